@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.asymkv</groupId>
     <artifactId>asymkv-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>asymkv-rdma</artifactId>

@@ -13,9 +13,9 @@ resources:
 
 # One image under three names, so that each part can be updated by itself.
 images:
-  - {name: asymkv-zookeeper, newName: registry.example.com/asymkv, newTag: 0.1.0}
-  - {name: asymkv-node, newName: registry.example.com/asymkv, newTag: 0.1.0}
-  - {name: asymkv-front-end, newName: registry.example.com/asymkv, newTag: 0.1.0}
+  - {name: asymkv-zookeeper, newName: registry.example.com/asymkv, newTag: 0.2.0}
+  - {name: asymkv-node, newName: registry.example.com/asymkv, newTag: 0.2.0}
+  - {name: asymkv-front-end, newName: registry.example.com/asymkv, newTag: 0.2.0}
 
 configMapGenerator:
   - name: asymkv

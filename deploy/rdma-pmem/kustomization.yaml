@@ -10,4 +10,4 @@ patchesStrategicMerge: [namespace.yaml, node.yaml]
 resources: [network-policy.yaml]
 
 images:
-  - {name: asymkv-rdma, newName: registry.example.com/asymkv, newTag: 0.1.0-rdma}
+  - {name: asymkv-rdma, newName: registry.example.com/asymkv, newTag: 0.2.0-rdma}
