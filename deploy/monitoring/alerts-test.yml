@@ -18,3 +18,16 @@ tests:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 27m
         exp_samples: [{labels: '{alertname="AsymKvShortOfCopies"}', value: 1}]
+
+  # From minute 5 on, the clock of n2 is a day behind.
+  - interval: 1m
+    input_series:
+      - {series: 'asymkv_clock_offset_seconds{job="asymkv", instance="n1"}', values: 0.2x10}
+      - {series: 'asymkv_clock_offset_seconds{job="asymkv", instance="n2"}', values: 0x4 -86400x5}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS)
+        eval_time: 4m
+        exp_samples: []
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 7m
+        exp_samples: [{labels: '{alertname="AsymKvClockWrong", instance="n2"}', value: 1}]

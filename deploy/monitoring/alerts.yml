@@ -30,6 +30,27 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot mend partition {{ $labels.partition }}. Check its disk."
 
+      - alert: AsymKvCopyDiverged
+        expr: asymkv_diverged == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} keeps writes to partition {{ $labels.partition }} that the primary lacks. See 'asymkv status'."
+
+      - alert: AsymKvClockWrong
+        expr: abs(asymkv_clock_offset_seconds) > 5
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "The clock of {{ $labels.instance }} disagrees with the cluster's. Correct it before a second one does."
+
+      - alert: AsymKvPartitionTimeWrong
+        expr: abs(asymkv_partition_clock_offset_seconds) > 5
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Keys of partition {{ $labels.partition }} expire at the wrong time. See 'A clock is wrong' in the runbook."
+
       - alert: AsymKvFrequentFailovers
         expr: max by (job, partition) (changes(asymkv_epoch[15m])) > 4
         labels: {severity: warning}

@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Routes;
+import io.asymkv.format.Encoder;
+import io.asymkv.format.Release;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.frontend.table.Kinds;
 import io.asymkv.host.Host;
@@ -158,6 +160,9 @@ class BackupTest extends TwoFrontEnds {
       bad.put("damaged in the chunk at byte " + good.length, Arrays.copyOf(good, good.length + 1));
       bad.put("damaged in the chunk", flipped(good, good.length - 100));
       bad.put("newer release", flipped(good, 9));
+      bad.put(
+          "from release 0.9.0. This is release " + Release.CURRENT.version(),
+          new Encoder(32).putRaw(good, 0, 8).putInt(9).putText("0.9.0").finish());
       bad.put("not a backup", bytes("key,value"));
       for (Map.Entry<String, byte[]> each : bad.entrySet()) {
         Files.write(file, each.getValue());

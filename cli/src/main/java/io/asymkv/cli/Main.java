@@ -8,6 +8,7 @@ import io.asymkv.cli.cluster.MoveCommand;
 import io.asymkv.cli.cluster.RebuildRecordsCommand;
 import io.asymkv.cli.cluster.StatusCommand;
 import io.asymkv.cli.cluster.SwitchoverCommand;
+import io.asymkv.cli.cluster.UpgradeCommand;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Logs;
@@ -93,6 +94,7 @@ public final class Main extends Program {
           MoveCommand.class,
           RebuildRecordsCommand.class,
           ForceCommand.class,
+          UpgradeCommand.class,
           GatewayCommand.class,
           DevCommand.class,
           DrillCommand.class,

@@ -69,7 +69,7 @@ public final class WireTarget {
     Pool.format(media, Identity.lone(host), TINY_LOGS);
     LonePartition partition = new LonePartition(host, media, LIMIT_BYTES, LEASE_NANOS);
     List<Conversation> connections =
-        List.of(new Conversation(partition), new Conversation(partition));
+        List.of(new Conversation(partition, "one"), new Conversation(partition, "other"));
     while (steps.remaining() >= 2) {
       int flags = steps.getByte();
       int length = steps.getByte();

@@ -29,7 +29,7 @@ final class SimFabric implements Fabric {
     this.network = network;
     this.client = client;
     this.server = server;
-    this.conversation = new Conversation(partitions);
+    this.conversation = new Conversation(partitions, "a front-end");
     this.changed = new Signal(client);
     server.onExit(() -> network.send(server.machine, client.machine, false, this::reset));
   }

@@ -159,6 +159,11 @@ final class SimZooKeeper {
     }
 
     @Override
+    public long wallMillis() throws IOException {
+      return call(false, machine::wallMillis);
+    }
+
+    @Override
     public void close() {}
   }
 }

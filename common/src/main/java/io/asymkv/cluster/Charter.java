@@ -2,25 +2,43 @@ package io.asymkv.cluster;
 
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.Release;
 import java.util.HexFormat;
 
 /**
- * What is fixed when a cluster is formed. Every node keeps a copy of it beside its pools.
+ * What is fixed when a cluster is formed, and its level. Every node keeps a copy beside its pools.
  *
  * @param id never 0, which stands for no cluster
  * @param minInSync with fewer in-sync copies than this, a partition takes no writes
+ * @param level see {@link Release}. It only rises.
  */
 public record Charter(
-    long id, int partitions, int copies, int minInSync, long opLogBytes, long memLogBytes) {
+    long id,
+    int partitions,
+    int copies,
+    int minInSync,
+    long opLogBytes,
+    long memLogBytes,
+    int level) {
+
+  public Charter atLevel(int next) {
+    return new Charter(id, partitions, copies, minInSync, opLogBytes, memLogBytes, next);
+  }
 
   public void encode(Encoder out) {
     out.putLong(id).putInt(partitions).putInt(copies).putInt(minInSync);
-    out.putLong(opLogBytes).putLong(memLogBytes);
+    out.putLong(opLogBytes).putLong(memLogBytes).putInt(level);
   }
 
   public static Charter decode(Decoder in) {
     return new Charter(
-        in.getLong(), in.getInt(), in.getInt(), in.getInt(), in.getLong(), in.getLong());
+        in.getLong(),
+        in.getInt(),
+        in.getInt(),
+        in.getInt(),
+        in.getLong(),
+        in.getLong(),
+        in.remaining() == 0 ? Release.FIRST.level() : in.getInt());
   }
 
   /** A cluster's id as people see it. */

@@ -35,6 +35,7 @@ public final class CuratorRecords implements Records {
   /** The session timeout for those who hold no lease. */
   public static final long VISITOR_NANOS = SECONDS.toNanos(6);
 
+  private static final String CLOCK = "clock";
   private static final Pattern LOCATION = Pattern.compile("([^/]+)((?:/\\w[\\w.-]*)+)/?");
 
   /** Equal for one listener, so that ZooKeeper keeps one watch however often it is set. */
@@ -168,6 +169,20 @@ public final class CuratorRecords implements Records {
       throw unreachable(null);
     }
     return MILLISECONDS.toNanos(millis);
+  }
+
+  /** ZooKeeper shows its clock only as the time of a write, so an empty record is written. */
+  @Override
+  public long wallMillis() throws IOException {
+    return call(
+        () -> {
+          try {
+            return curator.setData().forPath(root + CLOCK).getMtime();
+          } catch (KeeperException.NoNodeException e) {
+            write(List.of(new Write(CLOCK, ABSENT, new byte[0])));
+            return curator.setData().forPath(root + CLOCK).getMtime();
+          }
+        });
   }
 
   private interface Call<T extends @Nullable Object> {

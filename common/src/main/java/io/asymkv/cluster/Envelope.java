@@ -5,24 +5,30 @@ import io.asymkv.IncompatibleException;
 import io.asymkv.format.Bytes;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.Release;
 import java.util.function.Consumer;
 
 /**
  * What every record of a cluster is wrapped in.
  *
  * <pre>
- * 0 magic "AKVc"   4 format version   8 the record's fields   then a CRC32C of all before it
+ * 0 magic "AKVc"   4 level   8 from level 2 on, the writer's release   the record's fields
+ * then a CRC32C of all before it
  * </pre>
+ *
+ * Only the charter has the store's level, which shuts older releases out. Other records have 1.
  */
 public final class Envelope {
   private static final int MAGIC = 0x63564b41;
-  private static final int VERSION = 1;
   private static final int HEADER_BYTES = 2 * Integer.BYTES;
 
   private Envelope() {}
 
-  public static byte[] seal(Consumer<Encoder> fields) {
-    Encoder out = new Encoder(256).putInt(MAGIC).putInt(VERSION);
+  public static byte[] seal(int level, Consumer<Encoder> fields) {
+    Encoder out = new Encoder(256).putInt(MAGIC).putInt(level);
+    if (level > Release.FIRST.level()) {
+      out.putText(Release.CURRENT.version());
+    }
     fields.accept(out);
     return out.putInt(Bytes.checksum(out.array(), 0, out.size())).finish();
   }
@@ -33,12 +39,17 @@ public final class Envelope {
     if (end < HEADER_BYTES || Bytes.getInt(bytes, 0) != MAGIC) {
       throw new IncompatibleException(place + " was not written by AsymKV. Choose another name.");
     }
-    if (Bytes.getInt(bytes, Integer.BYTES) > VERSION) {
-      throw new IncompatibleException(place + " has a newer format. Use a newer release.");
+    int level = Bytes.getInt(bytes, Integer.BYTES);
+    Decoder fields = new Decoder(bytes, HEADER_BYTES, end - HEADER_BYTES);
+    if (level > Release.CURRENT.level()) {
+      throw Release.tooNew(place, level, fields);
     }
     if (Bytes.getInt(bytes, end) != Bytes.checksum(bytes, 0, end)) {
       throw new DamageException(place + " fails its checksum.");
     }
-    return new Decoder(bytes, HEADER_BYTES, end - HEADER_BYTES);
+    if (level > Release.FIRST.level()) {
+      fields.skip(fields.getInt());
+    }
+    return fields;
   }
 }

@@ -7,6 +7,7 @@ import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.cluster.Records.Write;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.Release;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import java.io.IOException;
@@ -66,7 +67,8 @@ public final class Ledger {
     /** A write that succeeds only if the record is still as it was seen, or still absent. */
     public Write replacing(@Nullable Versioned<T> seen, T value) {
       int version = seen == null ? Records.ABSENT : seen.version();
-      return new Write(path, version, Envelope.seal(out -> encode.accept(value, out)));
+      int level = value instanceof Charter charter ? charter.level() : Release.FIRST.level();
+      return new Write(path, version, Envelope.seal(level, out -> encode.accept(value, out)));
     }
   }
 
@@ -88,10 +90,15 @@ public final class Ledger {
     return new Slot<>(path, LeaseRecord::encode, LeaseRecord::decode);
   }
 
-  /** All nodes that have ever registered, by id. */
+  /** The sorted ids of all nodes that have ever registered. */
+  public List<String> nodeIds() throws IOException {
+    return records.list(NODES);
+  }
+
+  /** The records of those nodes. */
   public List<NodeRecord> nodes() throws IOException {
     List<NodeRecord> nodes = new ArrayList<>();
-    for (String id : records.list(NODES)) {
+    for (String id : nodeIds()) {
       Versioned<NodeRecord> node = node(id).read();
       if (node != null) {
         nodes.add(node.value());
@@ -103,6 +110,11 @@ public final class Ledger {
   /** See {@link Records#write}. */
   public boolean write(Write... writes) throws IOException {
     return records.write(List.of(writes));
+  }
+
+  /** See {@link Records#wallMillis}. */
+  public long wallMillis() throws IOException {
+    return records.wallMillis();
   }
 
   /** See {@link Records#leaseNanos}. */

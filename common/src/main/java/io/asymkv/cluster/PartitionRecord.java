@@ -12,8 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param leader the copy that took this epoch. It is the primary, unless it is log-only and leads
  *     just to fill a new back-end.
  * @param successor the node that is asked to lead next
- * @param rewoundAt the last epoch that an operator's command began, perhaps without some committed
- *     records
+ * @param rewoundAt the last epoch that an operator began by accepting the loss of committed records
  * @param changes the most recent, oldest first, for people to read
  */
 public record PartitionRecord(
@@ -51,10 +50,21 @@ public record PartitionRecord(
     return new PartitionRecord(epoch + 1, copy, copies, null, placement, rewoundAt, changes);
   }
 
-  /** A later epoch, in which one copy counts as the truth, whatever the others hold. */
-  public PartitionRecord rewoundTo(Copy copy, int nextEpoch) {
+  /**
+   * A later epoch, in which one copy counts as the truth.
+   *
+   * @param lossAccepted whether the others are to give up committed records that it lacks
+   */
+  public PartitionRecord resetTo(Copy copy, int nextEpoch, boolean lossAccepted) {
+    int rewound = lossAccepted ? nextEpoch : rewoundAt;
     return new PartitionRecord(
-        nextEpoch, null, List.of(copy), copy.node(), placement, nextEpoch, changes);
+        nextEpoch, null, List.of(copy), copy.node(), placement, rewound, changes);
+  }
+
+  /** The next epoch, with no leader yet, and without the last one among the in-sync copies. */
+  public PartitionRecord withoutLeader() {
+    List<Copy> rest = inSync.stream().filter(copy -> !copy.equals(leader)).toList();
+    return new PartitionRecord(epoch + 1, null, rest, null, placement, rewoundAt, changes);
   }
 
   public PartitionRecord withInSync(List<Copy> copies) {

@@ -38,6 +38,9 @@ public interface Records extends AutoCloseable {
   /** The session timeout that ZooKeeper has granted, which is the length of a primary's lease. */
   long leaseNanos() throws IOException;
 
+  /** The wall clock of ZooKeeper's leader, at some instant during the call. It costs a write. */
+  long wallMillis() throws IOException;
+
   @Override
   void close();
 }

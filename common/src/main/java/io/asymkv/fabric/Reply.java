@@ -13,6 +13,7 @@ import io.asymkv.UnavailableException;
 import io.asymkv.format.Coded;
 import io.asymkv.format.Directory;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.Release;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -35,9 +36,17 @@ public sealed interface Reply {
    * @param leaseNanos the length of a full lease
    * @param maxRecordBytes the largest payload that the op log takes
    * @param maxTransactionBytes the largest payload that the mem log takes
+   * @param release the back-end's
+   * @param level the store's
    */
   record Welcome(
-      long store, int epoch, long leaseNanos, int maxRecordBytes, int maxTransactionBytes)
+      long store,
+      int epoch,
+      long leaseNanos,
+      int maxRecordBytes,
+      int maxTransactionBytes,
+      Release release,
+      int level)
       implements Reply {}
 
   /**

@@ -10,6 +10,7 @@ import io.asymkv.format.Directory;
 import io.asymkv.format.Encoder;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.Release;
 import java.nio.ByteBuffer;
 
 /** Replies as {@link Frame}s: a type, then the fields in the order of their record. */
@@ -29,6 +30,8 @@ public final class ReplyCodec {
       case Reply.Welcome r -> {
         out.putByte(4).putLong(r.store()).putInt(r.epoch()).putLong(r.leaseNanos());
         out.putInt(r.maxRecordBytes()).putInt(r.maxTransactionBytes());
+        r.release().encode(out);
+        out.putInt(r.level());
       }
       case Reply.Standing r -> {
         out.putByte(5).putLong(r.serial()).putInt(r.epoch()).putLong(r.leaseNanos());
@@ -59,7 +62,14 @@ public final class ReplyCodec {
       case 2 -> new Reply.Done();
       case 3 -> new Reply.Busy(in.getText(), in.getBoolean());
       case 4 ->
-          new Reply.Welcome(in.getLong(), in.getInt(), in.getLong(), in.getInt(), in.getInt());
+          new Reply.Welcome(
+              in.getLong(),
+              in.getInt(),
+              in.getLong(),
+              in.getInt(),
+              in.getInt(),
+              Release.decode(in),
+              in.remaining() == 0 ? Release.FIRST.level() : in.getInt());
       case 5 ->
           new Reply.Standing(
               in.getLong(),

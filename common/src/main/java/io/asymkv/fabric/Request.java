@@ -1,6 +1,7 @@
 package io.asymkv.fabric;
 
 import io.asymkv.format.MemTransaction;
+import io.asymkv.format.Release;
 import io.asymkv.format.Space;
 
 /**
@@ -11,7 +12,17 @@ import io.asymkv.format.Space;
  */
 public sealed interface Request {
   /** Says who calls, and for which partition. Gets {@link Reply.Welcome}. */
-  record Hello(long client, int partition) implements Request {}
+  record Hello(long client, int partition, Release release) implements Request {
+    public Hello(long client, int partition) {
+      this(client, partition, Release.CURRENT);
+    }
+  }
+
+  /**
+   * Raises a lone pool to the newest level of the back-end's release. Gets {@link Reply.Done}, or
+   * is refused as {@link Reply.Cause#INCOMPATIBLE} while older front-ends are there.
+   */
+  record Upgrade() implements Request {}
 
   /**
    * Renews the lease, and confirms the last standing. Gets {@link Reply.Standing}.

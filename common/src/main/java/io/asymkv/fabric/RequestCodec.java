@@ -7,12 +7,13 @@ import io.asymkv.fabric.Request.Known;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
 import io.asymkv.format.MemTransaction;
+import io.asymkv.format.Release;
 import io.asymkv.format.Space;
 import java.nio.ByteBuffer;
 
 /** Requests as {@link Frame}s: a type, then the fields in the order of their record. */
 public final class RequestCodec {
-  /** "AsymKV" and two zeros. It and the version come first in a hello, in every release. */
+  /** "AsymKV" and two zeros. A hello begins with the same fields in every release. */
   private static final long MAGIC = 0x564b6d797341L;
 
   private static final int VERSION = 1;
@@ -22,8 +23,11 @@ public final class RequestCodec {
   public static ByteBuffer encode(int id, Request request) {
     Encoder out = Frame.begin(id, 128 + bulkBytes(request));
     switch (request) {
-      case Request.Hello r ->
-          out.putByte(1).putLong(MAGIC).putInt(VERSION).putLong(r.client()).putInt(r.partition());
+      case Request.Hello r -> {
+        out.putByte(1).putLong(MAGIC).putInt(VERSION).putLong(r.client()).putInt(r.partition());
+        r.release().encode(out);
+      }
+      case Request.Upgrade _ -> out.putByte(25);
       case Request.Renew r ->
           out.putByte(2).putLong(r.seen()).putBoolean(r.await()).putBoolean(r.folds());
       case Request.Attach r -> out.putByte(20).putText(r.fabric()).putBytes(r.message());
@@ -90,6 +94,7 @@ public final class RequestCodec {
       case 22 -> new Request.Keep(in.getLong(), in.getLong());
       case 23 -> new Request.Unpin(in.getLong());
       case 24 -> new Request.ListPins(in.getLong(), in.getBoolean());
+      case 25 -> new Request.Upgrade();
       default -> throw new IncompatibleException("The request type " + type + " is unknown.");
     };
   }
@@ -109,12 +114,12 @@ public final class RequestCodec {
       throw new IncompatibleException("The caller does not speak AsymKV's protocol.");
     }
     int version = in.getInt();
+    long client = in.getLong();
+    int partition = in.getInt();
     if (version != VERSION) {
-      throw new IncompatibleException(
-          "The front-end speaks protocol %d, and this back-end %d. Upgrade the back-end first."
-              .formatted(version, VERSION));
+      throw Release.tooNew("The front-end's protocol", version, in);
     }
-    return new Request.Hello(in.getLong(), in.getInt());
+    return new Request.Hello(client, partition, Release.decode(in));
   }
 
   private static void putKnown(Encoder out, Known known) {

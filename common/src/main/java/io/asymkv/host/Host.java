@@ -12,6 +12,9 @@ public interface Host {
   /** The real machine. */
   Host SYSTEM = new SystemHost();
 
+  /** The system property by which a drill sets the real machine's wall clock wrong, in one JVM. */
+  String WALL_SHIFT_MILLIS = "asymkv.drill.clock";
+
   /** A monotonic clock. Only differences between its readings mean anything. */
   long nanoTime();
 

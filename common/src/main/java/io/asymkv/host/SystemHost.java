@@ -7,6 +7,7 @@ import java.util.function.BooleanSupplier;
 /** The JVM's own clocks and threads. */
 final class SystemHost implements Host {
   private final SecureRandom random = new SecureRandom();
+  private final long wallShiftMillis = Long.getLong(WALL_SHIFT_MILLIS, 0);
 
   @Override
   public long nanoTime() {
@@ -15,7 +16,7 @@ final class SystemHost implements Host {
 
   @Override
   public long wallMillis() {
-    return System.currentTimeMillis();
+    return System.currentTimeMillis() + wallShiftMillis;
   }
 
   @Override

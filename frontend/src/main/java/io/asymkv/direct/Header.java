@@ -2,6 +2,7 @@ package io.asymkv.direct;
 
 import io.asymkv.DamageException;
 import io.asymkv.IncompatibleException;
+import io.asymkv.format.Release;
 import io.asymkv.structure.Block;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -125,8 +126,12 @@ final class Header {
     }
     if (block.getLong(VERSION) != FORMAT_VERSION) {
       throw new IncompatibleException(
-          "%s has format %d, and this release knows format %d. Use the release that wrote it."
-              .formatted(medium.name(), block.getLong(VERSION), FORMAT_VERSION));
+          "%s has format %d, and release %s knows format %d. Use the release that wrote it."
+              .formatted(
+                  medium.name(),
+                  block.getLong(VERSION),
+                  Release.CURRENT.version(),
+                  FORMAT_VERSION));
     }
     if (block.getLong(GENERATION) != sealed(generation())
         || block.getLong(USED_PAGES) != sealed(usedPages())) {

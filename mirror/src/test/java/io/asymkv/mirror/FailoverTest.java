@@ -13,6 +13,7 @@ import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.frontend.link.Deadline;
 import io.asymkv.frontend.link.Link;
+import io.asymkv.mirror.admin.Rescue;
 import io.asymkv.mirror.admin.Status;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -205,6 +206,8 @@ class FailoverTest extends ClusterScenario {
     cluster.stop(primary);
     cluster.peerLink(primary).heal();
     cluster.start(primary);
+    cluster.awaitNote(primary, "may lack its last writes");
+    new Rescue(cluster.admin()).force(0, primary);
     cluster.awaitInSync(primary);
 
     Reply reply = null;

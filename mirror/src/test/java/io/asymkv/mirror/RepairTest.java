@@ -145,7 +145,7 @@ class RepairTest extends ClusterScenario {
         () -> {
           CopyReport copy = cluster.copy("n1");
           return cluster.record().epoch() > epoch
-              || (copy != null && copy.note().contains("may lack its last writes"));
+              || (copy != null && copy.note().matches("it (may lack|lacks) .*writes.*Start .*"));
         });
     assertThat(cluster.record().epoch()).isEqualTo(epoch);
   }

@@ -32,7 +32,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class RoutesTest {
   private static final String HOST = "127.0.0.1";
-  private static final Charter CHARTER = new Charter(1, 1, 2, 1, 0, 0);
+  private static final Charter CHARTER = new Charter(1, 1, 2, 1, 0, 0, 1);
 
   @Test
   @Timeout(value = 3, unit = MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)

@@ -8,6 +8,7 @@ import io.asymkv.Store;
 import io.asymkv.backend.pool.Geometry;
 import io.asymkv.backend.pool.Growth;
 import io.asymkv.cluster.CuratorRecords;
+import io.asymkv.cluster.Ledger;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Records;
@@ -15,6 +16,7 @@ import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Relay;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.StoreUrl;
+import io.asymkv.format.Release;
 import io.asymkv.frontend.link.Deadline;
 import io.asymkv.frontend.link.Link;
 import io.asymkv.frontend.link.Peer;
@@ -39,6 +41,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
@@ -79,8 +82,12 @@ final class TestCluster implements AutoCloseable {
   }
 
   TestCluster form(int partitions, int copies, int minInSync) {
+    return form(partitions, copies, minInSync, Release.CURRENT.level());
+  }
+
+  TestCluster form(int partitions, int copies, int minInSync, int level) {
     Formation.Plan plan =
-        new Formation.Plan(partitions, copies, minInSync, nodes.size(), SMALL_LOGS);
+        new Formation.Plan(partitions, copies, minInSync, nodes.size(), SMALL_LOGS, level);
     new Formation(admin).form(plan, PATIENCE_NANOS, waiting -> {});
     return this;
   }
@@ -189,6 +196,31 @@ final class TestCluster implements AutoCloseable {
     }
   }
 
+  /** Copies a stopped node's folder, and returns what puts that copy back. */
+  Runnable copyFolder(String id) {
+    String name = id + "-" + UUID.randomUUID();
+    copyFolder(id, name);
+    return () -> {
+      wipe(id);
+      copyFolder(name, id);
+    };
+  }
+
+  /** Gives a stopped node, whose folder is gone, a copy of another folder. */
+  void copyFolder(String from, String to) {
+    try (Stream<Path> paths = Files.walk(folder(from))) {
+      for (Path path : paths.toList()) {
+        Files.copy(path, folder(to).resolve(folder(from).relativize(path)));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  Ledger ledger() {
+    return new Ledger(records);
+  }
+
   Admin admin() {
     return admin;
   }
@@ -241,6 +273,18 @@ final class TestCluster implements AutoCloseable {
           .isNegative();
       Signal.sleep(Host.SYSTEM, MILLISECONDS.toNanos(20));
     }
+  }
+
+  /** Waits until a node's copy has no role, for a reason with these words. */
+  void awaitNote(String id, String words) {
+    await(
+        id + " says '" + words + "'",
+        () -> {
+          CopyReport copy = copy(id);
+          return copy != null
+              && copy.role() == CopyReport.Role.WAITING
+              && copy.note().contains(words);
+        });
   }
 
   /** Waits until just these nodes are in sync, with the pools that they have now. */

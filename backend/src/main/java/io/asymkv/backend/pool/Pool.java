@@ -11,6 +11,7 @@ import io.asymkv.backend.pool.Checkpoint.Term;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.MemTransaction;
+import io.asymkv.format.Release;
 import io.asymkv.host.Guard;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
@@ -53,12 +54,18 @@ public final class Pool implements AutoCloseable {
 
   private final CompletableFuture<StoreException> failure = new CompletableFuture<>();
   private volatile Runnable onProgress = () -> {};
+  private volatile int level;
 
-  /** Makes a pool on empty media. */
+  /** Makes a pool of the newest level on empty media. */
   public static void format(Media media, Identity identity, Geometry geometry) {
+    format(media, identity, geometry, Release.CURRENT.level());
+  }
+
+  public static void format(Media media, Identity identity, Geometry geometry, int level) {
     Label.write(media.opLog(), Label.OP_LOG, identity.pool(), geometry.opLogBytes());
     Label.write(media.memLog(), Label.MEM_LOG, identity.pool(), geometry.memLogBytes());
     Label.write(media.data(), Label.DATA, identity.pool(), 16L << 20);
+    Label.raise(media.data(), level);
     for (Medium slot : media.checkpoints()) {
       Label.write(slot, Label.CHECKPOINT, identity.pool(), CheckpointSlots.INITIAL_BYTES);
     }
@@ -91,6 +98,7 @@ public final class Pool implements AutoCloseable {
   private Pool(Host host, Media media, long limitBytes, Spares spares) {
     this.media = media;
     long id = Label.verifyAll(media);
+    level = Label.level(media.data());
     slots = new CheckpointSlots(media.checkpoints());
     Checkpoint checkpoint = slots.read();
     identity = checkpoint.identity();
@@ -142,6 +150,21 @@ public final class Pool implements AutoCloseable {
 
   public Identity identity() {
     return identity;
+  }
+
+  /** See {@link Release}. */
+  public int level() {
+    return level;
+  }
+
+  /** Durably raises the level. No older front-end may be left, or be let in. */
+  public void raiseLevel(int next) {
+    replaying.run(
+        () -> {
+          requireHealth();
+          Label.raise(media.data(), next);
+          level = Math.max(level, next);
+        });
   }
 
   public Epochs epochs() {
@@ -205,11 +228,6 @@ public final class Pool implements AutoCloseable {
    */
   public void adopt(Epochs history, long leaseNanos) {
     checkpointer.adopt(history, leaseNanos);
-  }
-
-  /** Whether the pool was closed cleanly, and has not begun or adopted an epoch since. */
-  public boolean wasClosedCleanly() {
-    return slots.term().closedCleanly();
   }
 
   /** Whether the data area is complete. That of a pool grown from a {@link Seed} is not at once. */

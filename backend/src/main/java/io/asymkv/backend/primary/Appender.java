@@ -13,7 +13,7 @@ import io.asymkv.host.Host;
 /**
  * Makes the records of this epoch, and stamps them with the partition's time.
  *
- * <p>That clock starts at the wall clock or the last stamp, whichever is later, and then follows
+ * <p>That clock starts at the time of day or the last stamp, whichever is later, and then follows
  * the monotonic clock. So it never goes back, and never jumps within an epoch, which lets a
  * front-end bound it without asking. The primary guards all but the clock.
  */
@@ -30,12 +30,12 @@ final class Appender {
   private long transactionsEnd;
   private long newestStamp;
 
-  Appender(Host host, Pool pool) {
+  Appender(Host host, Pool pool, long wallMillis) {
     this.host = host;
     this.pool = pool;
     this.epoch = pool.epochs().current();
     this.newestStamp = pool.opLog().committed().stamp();
-    this.baseMillis = Math.max(host.wallMillis(), newestStamp);
+    this.baseMillis = Math.max(wallMillis, newestStamp);
     this.baseNanos = host.nanoTime();
     this.writesEnd = pool.opLog().log().tail();
     this.transactionsEnd = pool.replayer().state().image().replayed();

@@ -11,6 +11,7 @@ import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
 import io.asymkv.fabric.Reply.Failure;
 import io.asymkv.fabric.Request;
+import io.asymkv.format.Release;
 import io.asymkv.host.Guard;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
@@ -57,6 +58,7 @@ public final class Primary {
   private final Attachments attachments;
   private final LongAdder readRequests = new LongAdder();
   private final Pins pins;
+  private final OlderFrontEnds older;
   private final Tally tally = new Tally();
   private final Agenda agenda = new Agenda(this::ifServing, tally);
   private final Signal resigned;
@@ -70,21 +72,24 @@ public final class Primary {
    *
    * @param leaseNanos {@link Signal#FOREVER} for an embedded back-end, whose one front-end cannot
    *     outlive it
+   * @param wallMillis the time of day, as well as it is known
    */
-  public static Primary start(Host host, Pool pool, Replication replication, long leaseNanos) {
-    Primary primary = new Primary(host, pool, replication, leaseNanos);
+  public static Primary start(
+      Host host, Pool pool, Replication replication, long leaseNanos, long wallMillis) {
+    Primary primary = new Primary(host, pool, replication, leaseNanos, wallMillis);
     pool.onProgress(primary::advance);
     primary.timer.start("asymkv-timer", primary::tick, pool::fail);
     return primary;
   }
 
-  private Primary(Host host, Pool pool, Replication replication, long leaseNanos) {
+  private Primary(Host host, Pool pool, Replication replication, long leaseNanos, long wallMillis) {
     this.host = host;
     this.pool = pool;
     this.replication = replication;
     this.leaseNanos = leaseNanos;
     this.longestWaitNanos = Math.min(leaseNanos, DEFAULT_LEASE_NANOS) / 4;
-    this.appender = new Appender(host, pool);
+    this.appender = new Appender(host, pool, wallMillis);
+    this.older = new OlderFrontEnds(pool.level());
     this.reads = new Reads(pool, appender);
     this.timer = new Worker(host);
     this.resigned = new Signal(host);
@@ -96,15 +101,59 @@ public final class Primary {
     this.folds = new Folds(pool, appender, leases, lock, reads, 2 * longestWaitNanos);
   }
 
-  /** The reply to a front-end's hello. */
-  public Reply welcome() {
-    return ifServing(
-        new Reply.Welcome(
+  /** Answers a front-end's hello. After a welcome, call {@link #disconnect} once. */
+  public Reply connect(Request.Hello hello, String address) {
+    Failure outage = outage();
+    Failure refusal =
+        outage != null ? outage : guard.<@Nullable Failure>get(() -> older.connect(hello, address));
+    return refusal != null
+        ? refusal
+        : new Reply.Welcome(
             pool.identity().store(),
             appender.epoch(),
             leaseNanos,
             pool.opLog().log().maxPayloadBytes(),
-            pool.memLog().maxPayloadBytes()));
+            pool.memLog().maxPayloadBytes(),
+            Release.CURRENT,
+            pool.level());
+  }
+
+  public void disconnect(long client) {
+    guard.run(() -> older.disconnect(client));
+  }
+
+  /** Names the front-ends that keep the pool from this release's newest level. */
+  public List<String> olderFrontEnds() {
+    return guard.get(() -> older.below(Release.CURRENT.level()));
+  }
+
+  /** Durably raises the pool's level, or names the front-ends that keep it from that. */
+  public List<String> raiseLevel(int level) {
+    List<String> obstacles = guard.get(() -> older.requireLevel(level));
+    if (obstacles.isEmpty()) {
+      pool.raiseLevel(level);
+    }
+    return obstacles;
+  }
+
+  private Reply upgrade() {
+    if (pool.identity().clustered()) {
+      return new Failure(Cause.INVALID, "This node is one of a cluster. Give its zk:// URL.");
+    }
+    try {
+      List<String> obstacles = raiseLevel(Release.CURRENT.level());
+      return obstacles.isEmpty()
+          ? new Reply.Done()
+          : new Failure(Cause.INCOMPATIBLE, String.join("; ", obstacles));
+    } catch (UncheckedIOException e) {
+      pool.fail(e);
+      return NOT_SERVING;
+    }
+  }
+
+  /** The partition's time. */
+  public long time() {
+    return appender.time();
   }
 
   public long leaseNanos() {
@@ -160,6 +209,7 @@ public final class Primary {
           }
           case Request.Follow follow when reads.hasRecordsFrom(follow.position()) ->
               withoutLock(() -> reads.follow(follow.position()));
+          case Request.Upgrade _ -> withoutLock(this::upgrade);
           default -> null;
         };
     if (atOnce != null) {
@@ -211,7 +261,8 @@ public final class Primary {
                 writes.endTurn(session);
                 leases.leave(session);
               });
-      case Request.Repair _ -> throw new IllegalStateException("A repair is no task.");
+      case Request.Repair _, Request.Upgrade _ ->
+          throw new IllegalStateException(request + " is no task.");
       case Request.Hello _ -> round -> new Failure(Cause.INVALID, "A connection says hello once.");
     };
   }
@@ -301,6 +352,7 @@ public final class Primary {
         () -> {
           List<Session> expired = leases.expire(host.nanoTime());
           expired.forEach(session -> attachments.evict(session.client));
+          older.forgetGone(leases.leased());
           tally.noteLeases(leases.leased().size(), expired.size());
           lock.dropStaleClaim(host.nanoTime(), longestWaitNanos);
           long tails = pool.opLog().log().tail() + pool.memLog().tail();

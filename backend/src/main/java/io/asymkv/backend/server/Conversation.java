@@ -14,10 +14,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Conversation {
   private final Partitions partitions;
+  private final String address;
   private volatile @Nullable Primary primary;
   private long client;
 
-  public Conversation(Partitions partitions) {
+  /** Begins one with a caller, whose address is only for messages. */
+  public Conversation(Partitions partitions, String address) {
+    this.address = address;
     this.partitions = partitions;
   }
 
@@ -49,9 +52,20 @@ public final class Conversation {
       return new Failure(
           Cause.NOT_SERVING, "this node is not the primary of partition " + hello.partition());
     }
-    client = hello.client();
-    primary = found;
-    return found.welcome();
+    Reply reply = found.connect(hello, address);
+    if (reply instanceof Reply.Welcome) {
+      client = hello.client();
+      primary = found;
+    }
+    return reply;
+  }
+
+  /** Notes that the connection has ended. Call it once. */
+  public void close() {
+    Primary known = primary;
+    if (known != null) {
+      known.disconnect(client);
+    }
   }
 
   public void flush() {

@@ -5,6 +5,7 @@ import io.asymkv.backend.pool.Growth;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.RoutesProvider;
 import io.asymkv.fabric.StoreUrl;
+import io.asymkv.format.Release;
 import io.asymkv.host.Signal;
 import io.asymkv.trust.Trust;
 import java.nio.file.Path;
@@ -22,6 +23,10 @@ public final class EmbeddedProvider implements RoutesProvider {
       throw new InvalidRequestException(
           "A file: store runs in this process, and needs no fabric. Leave the option out.");
     }
-    return LonePartition.open(Path.of(url.location()), Growth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
+    return LonePartition.open(
+        Path.of(url.location()),
+        Growth.LARGEST_LIMIT_BYTES,
+        Signal.FOREVER,
+        Release.CURRENT.level());
   }
 }

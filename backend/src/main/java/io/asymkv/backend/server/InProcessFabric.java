@@ -18,7 +18,7 @@ public final class InProcessFabric implements Fabric {
   private volatile boolean closed;
 
   public InProcessFabric(Host host, Partitions partitions) {
-    this(host, new Conversation(partitions));
+    this(host, new Conversation(partitions, "this process"));
   }
 
   InProcessFabric(Host host, Conversation conversation) {

@@ -23,11 +23,14 @@ public final class LoneBackend implements AutoCloseable {
    *
    * @param limitBytes the most that the data area may grow to, at most {@link
    *     Growth#LARGEST_LIMIT_BYTES}
+   * @param level that of a new pool
    */
-  public static LoneBackend start(Path folder, Address listen, long limitBytes, Trust trust) {
+  public static LoneBackend start(
+      Path folder, Address listen, long limitBytes, int level, Trust trust) {
     Growth.checkLimit(limitBytes);
     TcpServer.checkFree(listen);
-    LonePartition partition = LonePartition.open(folder, limitBytes, Primary.DEFAULT_LEASE_NANOS);
+    LonePartition partition =
+        LonePartition.open(folder, limitBytes, Primary.DEFAULT_LEASE_NANOS, level);
     try {
       partition.pool().medium().report(folder.toString());
       return new LoneBackend(partition, new TcpServer(listen, partition, trust, pipeline -> {}));

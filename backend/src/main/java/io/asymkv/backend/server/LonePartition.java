@@ -26,12 +26,12 @@ public final class LonePartition implements Partitions, Routes {
   private final Primary primary;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  /** Opens the pool in a folder, and makes one if the folder is missing or empty. */
-  public static LonePartition open(Path folder, long limitBytes, long leaseNanos) {
+  /** Opens the pool in a folder, and makes one of a level if the folder is missing or empty. */
+  public static LonePartition open(Path folder, long limitBytes, long leaseNanos, int level) {
     Host host = Host.SYSTEM;
     Media media =
         PoolFolder.open(
-            folder, blank -> Pool.format(blank, Identity.lone(host), Geometry.STANDARD));
+            folder, blank -> Pool.format(blank, Identity.lone(host), Geometry.STANDARD, level));
     return new LonePartition(host, media, limitBytes, leaseNanos);
   }
 
@@ -58,7 +58,7 @@ public final class LonePartition implements Partitions, Routes {
       pool.close();
       throw e instanceof UncheckedIOException ? new StoreException(e.getMessage() + ".", e) : e;
     }
-    this.primary = Primary.start(host, pool, Replication.NONE, leaseNanos);
+    this.primary = Primary.start(host, pool, Replication.NONE, leaseNanos, host.wallMillis());
   }
 
   public Pool pool() {

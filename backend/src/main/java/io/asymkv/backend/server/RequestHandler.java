@@ -180,6 +180,12 @@ final class RequestHandler extends ByteToMessageDecoder {
   }
 
   @Override
+  public void channelUnregistered(ChannelHandlerContext context) {
+    conversation.close();
+    context.fireChannelUnregistered();
+  }
+
+  @Override
   public void channelWritabilityChanged(ChannelHandlerContext context) {
     resumeSoon(context);
   }

@@ -69,7 +69,10 @@ public final class TcpServer implements AutoCloseable {
                 new ChannelInitializer<>() {
                   @Override
                   protected void initChannel(Channel channel) {
-                    channel.pipeline().addLast(new RequestHandler(new Conversation(partitions)));
+                    channel
+                        .pipeline()
+                        .addLast(
+                            new RequestHandler(new Conversation(partitions, callerOf(channel))));
                     setUp.accept(channel.pipeline());
                     admission.receive(channel);
                   }
@@ -82,6 +85,12 @@ public final class TcpServer implements AutoCloseable {
     }
     int port = ((InetSocketAddress) bound.channel().localAddress()).getPort();
     address = new Address(listen.host(), port);
+  }
+
+  private static String callerOf(Channel channel) {
+    return channel.remoteAddress() instanceof InetSocketAddress caller
+        ? new Address(caller.getHostString(), caller.getPort()).toString()
+        : "an unknown address";
   }
 
   /** Refuses an address that cannot be listened on just now. It does not listen itself. */

@@ -1,5 +1,6 @@
 package io.asymkv.backend.pool;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -16,6 +17,7 @@ import io.asymkv.format.Directory;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.MemTransaction;
+import io.asymkv.format.Release;
 import io.asymkv.format.Space;
 import io.asymkv.host.Host;
 import java.io.IOException;
@@ -143,13 +145,16 @@ class RecoveryTest {
   void aNewerFormatIsRefusedAndLeftAlone() throws IOException {
     crashAfterAppending(5);
     byte[] log = Files.readAllBytes(folder.resolve("mem.log"));
-    Bytes.putInt(log, Long.BYTES, Label.FORMAT + 1);
+    Bytes.putInt(log, Long.BYTES, Release.CURRENT.level() + 1);
+    Bytes.putInt(log, 36, 5);
+    System.arraycopy("0.9.0".getBytes(US_ASCII), 0, log, 40, 5);
     Files.write(folder.resolve("mem.log"), log);
     Map<Path, byte[]> before = snapshot("op.log", "mem.log", "checkpoint.0", "checkpoint.1");
 
     assertThatThrownBy(this::open)
         .isInstanceOf(IncompatibleException.class)
-        .hasMessageContaining("newer release");
+        .hasMessageContainingAll(
+            "release 0.9.0", "release " + Release.CURRENT.version(), "newer release");
     before.forEach((file, bytes) -> assertThat(file).hasBinaryContent(bytes));
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.fabric.Address;
+import io.asymkv.format.Release;
 import io.asymkv.trust.Trust;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -15,7 +16,10 @@ class LoneBackendTest {
   void aTakenPortIsRefusedBeforeAPoolIsMade(@TempDir Path parent) {
     Path folder = parent.resolve("pool");
     try (TcpServer first = new TcpServer(new Address("127.0.0.1", 0), _ -> null)) {
-      assertThatThrownBy(() -> LoneBackend.start(folder, first.address(), 1L << 30, Trust.NONE))
+      assertThatThrownBy(
+              () ->
+                  LoneBackend.start(
+                      folder, first.address(), 1L << 30, Release.CURRENT.level(), Trust.NONE))
           .hasMessageContaining("Cannot listen on " + first.address());
     }
     assertThat(folder).doesNotExist();

@@ -2,10 +2,12 @@ package io.asymkv.cli.child;
 
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Exit;
+import io.asymkv.host.Host;
 import java.io.IOException;
 import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -59,20 +61,26 @@ public final class Children implements AutoCloseable {
 
   /** Starts a subcommand of {@code asymkv}. */
   public ChildJvm asymkv(String name, List<String> arguments) {
-    return start(name, COMMAND, arguments);
+    return asymkv(name, Duration.ZERO, arguments);
+  }
+
+  /** The same, with a wall clock that is so far ahead. */
+  public ChildJvm asymkv(String name, Duration clockAhead, List<String> arguments) {
+    String shift = "-D" + Host.WALL_SHIFT_MILLIS + "=" + clockAhead.toMillis();
+    return start(name, clockAhead.isZero() ? List.of(COMMAND) : List.of(shift, COMMAND), arguments);
   }
 
   /** Starts a main class, which must hold a {@link Tether}. */
   public ChildJvm java(String name, Class<?> main, List<String> arguments) {
-    return start(name, main.getName(), arguments);
+    return start(name, List.of(main.getName()), arguments);
   }
 
-  private synchronized ChildJvm start(String name, String main, List<String> arguments) {
+  private synchronized ChildJvm start(String name, List<String> main, List<String> arguments) {
     if (closed) {
       throw new CommandException(Exit.FAILED, name + " was not started, as all is being stopped.");
     }
     List<String> command = new ArrayList<>(java);
-    command.add(main);
+    command.addAll(main);
     command.addAll(arguments);
     Path log = logs.resolve(name + ".log");
     ProcessBuilder builder =

@@ -26,7 +26,7 @@ abstract class ClusterCommand implements Subcommand {
       names = "--store",
       paramLabel = "URL",
       required = true,
-      description = "The cluster, as zk://HOST:PORT/NAME. Default: ASYMKV_STORE.")
+      description = "The store. A cluster is zk://HOST:PORT/NAME. Default: ASYMKV_STORE.")
   private String url;
 
   @Mixin private TrustOptions trustOptions;
@@ -35,8 +35,11 @@ abstract class ClusterCommand implements Subcommand {
 
   @Override
   public final Exit run(Console console) throws IOException {
-    Trust trust = trustOptions.read();
-    StoreUrl cluster = StoreUrl.parse(url);
+    return run(StoreUrl.parse(url), trustOptions.read(), console);
+  }
+
+  /** Reaches the cluster, and does the work. */
+  Exit run(StoreUrl cluster, Trust trust, Console console) throws IOException {
     try (Records records = new CuratorRecords(cluster, CuratorRecords.VISITOR_NANOS, trust)) {
       return run(
           new Admin(Host.SYSTEM, records, TcpLine.network(trust), node -> node.addressFor(cluster)),

@@ -4,6 +4,7 @@ import io.asymkv.backend.pool.Geometry;
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
+import io.asymkv.cli.console.LevelOption;
 import io.asymkv.cluster.Charter;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.Formation;
@@ -12,6 +13,7 @@ import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code asymkv init}. */
@@ -40,6 +42,8 @@ public final class InitCommand extends ClusterCommand {
   @Option(names = "--wait", paramLabel = "TIME", defaultValue = "2m", description = "Default: 2m.")
   private Duration wait;
 
+  @Mixin private LevelOption level;
+
   @Override
   Exit run(Admin admin, Console console) {
     int wanted = Objects.requireNonNullElse(copies, DEFAULT_COPIES);
@@ -49,7 +53,8 @@ public final class InitCommand extends ClusterCommand {
             wanted,
             Objects.requireNonNullElse(minInSync, Math.ceilDiv(wanted, 2)),
             Objects.requireNonNullElse(nodes, wanted),
-            Geometry.STANDARD);
+            Geometry.STANDARD,
+            level.level());
     Status status = new Formation(admin).form(plan, wait.toNanos(), console::tell);
     Charter charter = status.charter();
     if (differs(partitions, charter.partitions())
@@ -60,6 +65,7 @@ public final class InitCommand extends ClusterCommand {
           "The cluster exists with --partitions %d --copies %d --min-in-sync %d, and is unchanged.%nForm one under another name for other numbers."
               .formatted(charter.partitions(), charter.copies(), charter.minInSync()));
     }
+    level.tellIfOtherThan(charter.level(), console);
     for (int partition = 0; partition < charter.partitions(); partition++) {
       console.out().line(summary(partition, status.partitions().get(partition)));
     }

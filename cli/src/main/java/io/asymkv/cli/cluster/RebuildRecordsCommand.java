@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
     description = "Writes ZooKeeper's lost records anew from the nodes' pools.")
 public final class RebuildRecordsCommand extends ClusterCommand {
   @Option(
-      names = "--allow-missing",
+      names = {"--allow-missing", "--accept-loss"},
       description = "Goes on without some copies. Writes that only those have are lost.")
   private boolean allowMissing;
 

@@ -10,7 +10,9 @@ import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.Status;
+import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.wire.Message;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Map;
@@ -44,11 +46,15 @@ public final class StatusCommand extends ClusterCommand {
   private static void print(Status status, Output out) {
     Charter charter = status.charter();
     out.line(
-        "cluster %s: %d copies, of which writes need %d"
-            .formatted(Charter.describe(charter.id()), charter.copies(), charter.minInSync()));
+        "cluster %s: %d copies, of which writes need %d; level %d"
+            .formatted(
+                Charter.describe(charter.id()),
+                charter.copies(),
+                charter.minInSync(),
+                charter.level()));
     for (Status.Sighting node : status.nodes()) {
       NodeRecord record = node.record();
-      String health = node.report() != null ? "up" : "down: " + node.problem();
+      String health = node.report() != null ? describe(node.report()) : "down: " + node.problem();
       out.line(
           "  %-10s %-9s %s  %s"
               .formatted(record.id(), StatusJson.kind(record), record.address(), health));
@@ -61,6 +67,14 @@ public final class StatusCommand extends ClusterCommand {
       for (String member : record.placement().members()) {
         CopyReport copy = copies.get(member);
         out.line("  %-10s %s".formatted(member, copy == null ? "absent" : describe(copy)));
+      }
+      for (CopyReport copy : copies.values()) {
+        long offset = copy.service().clockOffsetMillis();
+        if (ClusterClock.isWrong(offset)) {
+          out.line(
+              "  The partition's time is %s. See 'A clock is wrong' in the runbook."
+                  .formatted(ClusterClock.describe(offset)));
+        }
       }
       Placement.Move move = record.placement().move();
       if (move != null) {
@@ -80,6 +94,13 @@ public final class StatusCommand extends ClusterCommand {
                       .formatted(Instant.ofEpochMilli(c.millis()), c.epoch(), c.what()))
           .forEach(out::line);
     }
+  }
+
+  private static String describe(Message.Report node) {
+    String problem = StatusJson.problem(node);
+    return "up, release "
+        + node.release().version()
+        + (problem.isEmpty() ? "" : " (" + problem + ")");
   }
 
   private static boolean isInSync(CopyReport copy, PartitionRecord record) {

@@ -7,7 +7,9 @@ import io.asymkv.cluster.Charter;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.admin.Status;
+import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.wire.Message;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -33,6 +35,7 @@ public final class StatusJson {
     json.writeStringField("cluster", Charter.describe(status.charter().id()));
     json.writeNumberField("copies", status.charter().copies());
     json.writeNumberField("minInSync", status.charter().minInSync());
+    json.writeNumberField("level", status.charter().level());
     json.writeArrayFieldStart("partitions");
     for (int partition = 0; partition < status.partitions().size(); partition++) {
       writePartition(status, partition, json);
@@ -44,11 +47,22 @@ public final class StatusJson {
       json.writeStringField("id", node.record().id());
       json.writeStringField("kind", kind(node.record()));
       json.writeStringField("address", node.record().address().toString());
-      json.writeBooleanField("up", node.report() != null);
-      json.writeStringField("problem", node.problem());
+      Message.Report report = node.report();
+      json.writeBooleanField("up", report != null);
+      json.writeStringField("problem", report == null ? node.problem() : problem(report));
+      if (report != null) {
+        json.writeStringField("release", report.release().version());
+        json.writeNumberField("clockOffsetMillis", report.clockOffsetMillis());
+      }
       json.writeEndObject();
     }
     json.writeEndArray();
+  }
+
+  /** What is wrong with a node that answers, or nothing. */
+  static String problem(Message.Report node) {
+    long offset = node.clockOffsetMillis();
+    return ClusterClock.isWrong(offset) ? "its clock is " + ClusterClock.describe(offset) : "";
   }
 
   static String kind(NodeRecord node) {
@@ -105,6 +119,10 @@ public final class StatusJson {
       json.writeNumberField("usedBytes", copy.usage().usedBytes());
       json.writeNumberField("limitBytes", copy.usage().limitBytes());
       json.writeStringField("medium", contents.medium());
+      json.writeNumberField("level", copy.level());
+      if (copy.role() == CopyReport.Role.PRIMARY) {
+        json.writeNumberField("clockOffsetMillis", copy.service().clockOffsetMillis());
+      }
       if (!contents.digest().isEmpty()) {
         json.writeStringField("digest", contents.digest());
       }

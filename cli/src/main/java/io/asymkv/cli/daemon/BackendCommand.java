@@ -2,9 +2,11 @@ package io.asymkv.cli.daemon;
 
 import io.asymkv.backend.server.LoneBackend;
 import io.asymkv.cli.console.Console;
+import io.asymkv.cli.console.LevelOption;
 import io.asymkv.cli.monitor.NodeSubject;
 import io.asymkv.cluster.NodeRecord;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 
 /** {@code asymkv backend}. */
 @Command(
@@ -12,13 +14,19 @@ import picocli.CommandLine.Command;
     description = "Serves a pool over TCP, alone or as a node of a cluster.",
     footer = Daemon.FOOTER)
 public final class BackendCommand extends NodeCommand {
+  @Mixin private LevelOption level;
+
   @Override
   protected Service start(Console console) {
     if (isClustered()) {
+      if (level.isGiven()) {
+        console.tell("--level is for a lone back-end. A cluster takes it from 'asymkv init'.");
+      }
       return join(NodeRecord.Kind.BACKEND);
     }
     LoneBackend backend =
-        LoneBackend.start(folder, listenAddress(), limitBytes(), security().trust());
+        LoneBackend.start(folder, listenAddress(), limitBytes(), level.level(), security().trust());
+    level.tellIfOtherThan(backend.partition().pool().level(), console);
     return new Service(
         "tcp://" + backend.address(),
         backend.failure(),

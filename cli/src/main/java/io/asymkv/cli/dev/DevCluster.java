@@ -42,13 +42,11 @@ record DevCluster(
     Gateway gateway,
     List<Runnable> undo) {
 
-  private static final Formation.Plan PLAN =
-      new Formation.Plan(1, Ports.NODES, 2, Ports.NODES, Geometry.STANDARD);
   private static final int PATIENCE_MINUTES = 2;
   private static final int STOP_SECONDS = 10;
 
   /** Returns once the cluster takes writes. It takes the children over. */
-  static DevCluster start(Path folder, Children children, Ports ports, Trust trust) {
+  static DevCluster start(Path folder, Children children, Ports ports, int level, Trust trust) {
     List<Runnable> undo = new ArrayList<>();
     try {
       ZooKeeperService zooKeeper =
@@ -76,7 +74,9 @@ record DevCluster(
       undo.add(records::close);
       Admin admin = new Admin(Host.SYSTEM, records, TcpLine.network(trust));
       nodes.forEach(node -> node.process().awaitReady());
-      new Formation(admin).form(PLAN, MINUTES.toNanos(PATIENCE_MINUTES), _ -> {});
+      Formation.Plan plan =
+          new Formation.Plan(1, Ports.NODES, 2, Ports.NODES, Geometry.STANDARD, level);
+      new Formation(admin).form(plan, MINUTES.toNanos(PATIENCE_MINUTES), _ -> {});
       undo.add(() -> stopNodes(nodes, admin.partition(0).primary()));
 
       Store store = Client.connect(url, trust);

@@ -3,6 +3,7 @@ package io.asymkv.cli.dev;
 import io.asymkv.backend.medium.PoolFolder;
 import io.asymkv.cli.child.Children;
 import io.asymkv.cli.console.Console;
+import io.asymkv.cli.console.LevelOption;
 import io.asymkv.cli.console.Logs;
 import io.asymkv.cli.daemon.Daemon;
 import io.asymkv.cli.monitor.GatewaySubject;
@@ -29,10 +30,12 @@ public final class DevCommand extends Daemon {
   private Path folder;
 
   @Mixin private Ports ports;
+  @Mixin private LevelOption level;
 
   @Override
   protected Service start(Console console) {
     Trust trust = security().trustAmongNodes();
+    int newLevel = level.level();
     ports.check(console);
     Path logs = folder.resolve("logs");
     try {
@@ -42,7 +45,8 @@ public final class DevCommand extends Daemon {
     }
     console.tell("Starting ZooKeeper, a back-end, two mirrors and a gateway in " + folder + " ...");
     Children children = new Children(logs, "512m", security().variables());
-    DevCluster cluster = DevCluster.start(folder, children, ports, trust);
+    DevCluster cluster = DevCluster.start(folder, children, ports, newLevel, trust);
+    level.tellIfOtherThan(cluster.admin().charter().level(), console);
     cluster.nodes().forEach(node -> node.supervise(console));
     console.err().println(welcome(cluster));
     return new Service(

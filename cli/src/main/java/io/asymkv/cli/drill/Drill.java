@@ -20,6 +20,8 @@ enum Drill {
   ALL_KILLED("kill -9 of all nodes and ZooKeeper at once", Scripts::allKilled),
   SWITCHOVER("A planned change of primary", Scripts::switchover),
   ROLLING_RESTART("Each node in turn is stopped and started", Scripts::rollingRestart),
+  OLD_FOLDER("A node's folder is put back from an older copy", OldFolder::play),
+  WRONG_CLOCK("A node whose clock is a day wrong becomes the primary", WrongClock::play),
   RANDOM("A seeded mix of faults, for --duration", RandomMix::play),
   LOAD("Full load and no fault, for --duration. Not in 'all'", Scripts::load);
 

@@ -56,6 +56,14 @@ final class CopyMeters {
         "damaged",
         "1 while the copy cannot be opened.",
         h -> one(h.report().role() == Role.DAMAGED));
+    gauge(
+        "diverged",
+        "1 while the copy keeps committed writes that its leader lacks.",
+        h -> one(h.diverged()));
+    gauge(
+        "partition.clock.offset.seconds",
+        "On the primary, how far the partition's time is ahead of the time of day.",
+        h -> h.report().service().clockOffsetMillis() / 1e3);
     gauge("epoch", "The last epoch that the copy knows.", ofContents(CopyReport.Contents::epoch));
     counter(
         "role.changes", "How often the copy began to lead or to follow.", CopyHealth::roleChanges);

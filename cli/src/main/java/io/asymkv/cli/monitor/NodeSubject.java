@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.Usage;
+import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.server.LoneBackend;
 import io.asymkv.backend.server.TcpServer;
 import io.asymkv.cluster.Charter;
@@ -14,6 +15,8 @@ import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
+import io.asymkv.format.Release;
+import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.copy.Survey;
 import io.asymkv.mirror.lead.Leader;
@@ -29,6 +32,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -37,12 +41,18 @@ public final class NodeSubject implements Subject {
   private final TcpServer server;
   private final Supplier<List<CopyHealth>> copies;
   private final Polled<String> lag;
+  private final LongSupplier clockOffsetMillis;
   private final ClusterView view;
   private final Map<Integer, CopyMeters> meters = new HashMap<>();
   private @Nullable MeterRegistry registry;
 
   private NodeSubject(
-      TcpServer server, Supplier<List<CopyHealth>> copies, Supplier<String> lag, ClusterView view) {
+      TcpServer server,
+      Supplier<List<CopyHealth>> copies,
+      Supplier<String> lag,
+      LongSupplier clockOffsetMillis,
+      ClusterView view) {
+    this.clockOffsetMillis = clockOffsetMillis;
     this.server = server;
     this.copies = copies;
     this.lag = new Polled<>(lag);
@@ -54,6 +64,7 @@ public final class NodeSubject implements Subject {
         node.server(),
         node::health,
         node::describeLag,
+        node::clockOffsetMillis,
         ClusterView.of(cluster, trust, NodeRecord::peerAddress));
   }
 
@@ -61,8 +72,17 @@ public final class NodeSubject implements Subject {
   public static NodeSubject of(LoneBackend backend, String name) {
     Pool pool = backend.partition().pool();
     Copy copy = new Copy(name, pool.identity().pool(), false);
+    Primary primary = backend.partition().primaryOf(0);
     Supplier<CopyReport> report =
-        () -> new CopyReport(0, CopyReport.Role.PRIMARY, "", Survey.of(pool, copy), Usage.of(pool));
+        () ->
+            new CopyReport(
+                0,
+                CopyReport.Role.PRIMARY,
+                "",
+                Survey.of(pool, copy),
+                Usage.of(pool),
+                pool.level(),
+                CopyReport.Service.of(primary, Host.SYSTEM.wallMillis()));
     Leader.Outlook alone = new Leader.Outlook(1, 1, 0, 0);
     long store = pool.identity().store();
     Address address = backend.address();
@@ -79,15 +99,20 @@ public final class NodeSubject implements Subject {
     Supplier<Status> status =
         () ->
             new Status(
-                new Charter(store, 1, 1, 1, pool.opLog().log().span(), pool.memLog().span()),
+                new Charter(
+                    store, 1, 1, 1, pool.opLog().log().span(), pool.memLog().span(), pool.level()),
                 List.of(partition),
                 List.of(
                     new Status.Sighting(
-                        node, new Message.Report(0, store, List.of(report.get())), "", false)));
+                        node,
+                        new Message.Report(0, store, List.of(report.get()), Release.CURRENT, 0),
+                        "",
+                        false)));
     return new NodeSubject(
         backend.server(),
-        () -> List.of(new CopyHealth(report.get(), 0, backend.partition().primaryOf(0), alone)),
+        () -> List.of(new CopyHealth(report.get(), 0, false, primary, alone)),
         () -> "",
+        () -> 0,
         new ClusterView(status, () -> {}));
   }
 
@@ -114,6 +139,9 @@ public final class NodeSubject implements Subject {
     registry = target;
     Gauge.builder("asymkv.connections", server, TcpServer::connections)
         .description("Open connections, from front-ends and from nodes.")
+        .register(target);
+    Gauge.builder("asymkv.clock.offset.seconds", () -> clockOffsetMillis.getAsLong() / 1e3)
+        .description("How far this machine's clock is ahead of the cluster's.")
         .register(target);
     FunctionCounter.builder("asymkv.connections.refused", server, TcpServer::refusals)
         .description("Connections that were closed before they were let in.")

@@ -109,9 +109,11 @@ function drawNodes({ nodes, partitions }) {
   fill("nodes", nodes.map((node) => {
     const roles = partitions.flatMap((p) => p.copies).filter((c) => c.node === node.id).map((c) => c.role);
     const role = !node.up ? "down" : ["damaged", "primary"].find((r) => roles.includes(r)) ?? roles[0] ?? "spare";
-    const card = element("div", `card ${TONES[role] ?? "warn"}`,
+    const sick = node.up && node.problem;
+    const card = element("div", `card ${sick ? "warn" : TONES[role] ?? "warn"}`,
       element("h2", "", element("span", "", node.id), badge(role)),
-      quiet(`${node.address} · started as ${node.kind}`));
+      quiet(`${node.address} · started as ${node.kind}${node.release ? ` · ${node.release}` : ""}`));
+    if (sick) card.append(element("p", "", node.problem));
     card.title = node.problem;
     return card;
   }));

@@ -9,6 +9,7 @@ import com.fasterxml.jackson.core.JsonToken;
 import io.asymkv.backend.server.LoneBackend;
 import io.asymkv.cli.Child;
 import io.asymkv.cli.Processes;
+import io.asymkv.format.Release;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -156,7 +157,12 @@ class MonitoringTest {
   @Test
   void aNodesNameIsTextAndADaemonsEndShows() {
     try (LoneBackend backend =
-        LoneBackend.start(folder.resolve("lone"), WatchedCluster.ANY_PORT, 64L << 20, Trust.NONE)) {
+        LoneBackend.start(
+            folder.resolve("lone"),
+            WatchedCluster.ANY_PORT,
+            64L << 20,
+            Release.CURRENT.level(),
+            Trust.NONE)) {
       try (Monitor monitor = new Monitor(WatchedCluster.ANY_PORT, "backend")) {
         monitor.watch(NodeSubject.of(backend, SCRIPT));
         browser.open(monitor.url());

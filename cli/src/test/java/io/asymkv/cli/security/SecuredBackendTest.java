@@ -12,6 +12,7 @@ import io.asymkv.backend.server.LonePartition;
 import io.asymkv.backend.server.TcpServer;
 import io.asymkv.cli.Invocation;
 import io.asymkv.fabric.Address;
+import io.asymkv.format.Release;
 import io.asymkv.gateway.Gateway;
 import io.asymkv.trust.Pem;
 import io.asymkv.trust.Secret;
@@ -55,7 +56,9 @@ class SecuredBackendTest {
     authority = Certificate.authority(folder, "authority");
     own = authority.issue("node", "IP:127.0.0.1");
     trusting = StoreOptions.none().withTlsAuthorities(authority.chain());
-    partition = LonePartition.open(folder.resolve("pool"), 1L << 30, Primary.DEFAULT_LEASE_NANOS);
+    partition =
+        LonePartition.open(
+            folder.resolve("pool"), 1L << 30, Primary.DEFAULT_LEASE_NANOS, Release.CURRENT.level());
     secured = listen(own.forNode(authority, SECRET));
   }
 

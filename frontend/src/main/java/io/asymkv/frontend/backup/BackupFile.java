@@ -3,8 +3,10 @@ package io.asymkv.frontend.backup;
 import io.asymkv.DamageException;
 import io.asymkv.IncompatibleException;
 import io.asymkv.format.Bytes;
+import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
 import io.asymkv.format.Limits;
+import io.asymkv.format.Release;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.op.OpCodec;
 import java.io.BufferedInputStream;
@@ -35,6 +37,9 @@ final class BackupFile {
   private static final long MAGIC = 0x6b62564b6d797341L;
   private static final int FORMAT = 1;
   private static final int HEADER_BYTES = Long.BYTES + Integer.BYTES;
+
+  /** Enough for the release that a later format names after its header. */
+  private static final int RELEASE_BYTES = 64;
 
   /** A chunk ends with the operation that takes it past this size. */
   private static final int CHUNK_BYTES = 256 << 10;
@@ -88,7 +93,7 @@ final class BackupFile {
   static void read(Path file, Consumer<List<Op>> visitor) throws IOException {
     try (CheckedInputStream in =
         new CheckedInputStream(new BufferedInputStream(Files.newInputStream(file)), new CRC32C())) {
-      checkHeader(file, in.readNBytes(HEADER_BYTES));
+      checkHeader(file, in);
       long offset = HEADER_BYTES;
       for (int length = -1; length != 0; offset += length + 2L * Integer.BYTES) {
         length = Bytes.getInt(take(file, in, Integer.BYTES), 0);
@@ -108,15 +113,17 @@ final class BackupFile {
     }
   }
 
-  private static void checkHeader(Path file, byte[] header) {
+  private static void checkHeader(Path file, InputStream rest) throws IOException {
+    byte[] header = rest.readNBytes(HEADER_BYTES);
     if (header.length < HEADER_BYTES || Bytes.getLong(header, 0) != MAGIC) {
       throw new IncompatibleException(file + " is not a backup of an AsymKV store.");
     }
     int format = Bytes.getInt(header, Long.BYTES);
+    if (format > Release.CURRENT.level()) {
+      throw Release.tooNew(file.toString(), format, new Decoder(rest.readNBytes(RELEASE_BYTES)));
+    }
     if (format != FORMAT) {
-      throw new IncompatibleException(
-          "%s has backup format %d, and this release reads %d. Use a newer release."
-              .formatted(file, format, FORMAT));
+      throw altered(file, 0);
     }
   }
 

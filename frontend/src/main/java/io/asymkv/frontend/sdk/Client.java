@@ -58,13 +58,17 @@ public final class Client implements Store {
     return connect(text, Trust.of(System.getenv()));
   }
 
-  /** Connects to the store at a URL, through whichever module serves its scheme. */
   public static Client connect(String text, Trust trust) {
     StoreUrl url = StoreUrl.parse(text);
+    return new Client(Host.SYSTEM, routesTo(url, trust), url.cacheBytes(), url.timeout());
+  }
+
+  /** Opens the routes to the store at a URL, through whichever module serves its scheme. */
+  public static Routes routesTo(StoreUrl url, Trust trust) {
     for (RoutesProvider provider :
         ServiceLoader.load(RoutesProvider.class, Client.class.getClassLoader())) {
       if (provider.scheme().equals(url.scheme())) {
-        return new Client(Host.SYSTEM, provider.open(url, trust), url.cacheBytes(), url.timeout());
+        return provider.open(url, trust);
       }
     }
     throw new InvalidRequestException(

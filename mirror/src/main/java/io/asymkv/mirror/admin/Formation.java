@@ -5,11 +5,13 @@ import io.asymkv.InvalidRequestException;
 import io.asymkv.backend.pool.Geometry;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.Ledger;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Records;
+import io.asymkv.format.Release;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -32,14 +34,22 @@ public final class Formation {
    * The cluster that is wanted.
    *
    * @param nodes how many to wait for, at least {@code copies}
+   * @param level see {@link Release}
    */
-  public record Plan(int partitions, int copies, int minInSync, int nodes, Geometry geometry) {
+  public record Plan(
+      int partitions, int copies, int minInSync, int nodes, Geometry geometry, int level) {
+    /** A plan for the newest level. */
+    public Plan(int partitions, int copies, int minInSync, int nodes, Geometry geometry) {
+      this(partitions, copies, minInSync, nodes, geometry, Release.CURRENT.level());
+    }
+
     /** Refuses a plan that cannot work. */
     public Plan {
       require(partitions, 1, MAX_PARTITIONS, "--partitions");
       require(copies, 1, MAX_COPIES, "--copies");
       require(minInSync, 1, copies, "--min-in-sync");
       require(nodes, copies, MAX_PARTITIONS * MAX_COPIES, "--nodes");
+      Release.checkLevel(level);
     }
 
     private static void require(int value, int least, int most, String name) {
@@ -105,6 +115,12 @@ public final class Formation {
                 + " rebuild-records' to get that one back, or give the node an empty folder.");
       }
     }
+    List<String> older = Upgrade.nodesBelow(plan.level(), nodes);
+    if (!older.isEmpty()) {
+      throw new IncompatibleException(
+          "No cluster of level %d is formed: %s. Run release %s there, or add --level 1."
+              .formatted(plan.level(), String.join("; ", older), Release.CURRENT.version()));
+    }
     if (running.size() < plan.nodes() || firstLeaders().isEmpty()) {
       return null;
     }
@@ -115,8 +131,9 @@ public final class Formation {
             plan.copies(),
             plan.minInSync(),
             plan.geometry().opLogBytes(),
-            plan.geometry().memLogBytes());
-    LeaseRecord lease = new LeaseRecord(0, Primary.DEFAULT_LEASE_NANOS, true);
+            plan.geometry().memLogBytes(),
+            plan.level());
+    LeaseRecord lease = new LeaseRecord(0, Primary.DEFAULT_LEASE_NANOS, true, CommitMark.NONE);
     return create(ledger, charter, place(plan), Collections.nCopies(plan.partitions(), lease))
         ? charter
         : null;

@@ -7,6 +7,7 @@ import io.asymkv.InvalidRequestException;
 import io.asymkv.UnavailableException;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.Copy;
 import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.Ledger;
@@ -19,6 +20,8 @@ import io.asymkv.mirror.wire.Message;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.SortedMap;
@@ -74,11 +77,7 @@ public final class Rescue {
       throw new IncompatibleException(
           "The nodes hold the pools of different clusters. Stop those that do not belong here.");
     }
-    Charter charter =
-        admin
-            .canvass()
-            .ask(nodes.getFirst().record(), new Message.AskCharter(), Message.Terms.class, 0)
-            .charter();
+    Charter charter = newestCharter(nodes);
     List<PartitionRecord> records = new ArrayList<>();
     List<LeaseRecord> leases = new ArrayList<>();
     for (int partition = 0; partition < charter.partitions(); partition++) {
@@ -105,13 +104,28 @@ public final class Rescue {
       List<String> members = fillUp(List.copyOf(copies.keySet()), charter.copies());
       records.add(
           PartitionRecord.first(members)
-              .rewoundTo(best.copy(), epoch)
+              .resetTo(best.copy(), epoch, !complete)
               .noting(admin.host().wallMillis(), "records rebuilt from " + best.copy().node()));
       long leaseNanos = known.stream().mapToLong(Contents::leaseNanos).max().orElseThrow();
-      leases.add(new LeaseRecord(epoch, Math.max(leaseNanos, Primary.DEFAULT_LEASE_NANOS), false));
+      leases.add(
+          new LeaseRecord(
+              epoch, Math.max(leaseNanos, Primary.DEFAULT_LEASE_NANOS), false, CommitMark.NONE));
     }
     obstacle = "Some of the records exist already. Delete all that is under the cluster's name.";
     return Formation.create(ledger, charter, records, leases) ? records : null;
+  }
+
+  /** A node that was down during an upgrade, or whose folder was put back, has an older level. */
+  private Charter newestCharter(List<Status.Sighting> nodes) throws IOException {
+    List<Charter> charters = new ArrayList<>();
+    for (Status.Sighting node : nodes) {
+      charters.add(
+          admin
+              .canvass()
+              .ask(node.record(), new Message.AskCharter(), Message.Terms.class, 0)
+              .charter());
+    }
+    return Collections.max(charters, Comparator.comparingInt(Charter::level));
   }
 
   /** Keeps the places of missing copies, under names that a move can replace. */
@@ -145,34 +159,38 @@ public final class Rescue {
             .orElse("");
     List<String> lost =
         record.inSync().stream().filter(c -> !c.equals(chosen.copy())).map(Copy::node).toList();
-    return "%s may be lost for good, even if %s comes back.%s"
-        .formatted(since, String.join(" or ", lost), fresher);
+    String even = lost.isEmpty() ? "" : ", even if " + String.join(" or ", lost) + " comes back";
+    return since + " may be lost for good" + even + "." + fresher;
   }
 
-  private static Contents requireForcible(Status status, int partition, String node) {
+  private Contents requireForcible(Status status, int partition, String node) {
     PartitionRecord record = status.partitions().get(partition);
     SortedMap<String, CopyReport> copies = status.copies(partition);
+    CopyReport named = copies.get(node);
+    Contents chosen = named == null ? null : named.contents();
+    Versioned<LeaseRecord> lease = admin.persist(ledger.lease(status.charter(), partition)::read);
     for (CopyReport copy : copies.values()) {
       Contents contents = copy.contents();
-      // After a crash, an in-sync copy waits for another, which may be lost for good.
-      boolean mayBeWaiting =
-          copy.equals(copies.get(node))
-              && copy.role() == CopyReport.Role.WAITING
-              && record.inSync().size() > 1;
-      if (contents != null && record.inSync().contains(contents.copy()) && !mayBeWaiting) {
+      if (contents == null
+          || !record.inSync().contains(contents.copy())
+          || !contents.holds(lease.value().committed())) {
+        continue;
+      }
+      // An in-sync copy that has restarted waits for another, which may be lost for good.
+      if (copy.role() != CopyReport.Role.WAITING
+          || chosen == null
+          || Contents.BY_PROGRESS.compare(contents, chosen) > 0) {
         throw new InvalidRequestException(
             "%s has an in-sync copy of partition %d, so nothing needs forcing. See 'asymkv status'."
                 .formatted(contents.copy().node(), partition));
       }
     }
-    CopyReport copy = copies.get(node);
-    Contents contents = copy == null ? null : copy.contents();
-    if (contents == null || !contents.whole() || !record.placement().members().contains(node)) {
+    if (chosen == null || !chosen.whole() || !record.placement().members().contains(node)) {
       throw new UnavailableException(
           "No running node '%s' has a whole copy of partition %d. See 'asymkv status'."
               .formatted(node, partition));
     }
-    return contents;
+    return chosen;
   }
 
   /** Makes a node's stale copy the only one in sync, once no leader has shown for a whole lease. */
@@ -197,9 +215,9 @@ public final class Rescue {
           int epoch = seen.value().epoch() + 1;
           PartitionRecord next =
               seen.value()
-                  .rewoundTo(chosen.copy(), epoch)
+                  .resetTo(chosen.copy(), epoch, true)
                   .noting(admin.host().wallMillis(), "the stale copy on " + node + " was forced");
-          LeaseRecord over = new LeaseRecord(epoch, lease.value().nanos(), true);
+          LeaseRecord over = new LeaseRecord(epoch, lease.value().nanos(), true, CommitMark.NONE);
           return ledger.write(
                   ledger.partition(charter, partition).replacing(seen, next),
                   ledger.lease(charter, partition).replacing(lease, over))

@@ -87,7 +87,7 @@ public final class NodeFolder implements Storage {
       Path draft =
           Files.write(
               folder.resolve(DRAFT),
-              Envelope.seal(charter::encode),
+              Envelope.seal(charter.level(), charter::encode),
               StandardOpenOption.CREATE,
               StandardOpenOption.TRUNCATE_EXISTING,
               StandardOpenOption.SYNC);

@@ -7,9 +7,11 @@ import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.Ledger;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.host.Host;
+import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.wire.Peers;
 import java.lang.System.Logger.Level;
 import java.util.List;
+import java.util.function.Supplier;
 
 /**
  * One node's place in one partition, with the means that every role there needs.
@@ -20,7 +22,8 @@ public record Post(
     Host host,
     Ledger ledger,
     Peers peers,
-    Charter charter,
+    ClusterClock clock,
+    Supplier<Charter> latestCharter,
     int partition,
     String node,
     boolean logOnly,
@@ -28,12 +31,16 @@ public record Post(
 
   private static final System.Logger LOG = System.getLogger("io.asymkv.mirror.Partition");
 
+  public Charter charter() {
+    return latestCharter.get();
+  }
+
   public Ledger.Slot<PartitionRecord> record() {
-    return ledger.partition(charter, partition);
+    return ledger.partition(charter(), partition);
   }
 
   public Ledger.Slot<LeaseRecord> lease() {
-    return ledger.lease(charter, partition);
+    return ledger.lease(charter(), partition);
   }
 
   /** The name of this node's pool in ZooKeeper's records. */

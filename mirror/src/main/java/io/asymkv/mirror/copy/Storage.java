@@ -13,7 +13,7 @@ public interface Storage extends AutoCloseable {
   /** The charter of the cluster whose data it holds, or null if it has joined none. */
   @Nullable Charter charter();
 
-  /** Durably joins a cluster. */
+  /** Durably joins a cluster, or takes its charter at a higher level. */
   void join(Charter charter);
 
   boolean holds(int partition);

@@ -5,6 +5,7 @@ import io.asymkv.backend.pool.Epochs;
 import io.asymkv.backend.pool.Image;
 import io.asymkv.backend.pool.OpLog;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.Copy;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
@@ -26,6 +27,12 @@ public final class Survey {
 
   public static CopyReport.Contents of(Pool pool, Copy copy) {
     return describe(pool, copy, null);
+  }
+
+  /** Whether a pool has all that ZooKeeper has recorded as committed. */
+  public static boolean holds(Pool pool, CommitMark mark) {
+    return mark.isHeldBy(
+        pool.epochs().current(), pool.opLog().log().durable(), pool.memLog().durable());
   }
 
   /**

@@ -1,7 +1,5 @@
 package io.asymkv.mirror.follow;
 
-import io.asymkv.backend.log.Log;
-import io.asymkv.backend.pool.Epochs;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.Seed;
@@ -62,26 +60,6 @@ public final class Follower {
           post.wake().run();
         };
     return new Intake(post, pool, log, errand, replay, onBehind);
-  }
-
-  /**
-   * Whether a pool can go on from where its logs part from a leader's, or needs a full copy.
-   *
-   * @param rewoundAt see {@link PartitionRecord}
-   */
-  public static boolean canAdopt(Pool pool, Epochs history, int rewoundAt) {
-    for (LogKind kind : LogKind.values()) {
-      Log log = kind.of(pool);
-      long parting = kind.partingOf(pool.epochs(), history);
-      // After a crash, a pool may have replayed more than it remembers to be committed. Only an
-      // operator's command can disown such records.
-      boolean rewound = kind == LogKind.MEM && pool.epochs().current() < rewoundAt;
-      if (parting < (rewound ? log.tail() : log.committed())
-          || kind.positionOf(history.starts().getFirst()) > log.start()) {
-        return false;
-      }
-    }
-    return pool.isWhole();
   }
 
   public int epoch() {

@@ -61,6 +61,10 @@ final class Intake implements Errand.Job {
       Message.Batch batch = Line.expect(message, Message.Batch.class);
       heardAt = post.host().nanoTime();
       errand.succeeded();
+      if (kind == LogKind.OP) {
+        // The records to come say what is known to be committed, which has to outlast a crash.
+        errand.unlessStopped(() -> replay.noteCommitted(kind, batch.committed()));
+      }
       for (LogRecord record : batch.records()) {
         while (!canTake(record)) {
           acknowledge(line, batch.committed());

@@ -3,26 +3,41 @@ package io.asymkv.mirror.follow;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.format.LogRecord;
 import io.asymkv.mirror.copy.Post;
+import io.asymkv.mirror.copy.Survey;
 import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.wire.CopyReport.Contents;
 import io.asymkv.mirror.wire.Line;
 import io.asymkv.mirror.wire.Message;
 import io.asymkv.mirror.wire.Peers;
-import io.asymkv.mirror.wire.Positions;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Makes sure of the ends of a crashed pool's logs, before it takes over.
+ * Makes sure that a pool which has just been opened lacks no acknowledged record, before it takes
+ * over.
  *
- * <p>Damage to the last flush looks like a torn write, but its records may have been acknowledged.
- * Every in-sync copy has those, so one other is enough to get them from. The pool goes on without
- * any only if the other nodes in the set have all said that their pools are gone.
+ * <p>A pool cannot tell by itself: its folder may have been put back from an older copy, and damage
+ * to its last flush looks like a torn write. So it takes what the others have, and then asks this:
+ *
+ * <pre>
+ * it may not take over if                             since
+ * a copy has a later epoch than ZooKeeper             ZooKeeper's records are the old ones
+ * it does not hold ZooKeeper's commit mark            its files are older than what it acknowledged
+ * a copy knows of a commit beyond its logs            the same, within the mark's lag
+ * an in-sync copy has got further                     that one may have acknowledged more
+ * no in-sync copy answers, and one may still exist    nobody vouches for it
+ * </pre>
  */
 public final class Salvage {
+  /** What is wrong with an in-sync copy that does not hold the commit mark. */
+  public static final String OLD_FILES =
+      "it lacks writes that it has acknowledged, so its folder is an older copy or its disk lost them";
+
   private final Post post;
   private final Pool pool;
   private final long timeoutNanos;
@@ -39,29 +54,58 @@ public final class Salvage {
    *
    * @throws IOException if the pool may still lack an acknowledged record
    */
-  public void complete(PartitionRecord record) throws IOException {
-    List<CopyReport.Contents> witnesses = new ArrayList<>();
+  public void complete(PartitionRecord record, CommitMark mark) throws IOException {
+    List<Contents> others = new ArrayList<>();
     List<String> silent = new ArrayList<>();
     for (String node : post.othersIn(record)) {
       try {
-        CopyReport.Contents other = takeFrom(node).contents();
-        if (other != null && record.inSync().contains(other.copy())) {
-          witnesses.add(other);
+        Contents other = takeFrom(node).contents();
+        if (other != null) {
+          others.add(other);
         }
       } catch (IOException e) {
         silent.add(node);
       }
     }
     silent.retainAll(record.inSyncNodes());
-    if (witnesses.isEmpty() && !silent.isEmpty()) {
-      throw new IOException(
-          "it may lack its last writes after a crash. Start %s, or see 'asymkv force --help'"
-              .formatted(String.join(" or ", silent)));
+    judge(Survey.of(pool, post.copy(pool)), others, silent, record, mark);
+  }
+
+  private static void judge(
+      Contents own,
+      List<Contents> others,
+      List<String> silent,
+      PartitionRecord record,
+      CommitMark mark)
+      throws IOException {
+    String remedy =
+        (silent.isEmpty() ? "See" : "Start " + String.join(" or ", silent) + ", or see")
+            + " 'asymkv force --help'";
+    if (!own.holds(mark)) {
+      throw new IOException(OLD_FILES + ". " + remedy);
     }
-    for (CopyReport.Contents other : witnesses) {
-      if (!new Positions(other.opCommitted(), other.replayed()).areDurableIn(pool)) {
-        throw new IOException("it lacks committed writes that " + other.copy().node() + " has");
+    boolean vouchedFor = false;
+    for (Contents other : others) {
+      String node = other.copy().node();
+      if (other.epoch() > record.epoch()) {
+        throw new IOException(
+            node + " has a later epoch than ZooKeeper. See 'asymkv rebuild-records'");
       }
+      if (other.epoch() >= record.rewoundAt() && !own.reachesCommitOf(other)) {
+        throw new IOException("it lacks committed writes that " + node + " has. " + remedy);
+      }
+      if (record.inSync().contains(other.copy())
+          && other.holds(mark)
+          && other.reachesCommitOf(own)) {
+        if (Contents.BY_PROGRESS.compare(other, own) > 0) {
+          throw new IOException(node + " has got further, and is left to take over");
+        }
+        vouchedFor = true;
+      }
+    }
+    if (!vouchedFor && !silent.isEmpty()) {
+      throw new IOException(
+          "it may lack its last writes, which only another copy can tell. " + remedy);
     }
   }
 

@@ -1,12 +1,16 @@
 package io.asymkv.mirror.lead;
 
+import io.asymkv.backend.pool.Pool;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.host.Worker;
 import io.asymkv.mirror.copy.Post;
+import io.asymkv.mirror.copy.Survey;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * The leader's lease from ZooKeeper, renewed on a thread that does nothing else.
@@ -14,21 +18,32 @@ import java.util.function.Consumer;
  * <p>Another copy may take over once it has seen the lease's record unchanged for a whole lease.
  * The last change came after the write was sent, so counting from the sending, less a tenth for
  * clocks that drift, ends first.
+ *
+ * <p>Each renewal records how far the logs are committed, so that a copy whose files are put back
+ * knows it. The lease is given up for good if this machine itself seems to have been moved in time.
  */
 final class Authority {
   private static final int RENEWALS_PER_LEASE = 8;
 
+  /** A longer lapse may be a jump of the monotonic clock, which the partition's time follows. */
+  private static final int LONGEST_LAPSE_LEASES = 15;
+
   private final Post post;
+  private final Pool pool;
   private final LeaseRecord lease;
+  private final Supplier<CommitMark> committed;
   private final Worker worker;
   private volatile long untilNanos;
+  private volatile boolean over;
   private long dueAt;
   private boolean lapsed;
 
   /** Takes over from the write that began the epoch, which was sent at that time. */
-  Authority(Post post, LeaseRecord lease, long sentAt) {
+  Authority(Post post, Pool pool, LeaseRecord lease, long sentAt, Supplier<CommitMark> committed) {
     this.post = post;
+    this.pool = pool;
     this.lease = lease;
+    this.committed = committed;
     this.worker = new Worker(post.host());
     extendFrom(sentAt);
   }
@@ -39,6 +54,11 @@ final class Authority {
 
   long remainingNanos() {
     return untilNanos - post.host().nanoTime();
+  }
+
+  /** Whether it will not be renewed again, so that this copy has to stand like any other. */
+  boolean isOver() {
+    return over;
   }
 
   private void extendFrom(long sentAt) {
@@ -54,10 +74,15 @@ final class Authority {
     }
     try {
       Versioned<LeaseRecord> seen = post.lease().read();
+      LeaseRecord next = new LeaseRecord(lease.epoch(), lease.nanos(), false, committed.get());
       long sentAt = post.host().nanoTime();
-      if (seen == null || !seen.value().equals(lease)) {
+      if (seen == null || !seen.value().isHeldIn(lease.epoch())) {
         post.wake().run();
-      } else if (post.ledger().write(post.lease().replacing(seen, lease))) {
+      } else if (!Survey.holds(pool, seen.value().committed())) {
+        return giveUp("This machine has been put back to an earlier state.");
+      } else if (sentAt - untilNanos > LONGEST_LAPSE_LEASES * lease.nanos()) {
+        return giveUp("The lease ran out too long ago to be renewed.");
+      } else if (post.ledger().write(post.lease().replacing(seen, next))) {
         extendFrom(sentAt);
         lapsed = false;
         return 0;
@@ -69,6 +94,15 @@ final class Authority {
       }
     }
     return lease.nanos() / (4 * RENEWALS_PER_LEASE);
+  }
+
+  private long giveUp(String why) {
+    post.log(Level.WARNING, why);
+    untilNanos = post.host().nanoTime();
+    over = true;
+    worker.askToStop();
+    post.wake().run();
+    return 0;
   }
 
   /** Stops renewing and relying on the lease. */

@@ -130,8 +130,7 @@ final class InSyncSet {
     PartitionRecord next = endMove(record.withInSync(wanted(record, settled)));
     if (!next.inSync().equals(record.inSync())) {
       next =
-          next.noting(
-              post.host().wallMillis(), "in sync: " + String.join(", ", next.inSyncNodes()));
+          next.noting(post.clock().millis(), "in sync: " + String.join(", ", next.inSyncNodes()));
     }
     // Even an unchanged record is written while there is doubt, which a new version ends.
     if (!next.equals(record) || !inDoubt.isEmpty()) {
@@ -202,7 +201,7 @@ final class InSyncSet {
     return record
         .withInSync(rest)
         .withPlacement(record.placement().retiring(move.from()))
-        .noting(post.host().wallMillis(), "moved from " + move.from() + " to " + move.to());
+        .noting(post.clock().millis(), "moved from " + move.from() + " to " + move.to());
   }
 
   private boolean isUp(Copy copy) {

@@ -6,12 +6,14 @@ import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.Seed;
 import io.asymkv.backend.primary.Primary;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.Copy;
 import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.format.BlockRef;
 import io.asymkv.host.Signal;
+import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.copy.Post;
 import io.asymkv.mirror.wire.CopyReport;
 import io.asymkv.mirror.wire.Message;
@@ -58,11 +60,11 @@ public final class Leader {
     this.post = post;
     this.pool = pool;
     this.lease = lease;
-    this.authority = new Authority(post, lease, sentAt);
+    this.authority = new Authority(post, pool, lease, sentAt, this::committed);
     this.mirrors = new Mirrors(post, pool, lease.nanos(), this::onHeld);
     this.inSync = new InSyncSet(post, pool, mirrors, sentAt + lease.nanos(), presumedDead);
     this.blocks = new BlockRepair(post, pool, lease);
-    this.succession = new Succession(post, post.copy(pool), lease, inSync);
+    this.succession = new Succession(post, post.copy(pool), inSync);
     this.drained = new Signal(post.host());
     authority.start(pool::fail);
   }
@@ -76,6 +78,20 @@ public final class Leader {
 
   public int epoch() {
     return lease.epoch();
+  }
+
+  /** Whether it has given its lease up, although no other copy has taken over. */
+  public boolean isOver() {
+    return authority.isOver();
+  }
+
+  /** Until it has settled, some in-sync copies may not have adopted its epoch. */
+  private CommitMark committed() {
+    if (!settled) {
+      return lease.committed();
+    }
+    Positions committed = Positions.committedIn(pool);
+    return new CommitMark(epoch(), committed.op(), committed.mem());
   }
 
   /** What front-ends talk to, once the leader has settled. */
@@ -143,7 +159,8 @@ public final class Leader {
       settled = true;
       if (!post.logOnly()) {
         Replicator replicator = new Replicator(post, pool, authority, mirrors, inSync, blocks);
-        primary = Primary.start(post.host(), pool, replicator, lease.nanos());
+        primary =
+            Primary.start(post.host(), pool, replicator, lease.nanos(), post.clock().millis());
         post.log(Level.INFO, "Serving as the primary of epoch " + epoch() + ".");
       }
     }
@@ -163,9 +180,22 @@ public final class Leader {
     String successor = succession.due(record, settled);
     if (successor != null) {
       post.log(Level.INFO, "Handing over to " + successor + ".");
-      handOver(successor, false);
+    } else if (isBehindTheClock()) {
+      post.log(Level.WARNING, "The partition's time is behind the cluster's. A new epoch sets it.");
+      successor = post.node();
+    } else {
+      return false;
     }
-    return successor != null;
+    handOver(successor, false);
+    return true;
+  }
+
+  /** Front-ends rely on a time that does not jump within an epoch. */
+  private boolean isBehindTheClock() {
+    Primary serving = primary;
+    return serving != null
+        && authority.remainingNanos() > 0
+        && post.clock().millis() - serving.time() > ClusterClock.TOLERANCE_MILLIS;
   }
 
   /** Hands over to any mirror, because this node is about to stop. */
@@ -187,7 +217,10 @@ public final class Leader {
       drained.await(deadline - post.host().nanoTime());
     }
     authority.end();
-    succession.release(successor, leaving, leasesEnded);
+    if (!isOver()) {
+      succession.release(
+          successor, leaving, new LeaseRecord(epoch(), lease.nanos(), leasesEnded, committed()));
+    }
     close();
   }
 

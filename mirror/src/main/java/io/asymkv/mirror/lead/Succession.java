@@ -11,7 +11,7 @@ import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
 /** Whom a leader hands over to, and how it tells ZooKeeper. The leader's own thread uses it. */
-record Succession(Post post, Copy self, LeaseRecord lease, InSyncSet inSync) {
+record Succession(Post post, Copy self, InSyncSet inSync) {
   private static final int RELEASE_TRIES = 3;
 
   /** The node that this one should hand over to now, if any. */
@@ -40,11 +40,11 @@ record Succession(Post post, Copy self, LeaseRecord lease, InSyncSet inSync) {
    * Names the successor and gives the lease up, which nobody may rely on any more.
    *
    * @param leaving whether this copy is about to stop, so that nobody should wait for it
-   * @param leasesEnded whether the front-ends' leases are over too
+   * @param last the lease, which is released if those of the front-ends are over too
    */
-  void release(@Nullable String successor, boolean leaving, boolean leasesEnded) {
+  void release(@Nullable String successor, boolean leaving, LeaseRecord last) {
     try {
-      for (int tries = 1; !tryToRelease(successor, leaving, leasesEnded); tries++) {
+      for (int tries = 1; !tryToRelease(successor, leaving, last); tries++) {
         if (tries == RELEASE_TRIES) {
           throw new IOException("Its records keep changing.");
         }
@@ -54,11 +54,11 @@ record Succession(Post post, Copy self, LeaseRecord lease, InSyncSet inSync) {
     }
   }
 
-  private boolean tryToRelease(@Nullable String successor, boolean leaving, boolean leasesEnded)
+  private boolean tryToRelease(@Nullable String successor, boolean leaving, LeaseRecord last)
       throws IOException {
     Versioned<PartitionRecord> record = post.record().read();
     Versioned<LeaseRecord> held = post.lease().read();
-    if (record == null || held == null || !held.value().equals(lease)) {
+    if (record == null || held == null || !held.value().isHeldIn(last.epoch())) {
       return true;
     }
     PartitionRecord next = record.value().withSuccessor(successor);
@@ -67,7 +67,7 @@ record Succession(Post post, Copy self, LeaseRecord lease, InSyncSet inSync) {
     if (leaving && successor != null && next.inSync().size() > least) {
       next = next.withInSync(next.inSync().stream().filter(c -> !c.equals(self)).toList());
     }
-    LeaseRecord last = new LeaseRecord(lease.epoch(), lease.nanos(), leasesEnded);
+
     return post.ledger()
         .write(post.record().replacing(record, next), post.lease().replacing(held, last));
   }

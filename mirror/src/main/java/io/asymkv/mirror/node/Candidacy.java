@@ -7,6 +7,7 @@ import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.mirror.copy.Post;
+import io.asymkv.mirror.copy.Survey;
 import io.asymkv.mirror.follow.Follower;
 import io.asymkv.mirror.wire.CopyReport;
 import java.io.IOException;
@@ -89,11 +90,13 @@ final class Candidacy {
   /** Raises the epoch if neither record has changed, or returns null. */
   @Nullable Mandate claim(Copy self, Versioned<PartitionRecord> seen, Versioned<LeaseRecord> old)
       throws IOException {
+    post.clock().requireSecondClock();
     Copy last = seen.value().leader();
     boolean released = old.value().released();
     String change = describeChange(last, released);
-    PartitionRecord next = seen.value().ledBy(self).noting(post.host().wallMillis(), change);
-    LeaseRecord lease = new LeaseRecord(next.epoch(), post.ledger().leaseNanos(), false);
+    PartitionRecord next = seen.value().ledBy(self).noting(post.clock().millis(), change);
+    LeaseRecord lease =
+        new LeaseRecord(next.epoch(), post.ledger().leaseNanos(), false, old.value().committed());
     long sentAt = post.host().nanoTime();
     if (!post.ledger()
         .write(post.record().replacing(seen, next), post.lease().replacing(old, lease))) {
@@ -101,6 +104,28 @@ final class Candidacy {
     }
     post.log(Level.INFO, "Epoch " + next.epoch() + ": " + change + ".");
     return new Mandate(next, lease, sentAt, released ? null : last);
+  }
+
+  /**
+   * Ends the epoch of a leader that lacks this copy's committed records, and takes it out of the
+   * set. Its lease is waited out as after a crash.
+   *
+   * <p>Only a copy that is still in sync and holds the mark may. The leader has then committed
+   * nothing of its own. Otherwise both sides may have, and an operator has to choose.
+   */
+  void depose(Pool pool, Versioned<PartitionRecord> seen, Versioned<LeaseRecord> old)
+      throws IOException {
+    LeaseRecord lease = old.value();
+    Copy leader = seen.value().leader();
+    if (leader != null && isEligible(seen.value(), pool) && Survey.holds(pool, lease.committed())) {
+      String change = post.node() + " deposed " + leader.node() + ", which lacks committed writes";
+      PartitionRecord next = seen.value().withoutLeader().noting(post.clock().millis(), change);
+      LeaseRecord unheld = new LeaseRecord(next.epoch(), lease.nanos(), false, lease.committed());
+      if (post.ledger()
+          .write(post.record().replacing(seen, next), post.lease().replacing(old, unheld))) {
+        post.log(Level.WARNING, "Epoch " + next.epoch() + ": " + change + ".");
+      }
+    }
   }
 
   private String describeChange(@Nullable Copy last, boolean released) {

@@ -9,10 +9,15 @@ import org.jspecify.annotations.Nullable;
  * All that a node's own monitor is told about one of its copies.
  *
  * @param roleChanges how often the copy has begun to lead or to follow, in this process
+ * @param diverged whether it keeps committed records that its leader lacks
  * @param primary null unless it serves front-ends
  */
 public record CopyHealth(
-    CopyReport report, long roleChanges, @Nullable Primary primary, Leader.Outlook outlook) {
+    CopyReport report,
+    long roleChanges,
+    boolean diverged,
+    @Nullable Primary primary,
+    Leader.Outlook outlook) {
   static @Nullable CopyHealth of(Seat seat) {
     CopyReport report = seat.report(false);
     Leader leader = seat.leader();
@@ -20,7 +25,8 @@ public record CopyHealth(
       return null;
     }
     return leader == null
-        ? new CopyHealth(report, seat.roleChanges(), null, Leader.Outlook.NONE)
-        : new CopyHealth(report, seat.roleChanges(), leader.primary(), leader.outlook());
+        ? new CopyHealth(report, seat.roleChanges(), seat.hasDiverged(), null, Leader.Outlook.NONE)
+        : new CopyHealth(
+            report, seat.roleChanges(), seat.hasDiverged(), leader.primary(), leader.outlook());
   }
 }

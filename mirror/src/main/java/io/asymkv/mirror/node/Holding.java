@@ -12,6 +12,8 @@ import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.Seed;
 import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.PartitionRecord;
+import io.asymkv.cluster.Placement;
 import io.asymkv.mirror.copy.Post;
 import io.asymkv.mirror.copy.Storage;
 import io.asymkv.mirror.wire.Message;
@@ -37,15 +39,17 @@ final class Holding {
   private final Post post;
   private final Storage storage;
   private final long limitBytes;
+  private final boolean nodeRanBefore;
   private volatile @Nullable Pool pool;
   private volatile @Nullable String damage;
   private long reopenAt;
   private boolean mayHaveAside = true;
 
-  /** How far the logs must reach to have all that the pool acknowledged before it last crashed. */
+  /** How far the logs must reach to have all that this copy acknowledged before it was opened. */
   private Positions owed = NOTHING;
 
-  Holding(Post post, Storage storage, long limitBytes) {
+  Holding(Post post, Storage storage, long limitBytes, boolean nodeRanBefore) {
+    this.nodeRanBefore = nodeRanBefore;
     this.post = post;
     this.storage = storage;
     this.limitBytes = limitBytes;
@@ -84,7 +88,7 @@ final class Holding {
     reopenAt = post.host().nanoTime() + REOPEN_NANOS;
   }
 
-  /** Whether the pool may lack a flush from before a crash. See {@link Salvage}. */
+  /** Whether the pool may lack records that it has acknowledged. See {@link Salvage}. */
   boolean isInDoubt(Pool open) {
     if (owed.areDurableIn(open)) {
       owed = NOTHING;
@@ -92,7 +96,7 @@ final class Holding {
     return !owed.equals(NOTHING);
   }
 
-  /** Adopts a leader's history. That leader has all that a crash may have taken from this pool. */
+  /** Adopts a leader's history. That leader has all that this pool may have lost. */
   void adopt(Pool open, Message.History history) {
     if (isInDoubt(open)) {
       owed = history.tails();
@@ -105,8 +109,18 @@ final class Holding {
     owed = NOTHING;
   }
 
-  /** Makes an empty pool, where there is none. */
-  Pool create() {
+  /** Makes an empty pool, where there is none, and says so. */
+  Pool create(PartitionRecord record) {
+    Placement.Move move = record.placement().move();
+    boolean arriving = record.epoch() == 0 || (move != null && move.to().equals(post.node()));
+    if (nodeRanBefore && !arriving) {
+      post.log(
+          Level.WARNING,
+          "The pool that this node had is gone from %s. It makes an empty one, and takes a full copy. Check that the right volume is mounted, and that it is durable."
+              .formatted(storage.name()));
+    } else {
+      post.log(Level.INFO, "Making an empty pool in " + storage.name() + ".");
+    }
     return open(this::format);
   }
 
@@ -161,7 +175,11 @@ final class Holding {
     Charter charter = post.charter();
     Identity identity =
         new Identity(charter.id(), post.partition(), post.host().randomLong(), true);
-    Pool.format(blank, identity, new Geometry(charter.opLogBytes(), charter.memLogBytes()));
+    Pool.format(
+        blank,
+        identity,
+        new Geometry(charter.opLogBytes(), charter.memLogBytes()),
+        charter.level());
   }
 
   private Pool open(Consumer<Media> format) {
@@ -178,7 +196,7 @@ final class Holding {
     var _ = opened.failure().thenRun(post.wake());
     pool = opened;
     damage = null;
-    owed = opened.wasClosedCleanly() ? NOTHING : UNKNOWN;
+    owed = UNKNOWN;
     return opened;
   }
 
@@ -189,7 +207,7 @@ final class Holding {
     damage = null;
   }
 
-  /** Closes the pool. One that is in doubt must be so at its next start too. */
+  /** Closes the pool. One that is in doubt is left as it was found, with no new checkpoint. */
   void close() {
     Pool open = pool;
     if (open == null || isInDoubt(open)) {

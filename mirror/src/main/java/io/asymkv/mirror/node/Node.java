@@ -1,5 +1,7 @@
 package io.asymkv.mirror.node;
 
+import static java.util.Objects.requireNonNull;
+
 import io.asymkv.StoreException;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.server.Partitions;
@@ -11,6 +13,7 @@ import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
+import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.copy.Post;
 import io.asymkv.mirror.copy.Storage;
 import io.asymkv.mirror.lead.Leader;
@@ -21,6 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,13 +48,16 @@ public final class Node implements Partitions {
   private final Storage storage;
   private final Settings settings;
   private final Registrar registrar;
+  private final ClusterClock clock;
   private final CompletableFuture<StoreException> failure = new CompletableFuture<>();
   private volatile List<Seat> seats = List.of();
+  private volatile @Nullable ClockPoller clockPoller;
 
   /** Creates the node. Its caller closes the records and the storage, after the node. */
   public Node(Host host, Records records, Network network, Storage storage, Settings settings) {
     this.host = host;
     this.ledger = new Ledger(records);
+    this.clock = new ClusterClock(host, ledger);
     this.network = network;
     this.storage = storage;
     this.settings = settings;
@@ -69,16 +76,22 @@ public final class Node implements Partitions {
     if (!seats.isEmpty()) {
       return;
     }
-    Peers peers = new Peers(network, ledger, joined.id());
+    Peers peers = new Peers(host, network, ledger, clock, joined.id());
+    Supplier<Charter> charter = () -> requireNonNull(registrar.charter());
     boolean logOnly = settings.kind() == NodeRecord.Kind.LOG_ONLY;
     List<Seat> taken = new ArrayList<>();
     for (int partition = 0; partition < joined.partitions(); partition++) {
       Worker worker = new Worker(host);
-      Post post = new Post(host, ledger, peers, joined, partition, id(), logOnly, worker::wake);
-      taken.add(new Seat(post, worker, storage, settings.limitBytes()));
+      Post post =
+          new Post(host, ledger, peers, clock, charter, partition, id(), logOnly, worker::wake);
+      Holding holding = new Holding(post, storage, settings.limitBytes(), registrar.hasRunBefore());
+      taken.add(new Seat(post, worker, holding));
     }
     seats = List.copyOf(taken);
     taken.forEach(seat -> seat.start(this::fail));
+    ClockPoller poller = new ClockPoller(host, id(), ledger, peers, clock);
+    clockPoller = poller;
+    poller.start(this::fail);
   }
 
   private void fail(Throwable cause) {
@@ -109,6 +122,10 @@ public final class Node implements Partitions {
     return settings.id();
   }
 
+  ClusterClock clock() {
+    return clock;
+  }
+
   Registrar registrar() {
     return registrar;
   }
@@ -133,6 +150,10 @@ public final class Node implements Partitions {
 
   private void stop(Consumer<Seat> ending) {
     registrar.stop();
+    ClockPoller poller = clockPoller;
+    if (poller != null) {
+      poller.stop();
+    }
     List<Signal> closed = new ArrayList<>();
     for (Seat seat : seats) {
       Signal done = new Signal(host);

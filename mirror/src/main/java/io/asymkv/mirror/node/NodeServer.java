@@ -95,6 +95,11 @@ public final class NodeServer implements AutoCloseable {
     return node.seats().stream().map(CopyHealth::of).filter(Objects::nonNull).toList();
   }
 
+  /** How far this machine's wall clock is ahead of the cluster's. */
+  public long clockOffsetMillis() {
+    return node.clock().ownOffsetMillis();
+  }
+
   /** Says why one of its copies does not count as in sync, or nothing. This asks ZooKeeper. */
   public String describeLag() {
     List<Seat> seats = node.seats();

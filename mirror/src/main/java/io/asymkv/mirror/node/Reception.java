@@ -4,6 +4,7 @@ import io.asymkv.StoreException;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.Charter;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.Release;
 import io.asymkv.host.Host;
 import io.asymkv.mirror.follow.Follower;
 import io.asymkv.mirror.lead.Leader;
@@ -61,6 +62,7 @@ final class Reception implements Wire.Listener {
   }
 
   private void greet(Message message) {
+    Charter charter = registrar.charter();
     if (!(message instanceof Message.Hello greeting)) {
       refuse("a connection must begin with a hello");
     } else if (greeting.cluster() != 0 && greeting.cluster() != registrar.cluster()) {
@@ -70,9 +72,11 @@ final class Reception implements Wire.Listener {
               + ". Check the addresses that the nodes advertise");
     } else if (!greeting.node().equals(node.id())) {
       refuse("the node at that address is " + node.id() + ", not " + greeting.node());
+    } else if (charter != null && greeting.release().level() < charter.level()) {
+      refuse(greeting.release().explainTooOldFor(charter.level()));
     } else {
       hello = greeting;
-      wire.send(new Message.Welcome());
+      wire.send(new Message.Welcome(host.wallMillis()));
     }
   }
 
@@ -148,7 +152,12 @@ final class Reception implements Wire.Listener {
   private Message report(boolean digests) {
     List<CopyReport> copies =
         node.seats().stream().map(seat -> seat.report(digests)).filter(Objects::nonNull).toList();
-    return new Message.Report(registrar.process(), registrar.cluster(), copies);
+    return new Message.Report(
+        registrar.process(),
+        registrar.cluster(),
+        copies,
+        Release.CURRENT,
+        node.clock().ownOffsetMillis());
   }
 
   @Override

@@ -42,6 +42,7 @@ final class Registrar {
   private final Worker worker;
   private final Runnable wake;
   private volatile @Nullable Charter charter;
+  private volatile boolean ranBefore;
   private String lastNotice = "";
 
   /** Creates it. {@code onMember} runs whenever the node is found registered in its cluster. */
@@ -90,8 +91,9 @@ final class Registrar {
       Versioned<NodeRecord> seen = ledger.node(settings.id()).read(wake);
       if (seen != null && seen.value().process() != process) {
         requireGone(seen.value());
+        ranBefore = seen.value().cluster() != 0;
       }
-      if (found != null && own == null) {
+      if (found != null && (own == null || own.level() < found.value().level())) {
         own = found.value();
         storage.join(own);
         charter = own;
@@ -149,6 +151,11 @@ final class Registrar {
       lastNotice = message;
       LOG.log(level, settings.id() + ": " + message);
     }
+  }
+
+  /** Whether an earlier process with this id had joined a cluster. */
+  boolean hasRunBefore() {
+    return ranBefore;
   }
 
   long process() {

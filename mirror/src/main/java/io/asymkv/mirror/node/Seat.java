@@ -8,6 +8,8 @@ import io.asymkv.StoreException;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.Seed;
 import io.asymkv.backend.pool.Usage;
+import io.asymkv.backend.primary.Primary;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.Copy;
 import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.Ledger;
@@ -16,8 +18,8 @@ import io.asymkv.cluster.Placement;
 import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.host.Worker;
 import io.asymkv.mirror.copy.Post;
-import io.asymkv.mirror.copy.Storage;
 import io.asymkv.mirror.copy.Survey;
+import io.asymkv.mirror.follow.Adoption;
 import io.asymkv.mirror.follow.Follower;
 import io.asymkv.mirror.follow.Salvage;
 import io.asymkv.mirror.lead.Leader;
@@ -39,8 +41,9 @@ import org.jspecify.annotations.Nullable;
  * nothing, or an epoch older than its own           stands still
  * its own epoch as leader                           goes on leading, or hands over
  * it is no member                                   stands still, or deletes its pool if retired
- * it is in sync, and the lease is over              salvages if it has crashed, raises the epoch, and leads
+ * it is in sync, and the lease is over              salvages if it has restarted, raises the epoch, and leads
  * another copy leads                                adopts that history or takes a full copy, and follows
+ * that one lacks records which it has committed     keeps them, and deposes it if it can
  * </pre>
  *
  * Without ZooKeeper it keeps its role. A leader then stops serving when its lease runs out.
@@ -54,6 +57,7 @@ final class Seat {
   private final Worker worker;
   private final Holding holding;
   private final Candidacy candidacy;
+  private final Findings findings;
   private volatile @Nullable Leader leader;
   private volatile @Nullable Follower follower;
 
@@ -64,10 +68,11 @@ final class Seat {
   private long retryNanos;
 
   /** Creates the seat. The post wakes the worker, which is not started yet. */
-  Seat(Post post, Worker worker, Storage storage, long limitBytes) {
+  Seat(Post post, Worker worker, Holding holding) {
     this.post = post;
     this.worker = worker;
-    this.holding = new Holding(post, storage, limitBytes);
+    this.holding = holding;
+    this.findings = new Findings(post);
     this.candidacy = new Candidacy(post);
   }
 
@@ -91,6 +96,11 @@ final class Seat {
     return follower;
   }
 
+  /** Whether the copy keeps committed records that its leader lacks. */
+  boolean hasDiverged() {
+    return findings.isRefusing();
+  }
+
   long roleChanges() {
     return roleChanges.sum();
   }
@@ -103,7 +113,14 @@ final class Seat {
       String damage = holding.damage();
       return damage == null
           ? null
-          : new CopyReport(partition, CopyReport.Role.DAMAGED, damage, null, Usage.NONE);
+          : new CopyReport(
+              partition,
+              CopyReport.Role.DAMAGED,
+              damage,
+              null,
+              Usage.NONE,
+              0,
+              CopyReport.Service.NONE);
     }
     Leader leading = leader;
     Follower following = follower;
@@ -115,19 +132,25 @@ final class Seat {
     Copy copy = post.copy(pool);
     CopyReport.Contents contents =
         digest ? Survey.withDigest(pool, copy, sameRole) : Survey.of(pool, copy);
-    Usage usage = Usage.of(pool);
+    CopyReport.Role role = CopyReport.Role.WAITING;
+    String note = findings.explain(obstacle);
+    CopyReport.Service service = CopyReport.Service.NONE;
     if (leading != null) {
-      return new CopyReport(partition, leading.role(), leading.note(), contents, usage);
+      role = leading.role();
+      note = leading.note();
+      service = CopyReport.Service.of(leading.primary(), post.clock().millis());
+    } else if (following != null) {
+      role = following.role();
+      note = following.note();
     }
-    return following != null
-        ? new CopyReport(partition, following.role(), following.note(), contents, usage)
-        : new CopyReport(partition, CopyReport.Role.WAITING, obstacle, contents, usage);
+    return new CopyReport(partition, role, note, contents, Usage.of(pool), pool.level(), service);
   }
 
   private long step() {
     try {
       checkHealth();
       holding.recover();
+      raiseLevel();
       long pause = decide();
       retryNanos = 0;
       return pause;
@@ -151,6 +174,21 @@ final class Seat {
     }
   }
 
+  /** Brings the pool to the cluster's level. A primary's waits until older front-ends are gone. */
+  private void raiseLevel() {
+    Pool pool = holding.pool();
+    int level = post.charter().level();
+    if (pool != null && pool.level() < level) {
+      Leader leading = leader;
+      Primary primary = leading == null ? null : leading.primary();
+      if (primary == null) {
+        pool.raiseLevel(level);
+      } else {
+        var _ = primary.raiseLevel(level);
+      }
+    }
+  }
+
   private long decide() throws IOException {
     Versioned<PartitionRecord> seen = read(post.record());
     Pool pool = holding.pool();
@@ -160,11 +198,11 @@ final class Seat {
     }
     PartitionRecord record = seen.value();
     Leader leading = leader;
-    if (leading != null && leading.epoch() == record.epoch()) {
+    if (leading != null && leading.epoch() == record.epoch() && !leading.isOver()) {
       return lead(leading, seen);
     }
     if (leading != null) {
-      post.log(Level.WARNING, "Deposed by epoch " + record.epoch() + ".");
+      post.log(Level.WARNING, "Epoch " + leading.epoch() + " is over.");
       dropRole();
     }
     if (!record.placement().members().contains(post.node())) {
@@ -173,13 +211,16 @@ final class Seat {
       return pause;
     }
     if (pool == null && holding.damage() == null) {
-      pool = holding.create();
+      pool = holding.create(record);
     }
     Versioned<LeaseRecord> lease = read(post.lease());
     if (lease == null || lease.value().epoch() != record.epoch()) {
       return FIRST_RETRY_NANOS;
     }
     candidacy.observe(lease);
+    if (pool != null) {
+      findings.examine(pool, seen, lease.value().committed());
+    }
     long pause = IDLE_NANOS;
     if (pool != null && candidacy.isEligible(record, pool)) {
       long remaining = candidacy.remainingNanos(record, lease.value());
@@ -192,7 +233,7 @@ final class Seat {
       candidacy.offerToLead(seen, lease.value(), follower);
     }
     long began = post.host().nanoTime();
-    follow(record, lease.value());
+    follow(seen, lease);
     Pool held = holding.pool();
     if (held != null && record.inSync().contains(post.copy(held))) {
       holding.discardAside();
@@ -219,7 +260,7 @@ final class Seat {
   /** The conditional write proves that the record which asks for the deletion is the latest. */
   private void retireIfAsked(Versioned<PartitionRecord> seen) throws IOException {
     Placement placement = seen.value().placement();
-    if (placement.retired().contains(post.node())) {
+    if (placement.retired().contains(post.node()) && isNeedless(seen.value())) {
       PartitionRecord next = seen.value().withPlacement(placement.forgetting(post.node()));
       if (post.ledger().write(post.record().replacing(seen, next))) {
         holding.discard();
@@ -227,6 +268,28 @@ final class Seat {
         post.log(Level.INFO, "The copy has moved to another node, and is deleted here.");
       }
     }
+  }
+
+  /** Whether the leader has all that the pool knows to be committed. */
+  private boolean isNeedless(PartitionRecord record) throws IOException {
+    Pool pool = holding.pool();
+    Copy source = record.leader();
+    if (pool == null || source == null) {
+      return pool == null;
+    }
+    Message.History history = askHistory(source, record, Primary.DEFAULT_LEASE_NANOS);
+    if (Adoption.of(pool, history, CommitMark.NONE, record.rewoundAt()) == Adoption.REFUSE) {
+      findings.refuse(source.node());
+      return false;
+    }
+    findings.clear();
+    return true;
+  }
+
+  private Message.History askHistory(Copy source, PartitionRecord record, long leaseNanos)
+      throws IOException {
+    Message request = new Message.AskHistory(post.partition(), record.epoch());
+    return post.peers().ask(source.node(), request, Message.History.class, leaseNanos / 2);
   }
 
   private long lead(Leader leading, Versioned<PartitionRecord> seen) throws IOException {
@@ -239,9 +302,10 @@ final class Seat {
 
   private void takeOver(Pool pool, Versioned<PartitionRecord> seen, Versioned<LeaseRecord> old)
       throws IOException {
-    if (holding.isInDoubt(pool)) {
+    CommitMark mark = old.value().committed();
+    if (holding.isInDoubt(pool) || !Survey.holds(pool, mark)) {
       dropRole();
-      new Salvage(post, pool, old.value().nanos() / 4).complete(seen.value());
+      new Salvage(post, pool, old.value().nanos() / 4).complete(seen.value(), mark);
     }
     Candidacy.Mandate won = candidacy.claim(post.copy(pool), seen, old);
     if (won == null) {
@@ -256,11 +320,14 @@ final class Seat {
       throw e;
     }
     holding.endDoubt();
+    findings.clear();
     leader = elected;
     roleChanges.increment();
   }
 
-  private void follow(PartitionRecord record, LeaseRecord lease) throws IOException {
+  private void follow(Versioned<PartitionRecord> seen, Versioned<LeaseRecord> lease)
+      throws IOException {
+    PartitionRecord record = seen.value();
     Follower following = follower;
     boolean current = following != null && following.epoch() == record.epoch();
     boolean behind = following != null && current && following.isBehind();
@@ -273,12 +340,20 @@ final class Seat {
       obstacle = "the partition has no leader";
       return;
     }
-    Message request = new Message.AskHistory(post.partition(), record.epoch());
-    Message.History history =
-        post.peers().ask(source.node(), request, Message.History.class, lease.nanos() / 2);
+    Message.History history = askHistory(source, record, lease.value().nanos());
     Pool pool = holding.pool();
+    Adoption adoption =
+        pool == null
+            ? Adoption.FULL_COPY
+            : Adoption.of(pool, history, lease.value().committed(), record.rewoundAt());
+    if (pool != null && adoption == Adoption.REFUSE) {
+      findings.refuse(source.node());
+      candidacy.depose(pool, seen, lease);
+      return;
+    }
+    findings.clear();
     Seed seed = null;
-    if (pool != null && !behind && Follower.canAdopt(pool, history.epochs(), record.rewoundAt())) {
+    if (pool != null && !behind && adoption == Adoption.CUT) {
       holding.adopt(pool, history);
     } else {
       obstacle = "it is preparing for a full copy";

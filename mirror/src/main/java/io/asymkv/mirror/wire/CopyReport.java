@@ -1,11 +1,15 @@
 package io.asymkv.mirror.wire;
 
 import io.asymkv.backend.pool.Usage;
+import io.asymkv.backend.primary.Primary;
+import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.Copy;
 import io.asymkv.format.Coded;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.Release;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -14,9 +18,33 @@ import org.jspecify.annotations.Nullable;
  *
  * @param note what keeps the copy from doing its job, or nothing
  * @param contents null if the pool cannot be opened
+ * @param level the pool's
  */
 public record CopyReport(
-    int partition, Role role, String note, @Nullable Contents contents, Usage usage) {
+    int partition,
+    Role role,
+    String note,
+    @Nullable Contents contents,
+    Usage usage,
+    int level,
+    Service service) {
+
+  /**
+   * What only a primary can tell.
+   *
+   * @param clockOffsetMillis how far the partition's time is ahead of the time of day
+   * @param olderFrontEnds names those that cannot take the newest level of the node's release
+   */
+  public record Service(long clockOffsetMillis, List<String> olderFrontEnds) {
+    public static final Service NONE = new Service(0, List.of());
+
+    public static Service of(@Nullable Primary primary, long wallMillis) {
+      return primary == null
+          ? NONE
+          : new Service(primary.time() - wallMillis, primary.olderFrontEnds());
+    }
+  }
+
   /** What a copy is doing. */
   public enum Role implements Coded {
     PRIMARY(1),
@@ -80,6 +108,15 @@ public record CopyReport(
         Comparator.comparingInt(Contents::reached)
             .thenComparingLong(Contents::opTail)
             .thenComparingLong(Contents::memTail);
+
+    public boolean holds(CommitMark mark) {
+      return mark.isHeldBy(epoch, opTail, memTail);
+    }
+
+    /** Whether its logs are at least as long as what another copy knows to be committed. */
+    public boolean reachesCommitOf(Contents other) {
+      return opTail >= other.opCommitted && memTail >= other.replayed;
+    }
   }
 
   void encode(Encoder out) {
@@ -103,7 +140,26 @@ public record CopyReport(
         in.getChoice(Role.values()),
         in.getText(),
         in.getBoolean() ? decodeContents(in) : null,
-        Usage.decode(in));
+        Usage.decode(in),
+        Release.FIRST.level(),
+        Service.NONE);
+  }
+
+  /** Writes the fields that release 0.1.0 does not know, which go at the end of a report. */
+  void encodeRest(Encoder out) {
+    out.putInt(level).putLong(service.clockOffsetMillis());
+    out.putList(service.olderFrontEnds(), out::putText);
+  }
+
+  CopyReport withRest(Decoder in) {
+    return new CopyReport(
+        partition,
+        role,
+        note,
+        contents,
+        usage,
+        in.getInt(),
+        new Service(in.getLong(), in.getList(in::getText)));
   }
 
   private static Contents decodeContents(Decoder in) {

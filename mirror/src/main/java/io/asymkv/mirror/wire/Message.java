@@ -6,6 +6,7 @@ import io.asymkv.backend.pool.Seed;
 import io.asymkv.cluster.Charter;
 import io.asymkv.cluster.Copy;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.Release;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -20,10 +21,17 @@ public sealed interface Message {
    *
    * @param cluster 0 if the caller knows none, and then it may only ask for a report
    */
-  record Hello(long cluster, String node) implements Message {}
+  record Hello(long cluster, String node, Release release) implements Message {
+    public Hello(long cluster, String node) {
+      this(cluster, node, Release.CURRENT);
+    }
+  }
 
-  /** The node is the one that was expected. */
-  record Welcome() implements Message {}
+  /** The node is the one that was expected, and its wall clock shows this. */
+  record Welcome(long wallMillis) implements Message {
+    /** Release 0.1.0 does not tell. */
+    public static final long NO_CLOCK = Long.MIN_VALUE;
+  }
 
   /** The node cannot do that, at least not now. */
   record Refusal(String reason) implements Message {}
@@ -31,8 +39,15 @@ public sealed interface Message {
   /** Gets a {@link Report}. */
   record AskReport(boolean digests) implements Message {}
 
-  /** A node's own account of its copies. See {@link NodeRecord} for the numbers. */
-  record Report(long process, long cluster, List<CopyReport> copies) implements Message {
+  /**
+   * A node's own account of itself and its copies. See {@link NodeRecord} for the first two
+   * numbers.
+   *
+   * @param clockOffsetMillis how far its wall clock is ahead of the cluster's
+   */
+  record Report(
+      long process, long cluster, List<CopyReport> copies, Release release, long clockOffsetMillis)
+      implements Message {
     public @Nullable CopyReport copyOf(int partition) {
       return copies.stream().filter(copy -> copy.partition() == partition).findAny().orElse(null);
     }

@@ -10,7 +10,9 @@ import io.asymkv.fabric.Frame;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.Release;
 import java.nio.ByteBuffer;
+import java.util.List;
 
 /** Messages as {@link Frame}s: a type, then the fields in the order of their record. */
 public final class MessageCodec {
@@ -20,7 +22,7 @@ public final class MessageCodec {
   /** Where a frame has its type. */
   public static final int TYPE_OFFSET = 12;
 
-  /** "AsymKVnd". It and the version come first in a hello, in every release. */
+  /** "AsymKVnd". A hello begins with the same fields in every release. */
   private static final long MAGIC = 0x646e564b6d797341L;
 
   private static final int VERSION = 1;
@@ -30,14 +32,19 @@ public final class MessageCodec {
   public static ByteBuffer encode(Message message) {
     Encoder out = Frame.begin(Frame.NO_ID, 32 + bulkBytes(message));
     switch (message) {
-      case Message.Hello m ->
-          out.putByte(HELLO).putLong(MAGIC).putInt(VERSION).putLong(m.cluster()).putText(m.node());
-      case Message.Welcome _ -> out.putByte(65);
+      case Message.Hello m -> {
+        out.putByte(HELLO).putLong(MAGIC).putInt(VERSION).putLong(m.cluster()).putText(m.node());
+        m.release().encode(out);
+      }
+      case Message.Welcome m -> out.putByte(65).putLong(m.wallMillis());
       case Message.Refusal m -> out.putByte(66).putText(m.reason());
       case Message.AskReport m -> out.putByte(67).putBoolean(m.digests());
       case Message.Report m -> {
         out.putByte(68).putLong(m.process()).putLong(m.cluster());
         out.putList(m.copies(), copy -> copy.encode(out));
+        m.release().encode(out);
+        out.putLong(m.clockOffsetMillis());
+        m.copies().forEach(copy -> copy.encodeRest(out));
       }
       case Message.AskCharter _ -> out.putByte(69);
       case Message.Terms m -> m.charter().encode(out.putByte(70));
@@ -79,11 +86,10 @@ public final class MessageCodec {
     int type = in.getByte();
     return switch (type) {
       case HELLO -> getHello(in);
-      case 65 -> new Message.Welcome();
+      case 65 -> new Message.Welcome(in.remaining() == 0 ? Message.Welcome.NO_CLOCK : in.getLong());
       case 66 -> new Message.Refusal(in.getText());
       case 67 -> new Message.AskReport(in.getBoolean());
-      case 68 ->
-          new Message.Report(in.getLong(), in.getLong(), in.getList(() -> CopyReport.decode(in)));
+      case 68 -> getReport(in);
       case 69 -> new Message.AskCharter();
       case 70 -> new Message.Terms(Charter.decode(in));
       case 71 -> new Message.AskHistory(in.getInt(), in.getInt());
@@ -119,16 +125,29 @@ public final class MessageCodec {
     return in.getChoice(LogKind.values());
   }
 
+  private static Message.Report getReport(Decoder in) {
+    long process = in.getLong();
+    long cluster = in.getLong();
+    List<CopyReport> copies = in.getList(() -> CopyReport.decode(in));
+    if (in.remaining() == 0) {
+      return new Message.Report(process, cluster, copies, Release.FIRST, 0);
+    }
+    Release release = Release.decode(in);
+    long clockOffsetMillis = in.getLong();
+    copies.replaceAll(copy -> copy.withRest(in));
+    return new Message.Report(process, cluster, copies, release, clockOffsetMillis);
+  }
+
   private static Message.Hello getHello(Decoder in) {
     if (in.getLong() != MAGIC) {
       throw new IncompatibleException("The caller is no AsymKV node.");
     }
     int version = in.getInt();
+    long cluster = in.getLong();
+    String node = in.getText();
     if (version != VERSION) {
-      throw new IncompatibleException(
-          "The caller speaks protocol %d, and this node %d. Run the same release on both."
-              .formatted(version, VERSION));
+      throw Release.tooNew("The caller's protocol", version, in);
     }
-    return new Message.Hello(in.getLong(), in.getText());
+    return new Message.Hello(cluster, node, Release.decode(in));
   }
 }

@@ -5,6 +5,8 @@ import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.fabric.Address;
 import io.asymkv.format.LogRecord;
+import io.asymkv.host.Host;
+import io.asymkv.mirror.clock.ClusterClock;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -12,12 +14,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Reaches the other nodes of a cluster by their ids. It is thread-safe. */
 public final class Peers {
+  private final Host host;
+  private final ClusterClock clock;
   private final Network network;
   private final Ledger ledger;
   private final long cluster;
   private final Map<String, Address> lastKnown = new ConcurrentHashMap<>();
 
-  public Peers(Network network, Ledger ledger, long cluster) {
+  /** Creates them. Each welcome is a reading for the clock. */
+  public Peers(Host host, Network network, Ledger ledger, ClusterClock clock, long cluster) {
+    this.host = host;
+    this.clock = clock;
     this.network = network;
     this.ledger = ledger;
     this.cluster = cluster;
@@ -27,9 +34,14 @@ public final class Peers {
   public static Line greet(Network network, Address address, Message.Hello hello, long timeoutNanos)
       throws IOException {
     Line line = network.dial(address, timeoutNanos);
+    greet(line, hello, timeoutNanos);
+    return line;
+  }
+
+  private static Message.Welcome greet(Line line, Message.Hello hello, long timeoutNanos)
+      throws IOException {
     try {
-      line.ask(hello, Message.Welcome.class, timeoutNanos);
-      return line;
+      return line.ask(hello, Message.Welcome.class, timeoutNanos);
     } catch (IOException e) {
       line.close();
       throw e;
@@ -37,7 +49,13 @@ public final class Peers {
   }
 
   public Line open(String node, long timeoutNanos) throws IOException {
-    return greet(network, addressOf(node), new Message.Hello(cluster, node), timeoutNanos);
+    Line line = network.dial(addressOf(node), timeoutNanos);
+    long sentAt = host.nanoTime();
+    long wallMillis = greet(line, new Message.Hello(cluster, node), timeoutNanos).wallMillis();
+    if (wallMillis != Message.Welcome.NO_CLOCK) {
+      clock.note(node, wallMillis, sentAt);
+    }
+    return line;
   }
 
   /** Asks one thing, on a connection of its own. */

@@ -30,9 +30,9 @@ class InSyncSetTest {
     Host host = Host.SYSTEM;
     Media media = PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(host), TINY));
     try (Pool pool = Pool.open(host, media, Growth.LARGEST_LIMIT_BYTES)) {
-      Charter charter = new Charter(1, 1, 2, 2, TINY.opLogBytes(), TINY.memLogBytes());
+      Charter charter = new Charter(1, 1, 2, 2, TINY.opLogBytes(), TINY.memLogBytes(), 1);
       // Neither record calls for a write, so there is no ZooKeeper.
-      Post post = new Post(host, null, null, charter, 0, "n1", false, () -> {});
+      Post post = new Post(host, null, null, null, () -> charter, 0, "n1", false, () -> {});
       Mirrors mirrors = new Mirrors(post, pool, 0, () -> {});
       InSyncSet set = new InSyncSet(post, pool, mirrors, host.nanoTime(), null);
       PartitionRecord alone = PartitionRecord.first(List.of("n1", "n2")).ledBy(post.copy(pool));

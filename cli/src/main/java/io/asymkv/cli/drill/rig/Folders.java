@@ -25,6 +25,25 @@ final class Folders {
     }
   }
 
+  static void copy(Path folder, Path target) {
+    try {
+      for (Path path : walk(folder)) {
+        Files.copy(path, target.resolve(folder.relativize(path)));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  static void replace(Path folder, Path replacement) {
+    delete(folder);
+    try {
+      Files.move(replacement, folder);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private static List<Path> walk(Path folder) {
     try (Stream<Path> paths = Files.exists(folder) ? Files.walk(folder) : Stream.empty()) {
       return paths.toList();

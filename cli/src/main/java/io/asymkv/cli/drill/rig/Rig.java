@@ -17,7 +17,9 @@ import io.asymkv.frontend.sdk.Client;
 import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.Formation;
+import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.tcp.TcpLine;
+import io.asymkv.mirror.wire.Message;
 import io.asymkv.trust.Trust;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -25,6 +27,7 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * ZooKeeper and three nodes with one partition, each a process on loopback. A fourth node stands by
@@ -185,6 +188,20 @@ public final class Rig implements AutoCloseable {
   public void switchOver() {
     timeline().note("switchover");
     admin.switchOver(0, null, PATIENCE.toNanos());
+  }
+
+  public void switchOverTo(Node successor) {
+    timeline().note("switchover to " + successor.name());
+    admin.switchOver(0, successor.name(), PATIENCE.toNanos());
+  }
+
+  /** What a node tells {@code asymkv status}, or null if it does not answer. */
+  public Message.@Nullable Report reportOf(Node node) {
+    return admin.status(false).nodes().stream()
+        .filter(sighting -> sighting.record().id().equals(node.name()))
+        .findAny()
+        .map(Status.Sighting::report)
+        .orElse(null);
   }
 
   /** Starts the empty standby, and does what {@code asymkv move} does with a dead node's copy. */

@@ -4,8 +4,10 @@ import io.asymkv.cli.child.ChildJvm;
 import io.asymkv.cli.child.Children;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Relay;
+import io.asymkv.mirror.clock.ClusterClock;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -42,8 +44,14 @@ public class Server {
 
   /** Starts it, and does not wait for it. */
   public void start() {
-    timeline.note("start " + name);
-    ChildJvm process = children.asymkv(name, arguments);
+    startWithClock(Duration.ZERO);
+  }
+
+  /** The same, with a wall clock that is so far ahead. */
+  public void startWithClock(Duration ahead) {
+    String clock = ", with its clock " + ClusterClock.describe(ahead.toMillis());
+    timeline.note("start " + name + (ahead.isZero() ? "" : clock));
+    ChildJvm process = children.asymkv(name, ahead, arguments);
     life = new Life(process, process.ready().thenAccept(url -> announce(URI.create(url))));
   }
 
@@ -94,6 +102,17 @@ public class Server {
   public void loseDisk() {
     timeline.note("delete the disk of " + name);
     Folders.delete(folder);
+  }
+
+  /** Copies its folder, and returns what puts that copy back. It must not be running at either. */
+  public Runnable copyDisk() {
+    Path copy = folder.resolveSibling(name + ".copy");
+    timeline.note("copy the folder of " + name);
+    Folders.copy(folder, copy);
+    return () -> {
+      timeline.note("put the old folder of " + name + " back");
+      Folders.replace(folder, copy);
+    };
   }
 
   boolean isReachable() {
