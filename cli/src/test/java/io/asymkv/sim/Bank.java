@@ -11,8 +11,11 @@ import io.asymkv.Transaction;
  * Transfers between accounts, whose sum is always 0. An empty account is deleted, so range reads
  * meet phantoms. The sum is checked inside a body, since even a run that loses sees one state.
  */
-record Bank(Simulation sim) implements Workload {
+record Bank(Simulation sim, boolean partitioned) implements Workload {
   private static final int ACCOUNTS = 5;
+
+  /** A transaction has to keep to one partition. */
+  private static final String TAG = "{account}";
 
   @Override
   public void write(Session session) {
@@ -63,9 +66,10 @@ record Bank(Simulation sim) implements Workload {
     return sum;
   }
 
-  private static long sumOfRange(Transaction tx, Table accounts) {
+  private long sumOfRange(Transaction tx, Table accounts) {
     long sum = 0;
-    try (Cursor cursor = tx.scan(accounts, KeyRange.all())) {
+    try (Cursor cursor =
+        tx.scan(accounts, partitioned ? KeyRange.prefix(Values.key(TAG)) : KeyRange.all())) {
       for (Entry entry : cursor) {
         sum += Codec.DECIMAL.decode(entry.value());
       }
@@ -85,7 +89,7 @@ record Bank(Simulation sim) implements Workload {
   }
 
   private static byte[] key(int account) {
-    return Values.key("account" + account);
+    return Values.key(TAG + account);
   }
 
   private static long requireZero(long sum) {

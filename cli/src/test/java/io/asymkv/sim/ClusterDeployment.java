@@ -4,6 +4,7 @@ import io.asymkv.InvalidRequestException;
 import io.asymkv.UnavailableException;
 import io.asymkv.cluster.Charter;
 import io.asymkv.cluster.ClusterRoutes;
+import io.asymkv.cluster.Copy;
 import io.asymkv.cluster.Ledger;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.NodeRecord.Kind;
@@ -21,28 +22,44 @@ import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** One partition on two or three nodes, with ZooKeeper and, in some runs, a spare node. */
+/**
+ * One to three partitions in two or three copies, with ZooKeeper and, in some runs, a spare node.
+ * The wall clock of one machine may be wrong, and may jump.
+ */
 final class ClusterDeployment implements Deployment {
   private final Setting setting;
   private final Simulation sim;
   private final SimZooKeeper zooKeeper;
   private final List<SimNode> nodes = new ArrayList<>();
   private final int copies;
+  private final int partitions;
+  private final StorageFaults storageFaults;
+  private final Machine withWrongClock;
   private SimProcess operator;
   private Charter charter;
-  private boolean diskHarmed;
 
   ClusterDeployment(Setting setting) {
+    this(setting, setting.sim().pick(StorageFaults.Kind.values()));
+  }
+
+  ClusterDeployment(Setting setting, StorageFaults.Kind storageFault) {
     this.setting = setting;
     sim = setting.sim();
     zooKeeper = new SimZooKeeper(setting);
     copies = sim.pick(2, 3, 3, 3);
+    partitions = sim.pick(1, 1, 1, 1, 2, 3);
+    storageFaults = new StorageFaults(setting, this, storageFault);
     List<Kind> kinds =
         List.of(Kind.BACKEND, Kind.MIRROR, sim.oneIn(4) ? Kind.LOG_ONLY : Kind.MIRROR, Kind.MIRROR);
     for (Kind kind : kinds.subList(0, copies + sim.pick(0, 0, 1))) {
       nodes.add(new SimNode(this, setting, "n" + (nodes.size() + 1), kind));
+    }
+    withWrongClock = sim.pickFrom(machines());
+    if (sim.oneIn(2)) {
+      moveTheWrongClock();
     }
   }
 
@@ -51,8 +68,19 @@ final class ClusterDeployment implements Deployment {
     operator = process;
     nodes.forEach(SimNode::boot);
     Formation.Plan plan =
-        new Formation.Plan(1, copies, sim.pick(1, 2, 2), nodes.size(), setting.sizes().geometry());
+        new Formation.Plan(
+            partitions, copies, sim.pick(1, 2, 2), nodes.size(), setting.sizes().geometry());
     charter = new Formation(admin()).form(plan, Scenario.RECOVERY_NANOS, _ -> {}).charter();
+    storageFaults.begin();
+  }
+
+  @Override
+  public int partitions() {
+    return partitions;
+  }
+
+  List<SimNode> nodes() {
+    return nodes;
   }
 
   Records records(SimProcess process) {
@@ -85,30 +113,35 @@ final class ClusterDeployment implements Deployment {
     return new Admin(operator, records(operator), network(operator));
   }
 
-  private PartitionRecord record() {
+  private PartitionRecord record(int partition) {
     try {
-      return new Ledger(zooKeeper.truth()).partition(charter, 0).read().value();
+      return new Ledger(zooKeeper.truth()).partition(charter, partition).read().value();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
+  private Stream<PartitionRecord> everyRecord() {
+    return IntStream.range(0, partitions).mapToObj(this::record);
+  }
+
   @Override
   public void injectFault() {
-    SimNode node = sim.oneIn(2) ? named(record().leader().node()) : sim.pickFrom(nodes);
+    int partition = sim.random().nextInt(partitions);
+    Copy leader = record(partition).leader();
+    SimNode node = leader != null && sim.oneIn(2) ? named(leader.node()) : sim.pickFrom(nodes);
     List<Machine> peers = nodes.stream().map(each -> each.machine).toList();
-    switch (sim.random().nextInt(16)) {
+    switch (sim.random().nextInt(20)) {
       case 0 -> separate(node.machine, List.of(zooKeeper.machine));
       case 1 -> separate(node.machine, List.of(sim.pickFrom(peers)));
       case 2 -> separate(node.machine, peers);
       case 3, 4 -> separate(node.machine, machines());
       case 5 -> separate(zooKeeper.machine, peers);
       case 6 -> node.machine.process().ambush(this::cutAllPower);
-      case 7 -> node.machine.process().ambush(() -> harmIfBearable(node, node::loseDisk));
-      case 8 -> command(admin -> admin.switchOver(0, null, setting.leaseNanos()));
-      case 9 -> moveFrom(node);
-      case 10, 11 ->
-          node.machine.process().ambush(() -> harmIfBearable(node, () -> cutAllPowerAndHarm(node)));
+      case 7 -> moveTheWrongClock();
+      case 8 -> command(admin -> admin.switchOver(partition, null, setting.leaseNanos()));
+      case 9 -> moveFrom(node, partition);
+      case 10, 11, 12, 13, 14, 15 -> storageFaults.aimAt(node);
       default -> node.strike();
     }
   }
@@ -117,33 +150,33 @@ final class ClusterDeployment implements Deployment {
     setting.network().separate(one, others, setting.outageNanos() * sim.pick(1, 2));
   }
 
-  private void cutAllPower() {
+  void cutAllPower() {
     nodes.forEach(node -> node.end(true));
   }
 
-  private void cutAllPowerAndHarm(SimNode node) {
-    node.loseLastFlush();
-    cutAllPower();
+  private void moveTheWrongClock() {
+    long millis = sim.pick(-1, 1) * sim.pick(60_000L, Machine.DAY_MILLIS, 400 * Machine.DAY_MILLIS);
+    sim.log(() -> "moves the wall clock of " + withWrongClock + " by " + millis);
+    withWrongClock.shiftWallClock(millis);
   }
 
-  /**
-   * One disk in a run may fail. A partition that has lost its last in-sync copy rightly stays down.
-   */
-  private void harmIfBearable(SimNode node, Runnable harm) {
-    if (!diskHarmed
-        && record().inSync().size() > 1
-        && !zooKeeper.hasWriteUnderWayFrom(node.machine)) {
-      diskHarmed = true;
-      harm.run();
-    }
+  /** Whether each partition has an in-sync copy on another node, and is not about to lose it. */
+  boolean canSpare(List<SimNode> victims) {
+    List<String> ids = victims.stream().map(SimNode::id).toList();
+    return everyRecord().noneMatch(record -> ids.containsAll(record.inSyncNodes()))
+        && victims.stream().noneMatch(node -> zooKeeper.hasWriteUnderWayFrom(node.machine));
   }
 
-  private void moveFrom(SimNode node) {
-    List<String> members = record().placement().members();
+  boolean isOnlyInSyncCopy(SimNode node) {
+    return everyRecord().anyMatch(record -> record.inSyncNodes().equals(List.of(node.id())));
+  }
+
+  private void moveFrom(SimNode node, int partition) {
+    List<String> members = record(partition).placement().members();
     nodes.stream()
         .filter(spare -> !members.contains(spare.id()))
         .map(spare -> new Placement.Move(node.id(), spare.id()))
-        .forEach(move -> command(admin -> admin.move(0, move, setting.leaseNanos())));
+        .forEach(move -> command(admin -> admin.move(partition, move, setting.leaseNanos())));
   }
 
   /** Runs an operator's command, which may be refused or time out. */
@@ -164,41 +197,59 @@ final class ClusterDeployment implements Deployment {
         .toList();
   }
 
-  /** The store's clock jumps ahead when a node whose wall clock is ahead takes over. */
+  /** The store's clock jumps a little when a node takes over from one whose clock is slow. */
   @Override
   public boolean hasSteadyClock() {
     return false;
   }
 
-  /** Every member must get back in sync unaided. Digests are dear, so only some runs take them. */
   @Override
-  public void verify(SimProcess process) {
+  public boolean keepsTrueTime() {
+    return true;
+  }
+
+  /** Every member must get back in sync unaided. */
+  @Override
+  public void awaitHealth() {
     sim.await(
         "all copies are in sync",
         Scenario.RECOVERY_NANOS,
-        () -> {
-          PartitionRecord record = record();
-          return record.inSync().size() == copies
-              && record.placement().move() == null
-              && record.inSyncNodes().containsAll(record.placement().members());
-        });
-    boolean digests = sim.oneIn(8);
-    sim.await("all copies stand alike", Scenario.RECOVERY_NANOS, () -> agree(digests));
+        () -> everyRecord().allMatch(this::isWhole));
   }
 
-  private boolean agree(boolean digests) {
-    Status status = admin().status(digests);
+  private boolean isWhole(PartitionRecord record) {
+    return record.inSync().size() == copies
+        && record.placement().move() == null
+        && record.inSyncNodes().containsAll(record.placement().members());
+  }
+
+  /** Digests are dear, so only some runs take them. */
+  @Override
+  public void verify(SimProcess process) {
+    awaitHealth();
+    boolean digests = sim.oneIn(8) && !storageFaults.hasDamagedBytes();
+    sim.await(
+        "all copies stand alike",
+        Scenario.RECOVERY_NANOS,
+        () -> {
+          Status status = admin().status(digests);
+          return IntStream.range(0, partitions).allMatch(partition -> agree(status, partition));
+        });
+  }
+
+  private boolean agree(Status status, int partition) {
     List<CopyReport.Contents> contents = new ArrayList<>();
-    for (String member : record().placement().members()) {
-      CopyReport report = status.copies(0).get(member);
+    for (String member : record(partition).placement().members()) {
+      CopyReport report = status.copies(partition).get(member);
       if (report == null || report.contents() == null) {
         return false;
       }
       contents.add(report.contents());
     }
-    if (contents.stream().map(c -> List.of(c.opCommitted(), c.memTail())).distinct().count() > 1) {
-      return false;
-    }
-    return contents.stream().map(CopyReport.Contents::digest).distinct().count() == 1;
+    return contents.stream()
+            .map(c -> List.of(c.opCommitted(), c.memTail(), c.digest()))
+            .distinct()
+            .count()
+        == 1;
   }
 }

@@ -26,6 +26,24 @@ class ClusterTest {
         .containsPattern("linearizable|has seen writes|has not reached");
   }
 
+  @Test
+  void aCopyThatTrustsItsOldFolderIsCaught() {
+    assertThat(
+            Seeds.firstFailure(
+                seed ->
+                    Scenario.run(
+                        seed,
+                        setting -> new ClusterDeployment(setting, StorageFaults.Kind.OLD_FOLDER),
+                        Plant.trustInOwnFolder())))
+        .containsPattern("linearizable|has seen writes|has not reached|keeps committed writes");
+  }
+
+  @Test
+  void aNodeThatTrustsItsWrongClockIsCaught() {
+    assertThat(Seeds.firstFailure(seed -> run(seed, Plant.trustInOwnClock())))
+        .containsPattern("time is off|expired early");
+  }
+
   private static long run(long seed, Plant plant) {
     return Scenario.run(seed, ClusterDeployment::new, plant);
   }

@@ -5,7 +5,10 @@ import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
 
-/** Fails a simulation at any error that the product logs, and at any warning of a front-end. */
+/**
+ * Fails a simulation at any error that the product logs, and at any warning of a front-end, unless
+ * a fault explains it.
+ */
 final class Complaints extends Handler implements AutoCloseable {
   private final Logger product = Logger.getLogger("io.asymkv");
   private final Simulation sim;
@@ -21,7 +24,14 @@ final class Complaints extends Handler implements AutoCloseable {
     sim.log(line::getMessage);
     Level least =
         line.getLoggerName().startsWith("io.asymkv.frontend") ? Level.WARNING : Level.SEVERE;
-    if (Thread.currentThread().isVirtual() && line.getLevel().intValue() >= least.intValue()) {
+    if (line.getMessage().contains("damaged blocks that no mirror has mended")) {
+      // With the damage in every copy, nothing more is promised.
+      sim.end();
+    }
+    boolean expected = sim.expects(line.getMessage()) || sim.expects(line.getThrown());
+    if (!expected
+        && Thread.currentThread().isVirtual()
+        && line.getLevel().intValue() >= least.intValue()) {
       sim.fail(new AssertionError(line.getMessage() + " " + line.getThrown(), line.getThrown()));
     }
   }

@@ -24,8 +24,20 @@ interface Deployment {
 
   List<Machine> machines();
 
+  default int partitions() {
+    return 1;
+  }
+
   /** Whether the store's clock keeps to the true time, but for its drift. */
   boolean hasSteadyClock();
+
+  /** Whether it stays within some seconds of the true time, if it is not steady. */
+  default boolean keepsTrueTime() {
+    return hasSteadyClock();
+  }
+
+  /** Waits until the faults have healed. */
+  default void awaitHealth() {}
 
   /** Checks whatever only the back-ends can show, once all is quiet. */
   default void verify(SimProcess operator) {}

@@ -5,20 +5,32 @@ import static io.asymkv.sim.Simulation.MILLISECOND;
 
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** The media of one pool. Its logs behave either like files or like persistent memory. */
 final class Disk {
   static final String OP_LOG = "op.log";
   static final String MEM_LOG = "mem.log";
   static final String DATA = "data";
+  static final String FULL = "No space left on device";
+
+  /** What the file system has left. One that copies on write cannot even overwrite when full. */
+  enum Room {
+    AMPLE,
+    ONLY_IN_PLACE,
+    NONE
+  }
 
   private final Simulation sim;
   private final long persistNanos;
   private final List<SimMedium> media = new ArrayList<>();
   private Runnable onPersist = () -> {};
   private Plant plant = Plant.NONE;
+  private Supplier<Room> room = () -> Room.AMPLE;
 
   /** Counts the stores to all media but the data area. */
   private long stores;
@@ -59,6 +71,21 @@ final class Disk {
   /** Sets what runs in each persist or growth, just before it takes effect. */
   void onPersist(Runnable listener) {
     onPersist = listener;
+  }
+
+  void limitRoom(Supplier<Room> left) {
+    room = left;
+  }
+
+  void requireRoom(boolean grows) {
+    if (room.get() == Room.NONE || (grows && room.get() == Room.ONLY_IN_PLACE)) {
+      throw new UncheckedIOException(FULL, new IOException(FULL));
+    }
+  }
+
+  /** Flips one durable bit, more often in the media that hold the most. */
+  void damage() {
+    media.get(sim.pick(0, 0, 1, 1, 2, 2, 2, 3, 4)).flipBit();
   }
 
   void persistPoint() {

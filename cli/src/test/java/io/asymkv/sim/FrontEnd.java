@@ -51,7 +51,7 @@ final class FrontEnd {
                 Duration.ofNanos(timeoutNanos));
         return new Session(store, store.table("main"), store.table("accounts"));
       } catch (StoreException e) {
-        excuse(e);
+        excuse(sim, e);
         if (store != null) {
           store.close();
         }
@@ -84,18 +84,18 @@ final class FrontEnd {
     }
   }
 
-  private static boolean succeeds(Runnable calls) {
+  private boolean succeeds(Runnable calls) {
     try {
       calls.run();
       return true;
     } catch (StoreException e) {
-      excuse(e);
+      excuse(sim, e);
       return false;
     }
   }
 
-  private static void excuse(StoreException error) {
-    if (!Recorder.isExcusable(error)) {
+  static void excuse(Simulation sim, StoreException error) {
+    if (!Recorder.isExcusable(error) && !sim.expects(error)) {
       throw error;
     }
   }

@@ -54,7 +54,11 @@ record Housekeeping(Workload.Context context) implements Workload {
   @Override
   public void read(Session session) {
     if (context.sim().oneIn(4)) {
-      audit(session);
+      CheckReport report = session.store().check();
+      // While no mirror is in reach, a damaged block cannot be mended.
+      if (report.problems().stream().noneMatch(context.sim()::expects)) {
+        requireSound(report);
+      }
     }
   }
 
@@ -64,7 +68,10 @@ record Housekeeping(Workload.Context context) implements Workload {
   }
 
   static CheckReport requireSound(Store store) {
-    CheckReport report = store.check();
+    return requireSound(store.check());
+  }
+
+  private static CheckReport requireSound(CheckReport report) {
     if (!report.isSound() || report.leakedBytes() != 0) {
       throw new AssertionError("The check fails: " + report);
     }

@@ -7,7 +7,10 @@ final class Machine {
   /** Two clocks differ by at most twice this, which is within the margin that leases keep. */
   private static final int MAX_DRIFT_PER_MILLE = 40;
 
-  private static final long DAY_MILLIS = 86_400_000;
+  static final long DAY_MILLIS = 86_400_000;
+
+  /** The time of day at the start of a run. */
+  static final long TRUE_ORIGIN_MILLIS = 20_000 * DAY_MILLIS;
 
   final Simulation sim;
   private final String name;
@@ -23,7 +26,7 @@ final class Machine {
     // Some monotonic clocks overflow during the run.
     origin = sim.oneIn(4) ? Long.MAX_VALUE - sim.upTo(1L << 32) : sim.random().nextLong();
     driftPerMille = sim.random().nextInt(-MAX_DRIFT_PER_MILLE, MAX_DRIFT_PER_MILLE + 1);
-    wallOriginMillis = 20_000 * DAY_MILLIS + sim.random().nextLong(-DAY_MILLIS, DAY_MILLIS);
+    wallOriginMillis = TRUE_ORIGIN_MILLIS + sim.random().nextLong(-100, 100);
   }
 
   /** Starts a process, in the place of one that has ended. */

@@ -1,11 +1,15 @@
 package io.asymkv.sim;
 
 import io.asymkv.backend.medium.Medium;
+import io.asymkv.cluster.Envelope;
+import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.Bytes;
+import io.asymkv.format.Decoder;
 import io.asymkv.format.MemTransaction;
+import io.asymkv.mirror.wire.CopyReport;
 import io.asymkv.mirror.wire.Message;
 import java.io.IOException;
 import java.util.List;
@@ -26,6 +30,21 @@ class Plant {
   /** What a node is told that its peer has answered to a message, or null for nothing. */
   Message forgeAnswerTo(Message sent) {
     return null;
+  }
+
+  /** What a node is told in place of its peer's answer to a question. */
+  Message replaceAnswer(Message answer) {
+    return answer;
+  }
+
+  /** What ZooKeeper is asked to write in place of a record. */
+  Records.Write replaceWrite(Records.Write write) {
+    return write;
+  }
+
+  /** The machine whose wall clock ZooKeeper shows to a caller. */
+  Machine clockOfZooKeeper(Machine zooKeeper, Machine caller) {
+    return zooKeeper;
   }
 
   /** The flushes of one medium do nothing, once the pool is made. */
@@ -122,6 +141,57 @@ class Plant {
         return sent instanceof Message.Batch batch && !batch.records().isEmpty()
             ? new Message.Ack(batch.records().getLast().end(), false)
             : null;
+      }
+    };
+  }
+
+  /**
+   * A copy that starts trusts its own folder: no lease has a commit mark, and every other copy
+   * seems to be an empty one.
+   */
+  static Plant trustInOwnFolder() {
+    return new Plant() {
+      @Override
+      Records.Write replaceWrite(Records.Write write) {
+        if (!write.path().contains("/leases/")) {
+          return write;
+        }
+        Decoder fields = Envelope.open(write.value(), write.path());
+        byte[] unmarked = fields.getRaw(Integer.BYTES + Long.BYTES + 1);
+        byte[] value = Envelope.seal(1, out -> out.putRaw(unmarked, 0, unmarked.length));
+        return new Records.Write(write.path(), write.version(), value);
+      }
+
+      @Override
+      Message replaceAnswer(Message answer) {
+        if (!(answer instanceof Message.Report r)) {
+          return answer;
+        }
+        List<CopyReport> blank =
+            r.copies().stream()
+                .map(
+                    c ->
+                        new CopyReport(
+                            c.partition(), c.role(), "", null, c.usage(), c.level(), c.service()))
+                .toList();
+        return new Message.Report(r.process(), r.cluster(), blank, r.release(), 0);
+      }
+    };
+  }
+
+  /** A node hears no clock but its own and ZooKeeper's, which always seems to agree with that. */
+  static Plant trustInOwnClock() {
+    return new Plant() {
+      @Override
+      Message replaceAnswer(Message answer) {
+        return answer instanceof Message.Welcome
+            ? new Message.Welcome(Message.Welcome.NO_CLOCK)
+            : answer;
+      }
+
+      @Override
+      Machine clockOfZooKeeper(Machine zooKeeper, Machine caller) {
+        return caller;
       }
     };
   }

@@ -26,7 +26,11 @@ import java.util.stream.IntStream;
 final class Registers implements Workload {
   static final String PREFIX = "r";
   private static final int HOT_KEYS = 3;
-  private static final List<String> TWINS = List.of("r-twin", "r~twin");
+
+  /** A batch has to keep to one partition. */
+  private static final String TAG = "{r}";
+
+  private static final List<String> TWINS = List.of("r-twin" + TAG, "r~twin" + TAG);
 
   private final Context context;
   private final Simulation sim;
@@ -41,7 +45,7 @@ final class Registers implements Workload {
     String padding = "k".repeat(sim.pick(0, 0, 150));
     keys =
         IntStream.range(0, sim.pick(8, 60, 120))
-            .mapToObj(i -> PREFIX + (i * 37 % 127) + padding)
+            .mapToObj(i -> PREFIX + (i * 37 % 127) + TAG + padding)
             .toList();
   }
 

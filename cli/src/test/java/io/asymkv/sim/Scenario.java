@@ -6,6 +6,7 @@ import static io.asymkv.sim.Simulation.SECOND;
 import io.asymkv.ItemList;
 import io.asymkv.KeyRange;
 import io.asymkv.Store;
+import io.asymkv.StoreException;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.sim.Deployment.Setting;
 import io.asymkv.sim.Workload.Session;
@@ -46,11 +47,12 @@ final class Scenario {
     mixIn(new Counters(context), sim.pick(1, 3));
     mixIn(new Registers(context), sim.pick(2, 6));
     mixIn(new Pipelines(context), sim.pick(0, 1));
-    mixIn(new Bank(sim), sim.pick(0, 1, 4));
+    mixIn(new Bank(sim, deployment.partitions() > 1), sim.pick(0, 1, 4));
     mixIn(new Expiries(context, deployment.hasSteadyClock()), sim.pick(0, 1, 4));
     mixIn(new Watches(context), sim.pick(0, 1));
     mixIn(new Catalogs(context), sim.pick(0, 0, 0, 4));
     mixIn(new Housekeeping(context), sim.pick(0, 1));
+    mixIn(new Clocks(sim), deployment.keepsTrueTime() ? sim.pick(0, 1) : 0);
   }
 
   private void mixIn(Workload workload, int weight) {
@@ -97,14 +99,34 @@ final class Scenario {
         "all front-ends have finished",
         3 * RECOVERY_NANOS,
         () -> frontEnds.stream().allMatch(FrontEnd::isFinished));
+    deployment.awaitHealth();
     audit(FrontEnd.connect(self, deployment, RECOVERY_NANOS));
     deployment.verify(self);
   }
 
   private void createTables(SimProcess self) {
+    String main = sim.oneIn(2) ? "btree" : sim.pickFrom(Housekeeping.KINDS);
+    // Only an ordered kind can scan the part of a table that one partition has.
+    String accounts =
+        sim.pickFrom(
+            Housekeeping.KINDS.stream()
+                .filter(kind -> deployment.partitions() == 1 || !kind.equals("hash"))
+                .toList());
     try (Store store = new Client(self, deployment.routes(self), 0, Duration.ofSeconds(30))) {
-      store.createTable("main", sim.oneIn(2) ? "btree" : sim.pickFrom(Housekeeping.KINDS));
-      store.createTable("accounts", sim.pickFrom(Housekeeping.KINDS));
+      sim.await(
+          "the tables are made",
+          RECOVERY_NANOS,
+          () -> creates(store, "main", main) && creates(store, "accounts", accounts));
+    }
+  }
+
+  private boolean creates(Store store, String name, String kind) {
+    try {
+      store.createTable(name, kind);
+      return true;
+    } catch (StoreException e) {
+      FrontEnd.excuse(sim, e);
+      return false;
     }
   }
 

@@ -69,13 +69,16 @@ final class SimLine implements Line {
   private final Deque<byte[]> atNode = new ArrayDeque<>();
   private final Signal callerWake;
   private final Signal nodeWake;
+  private final boolean byNode;
   private boolean closed;
 
   SimLine(
       Deployment.Setting setting,
       SimProcess caller,
       SimProcess node,
+      boolean byNode,
       Function<Wire, Wire.Listener> reception) {
+    this.byNode = byNode;
     this.setting = setting;
     this.sim = setting.sim();
     this.network = setting.network();
@@ -146,7 +149,8 @@ final class SimLine implements Line {
     }
     closed = closed || atCaller.getFirst().length == 0;
     requireOpen();
-    return MessageCodec.decode(atCaller.remove());
+    Message message = MessageCodec.decode(atCaller.remove());
+    return byNode ? setting.plant().replaceAnswer(message) : message;
   }
 
   private void requireOpen() throws IOException {

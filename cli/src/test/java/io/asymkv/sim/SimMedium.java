@@ -10,6 +10,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * A sparse medium that knows which of its bytes are durable, and does the worst that {@link Medium}
@@ -17,6 +18,7 @@ import java.util.TreeMap;
  */
 final class SimMedium implements Medium {
   private static final byte[] ZEROS = new byte[PAGE_BYTES];
+  private static final int MAGIC_AND_LEVEL_BYTES = 12;
 
   /** Whether stores wait in the process's own memory, as those to a log's file do. */
   private final boolean buffered;
@@ -59,6 +61,7 @@ final class SimMedium implements Medium {
 
   @Override
   public void grow(long newSize) {
+    disk.requireRoom(true);
     growingTo = Math.max(growingTo, newSize);
     disk.persistPoint();
     size = Math.max(size, newSize);
@@ -115,6 +118,7 @@ final class SimMedium implements Medium {
     if (disk.skipsFlushOf(this)) {
       return;
     }
+    disk.requireRoom(false);
     long stores = disk.stores();
     Map<Long, byte[]> before = new HashMap<>();
     Map<Long, byte[]> flushed = new HashMap<>();
@@ -165,6 +169,26 @@ final class SimMedium implements Medium {
     }
     if (growingTo > size) {
       size = random.nextLong(size, growingTo + PAGE_BYTES) & -PAGE_BYTES;
+    }
+  }
+
+  /** Damages a byte that is not zero, and so is likely to be in use. */
+  void flipBit() {
+    SplittableRandom random = disk.sim().random();
+    long page = disk.sim().pickFrom(durable.keySet().stream().sorted().toList());
+    byte[] bytes = durable(page).clone();
+    // A node rightly refuses to touch what looks like a foreign or a newer file.
+    int first = page == 0 ? MAGIC_AND_LEVEL_BYTES : 0;
+    int[] used = IntStream.range(first, PAGE_BYTES).filter(at -> bytes[at] != 0).toArray();
+    if (used.length > 0) {
+      int at = used[random.nextInt(used.length)];
+      int bit = 1 << random.nextInt(Byte.SIZE);
+      disk.sim().log(() -> "damages byte " + (page * PAGE_BYTES + at) + " of " + name);
+      bytes[at] ^= (byte) bit;
+      durable.put(page, bytes);
+      if (!buffered && dirty.containsKey(page)) {
+        dirty.get(page)[at] ^= (byte) bit;
+      }
     }
   }
 

@@ -25,6 +25,7 @@ final class SimZooKeeper {
   private final Simulation sim;
   private final Network network;
   private final long leaseNanos;
+  private final Plant plant;
 
   /** All records after each write. */
   private final List<SortedMap<String, Versioned<byte[]>>> states =
@@ -37,6 +38,7 @@ final class SimZooKeeper {
     sim = setting.sim();
     network = setting.network();
     leaseNanos = setting.leaseNanos();
+    plant = setting.plant();
     machine = new Machine(sim, "zookeeper");
     machine.boot();
   }
@@ -121,7 +123,7 @@ final class SimZooKeeper {
       return call(
           true,
           () -> {
-            boolean applied = apply(writes);
+            boolean applied = apply(writes.stream().map(plant::replaceWrite).toList());
             seen = states.size() - 1;
             return applied;
           });
@@ -160,7 +162,7 @@ final class SimZooKeeper {
 
     @Override
     public long wallMillis() throws IOException {
-      return call(false, machine::wallMillis);
+      return call(false, plant.clockOfZooKeeper(machine, client.machine)::wallMillis);
     }
 
     @Override

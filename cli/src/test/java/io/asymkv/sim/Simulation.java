@@ -11,6 +11,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 
 /**
  * Virtual time, and a scheduler that runs every simulated thread on the caller's own thread, in an
@@ -93,6 +94,8 @@ public final class Simulation {
   private long steps;
   private long trace;
   private Throwable failure;
+  private boolean ended;
+  private final List<Pattern> expectedErrors = new ArrayList<>();
 
   Simulation(long seed) {
     random = new SplittableRandom(seed);
@@ -116,18 +119,18 @@ public final class Simulation {
 
   /** Runs a script to its end, and throws the first failure of any thread. */
   void run(Runnable script) {
-    boolean[] done = {false};
+
     new Machine(this, "script")
         .boot()
         .start(
             "script",
             () -> {
               script.run();
-              done[0] = true;
+              end();
             });
     makeRunning(this);
     try (Complaints _ = new Complaints(this)) {
-      while (!done[0] && failure == null) {
+      while (!ended && failure == null) {
         step();
       }
     } finally {
@@ -173,6 +176,24 @@ public final class Simulation {
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("Cannot make a simulated thread.", e);
     }
+  }
+
+  /** Ends the run here, as a success so far. */
+  void end() {
+    ended = true;
+  }
+
+  /** From now on, lets errors pass in whose text or causes a pattern is found. */
+  void expectErrors(String pattern) {
+    expectedErrors.add(Pattern.compile(pattern));
+  }
+
+  boolean expects(String text) {
+    return expectedErrors.stream().anyMatch(pattern -> pattern.matcher(text).find());
+  }
+
+  boolean expects(Throwable error) {
+    return error != null && (expects(error.toString()) || expects(error.getCause()));
   }
 
   void fail(Throwable cause) {

@@ -1,0 +1,115 @@
+package io.asymkv.sim;
+
+import java.util.List;
+
+/**
+ * What operators, platforms and devices do to a cluster's folders.
+ *
+ * <p>Each run draws one kind, which strikes once, and only while every partition has an in-sync
+ * copy that it spares. A partition that has lost its last one rightly stays down.
+ */
+final class StorageFaults {
+  enum Kind {
+    LOST_FOLDER,
+    LOST_LAST_FLUSH,
+    OLD_FOLDER,
+    SWAPPED_FOLDERS,
+    DAMAGED_BYTES,
+    FULL_DISK
+  }
+
+  private final Deployment.Setting setting;
+  private final Simulation sim;
+  private final ClusterDeployment cluster;
+  private final Kind kind;
+  private boolean struck;
+
+  StorageFaults(Deployment.Setting setting, ClusterDeployment cluster, Kind kind) {
+    this.setting = setting;
+    this.sim = setting.sim();
+    this.cluster = cluster;
+    this.kind = kind;
+  }
+
+  /** Runs once the cluster is formed. A pool grows most at its first write. */
+  void begin() {
+    cluster.nodes().forEach(SimNode::takeSnapshot);
+    if (kind == Kind.FULL_DISK && sim.oneIn(2)) {
+      fill(sim.pickFrom(cluster.nodes()), Disk.Room.ONLY_IN_PLACE);
+    }
+  }
+
+  /** Whether a copy may have a damaged block that nobody has read. */
+  boolean hasDamagedBytes() {
+    return struck && kind == Kind.DAMAGED_BYTES;
+  }
+
+  /** Has the fault strike in the middle of some work of a node. */
+  void aimAt(SimNode node) {
+    node.takeSnapshot();
+    node.machine.process().ambush(() -> strike(node));
+  }
+
+  private void strike(SimNode node) {
+    if (kind == Kind.FULL_DISK) {
+      fill(node, sim.pick(Disk.Room.ONLY_IN_PLACE, Disk.Room.NONE));
+      return;
+    }
+    SimNode second = kind == Kind.SWAPPED_FOLDERS ? sim.pickFrom(cluster.nodes()) : node;
+    if (struck || !cluster.canSpare(List.of(node, second))) {
+      return;
+    }
+    struck = true;
+    sim.log(() -> kind + " strikes " + node.id() + " and " + second.id());
+    switch (kind) {
+      case LOST_FOLDER -> replaceFolder(node, new SimFolder(setting));
+      case OLD_FOLDER -> replaceFolder(node, node.olderFolder());
+      case LOST_LAST_FLUSH -> {
+        cluster.cutAllPower();
+        node.folder.loseLastFlush();
+      }
+      case SWAPPED_FOLDERS -> {
+        cluster.cutAllPower();
+        SimFolder first = node.folder;
+        node.folder = second.folder;
+        second.folder = first;
+      }
+      case DAMAGED_BYTES -> damage(node);
+      case FULL_DISK -> throw new IllegalStateException();
+    }
+  }
+
+  private void replaceFolder(SimNode node, SimFolder other) {
+    node.end(true);
+    node.folder = other;
+    if (sim.oneIn(2)) {
+      cluster.cutAllPower();
+    }
+  }
+
+  private void damage(SimNode node) {
+    sim.expectErrors("DamageException|damaged|checksum");
+    for (int left = sim.pick(1, 3, 10); left > 0; left--) {
+      node.folder.damage();
+    }
+    if (sim.oneIn(2)) {
+      node.end(sim.oneIn(2));
+    }
+    endIfLeftAlone(node);
+  }
+
+  /** Damage may be found long after it struck, when its copy has become the only one in sync. */
+  private void endIfLeftAlone(SimNode node) {
+    if (cluster.isOnlyInSyncCopy(node)) {
+      sim.end();
+    }
+    sim.after(setting.leaseNanos() / 16, () -> endIfLeftAlone(node));
+  }
+
+  private void fill(SimNode node, Disk.Room left) {
+    sim.log(() -> "leaves " + node.id() + " the room " + left);
+    sim.expectErrors(Disk.FULL);
+    node.folder.leaveRoom(left);
+    sim.after(2 * setting.outageNanos(), () -> node.folder.leaveRoom(Disk.Room.AMPLE));
+  }
+}
