@@ -50,7 +50,8 @@ final class Scenario {
     mixIn(new Bank(sim, deployment.partitions() > 1), sim.pick(0, 1, 4));
     mixIn(new Expiries(context, deployment.hasSteadyClock()), sim.pick(0, 1, 4));
     mixIn(new Watches(context), sim.pick(0, 1));
-    mixIn(new Catalogs(context), sim.pick(0, 0, 0, 4));
+    // A table is dropped one partition after another, which is not one instant.
+    mixIn(new Catalogs(context), deployment.partitions() == 1 ? sim.pick(0, 0, 0, 4) : 0);
     mixIn(new Housekeeping(context), sim.pick(0, 1));
     mixIn(new Clocks(sim), deployment.keepsTrueTime() ? sim.pick(0, 1) : 0);
   }

@@ -35,7 +35,8 @@ final class StorageFaults {
   void begin() {
     cluster.nodes().forEach(SimNode::takeSnapshot);
     if (kind == Kind.FULL_DISK && sim.oneIn(2)) {
-      fill(sim.pickFrom(cluster.nodes()), Disk.Room.ONLY_IN_PLACE);
+      SimNode node = sim.oneIn(2) ? cluster.nodes().getFirst() : sim.pickFrom(cluster.nodes());
+      fill(node, Disk.Room.ONLY_IN_PLACE, 4 * setting.outageNanos());
     }
   }
 
@@ -52,7 +53,7 @@ final class StorageFaults {
 
   private void strike(SimNode node) {
     if (kind == Kind.FULL_DISK) {
-      fill(node, sim.pick(Disk.Room.ONLY_IN_PLACE, Disk.Room.NONE));
+      fill(node, sim.pick(Disk.Room.ONLY_IN_PLACE, Disk.Room.NONE), 2 * setting.outageNanos());
       return;
     }
     SimNode second = kind == Kind.SWAPPED_FOLDERS ? sim.pickFrom(cluster.nodes()) : node;
@@ -106,10 +107,10 @@ final class StorageFaults {
     sim.after(setting.leaseNanos() / 16, () -> endIfLeftAlone(node));
   }
 
-  private void fill(SimNode node, Disk.Room left) {
+  private void fill(SimNode node, Disk.Room left, long nanos) {
     sim.log(() -> "leaves " + node.id() + " the room " + left);
     sim.expectErrors(Disk.FULL);
     node.folder.leaveRoom(left);
-    sim.after(2 * setting.outageNanos(), () -> node.folder.leaveRoom(Disk.Room.AMPLE));
+    sim.after(nanos, () -> node.folder.leaveRoom(Disk.Room.AMPLE));
   }
 }

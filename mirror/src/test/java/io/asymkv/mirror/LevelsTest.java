@@ -136,8 +136,11 @@ class LevelsTest extends ClusterScenario {
 
   /** The version follows a hello's type and magic number. */
   private static byte[] withVersion(ByteBuffer hello, int version) {
-    Encoder frame = new Encoder(hello.remaining()).putRaw(hello.array(), 0, hello.remaining());
+    byte[] bytes = new byte[hello.remaining()];
+    hello.get(bytes);
+    Encoder frame = new Encoder(bytes.length).putRaw(bytes, 0, bytes.length);
     Bytes.putInt(frame.array(), MessageCodec.TYPE_OFFSET + 1 + Long.BYTES, version);
-    return Frame.seal(frame).array();
+    Frame.seal(frame).get(bytes);
+    return bytes;
   }
 }
