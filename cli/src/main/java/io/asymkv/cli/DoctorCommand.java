@@ -11,8 +11,8 @@ import io.asymkv.fabric.Transport;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -40,10 +40,7 @@ final class DoctorCommand implements Subcommand {
     tell(console, "fabric rdma", () -> Transport.named("rdma").probe());
     tell(console, "medium disk", () -> "needs nothing");
     tell(console, "medium fsdax", DoctorCommand::daxMounts);
-    tell(
-        console,
-        "medium devdax",
-        () -> DaxDevice.probe().stream().map(Path::toString).collect(Collectors.joining(", ")));
+    tell(console, "medium devdax", DoctorCommand::daxDevices);
     tell(console, "pool", () -> folder + " is on " + MediumKind.at(folder).description());
     return Exit.DONE;
   }
@@ -58,6 +55,14 @@ final class DoctorCommand implements Subcommand {
       finding = "no   Cannot read or write " + e.getMessage() + ".";
     }
     console.out().line("%-14s %s".formatted(subject, finding));
+  }
+
+  private static String daxDevices() throws IOException {
+    List<String> found = new ArrayList<>();
+    for (Path device : DaxDevice.probe()) {
+      found.add(device + (MediumKind.at(device).isDurable() ? "" : " (not durable)"));
+    }
+    return String.join(", ", found);
   }
 
   private static String daxMounts() throws IOException {

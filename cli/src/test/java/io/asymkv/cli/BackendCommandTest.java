@@ -32,7 +32,7 @@ class BackendCommandTest {
     backend.signal("TERM");
     assertThat(backend.awaitSuccess()).matches("ready tcp://localhost:\\d+\n");
     assertThat(backend.err().lines()).allMatch(line -> line.matches("\\S+Z [A-Z]+ \\w+: .+"));
-    assertThat(backend.err()).endsWith("Stopped.\n");
+    assertThat(backend.err()).contains("Made a new, empty one").endsWith("Stopped.\n");
     assertThat(Invocation.on("file:" + pool, "get", "0").succeeds()).hasSize(1000);
   }
 

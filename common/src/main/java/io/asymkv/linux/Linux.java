@@ -10,11 +10,15 @@ public final class Linux {
 
   private Linux() {}
 
+  public static boolean isThisSystem() {
+    return "Linux".equals(System.getProperty("os.name"));
+  }
+
   /** Refuses a feature on any other system or processor. */
   public static void require(String feature) {
     String system = System.getProperty("os.name");
     String processor = System.getProperty("os.arch");
-    if (!"Linux".equals(system) || !(ON_ARM || "amd64".equals(processor))) {
+    if (!isThisSystem() || !(ON_ARM || "amd64".equals(processor))) {
       throw new IncompatibleException(
           "%s needs Linux on x86-64 or AArch64, and this is %s on %s."
               .formatted(feature, system, processor));

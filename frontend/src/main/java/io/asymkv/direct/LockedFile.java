@@ -4,10 +4,12 @@ import io.asymkv.PoolInUseException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.channels.AsynchronousFileChannel;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.HashSet;
 import java.util.Objects;
@@ -18,8 +20,12 @@ import java.util.Set;
  *
  * <p>Closing any descriptor of a file drops all of the process's locks on it. So a second opener in
  * this process is turned away by the file's identity, before it opens anything.
+ *
+ * @param flusher the same file again, to force it. An interrupt would close the first one's
+ *     channel, and on macOS its descriptor's {@code sync} stops at the drive's cache.
  */
-record LockedFile(RandomAccessFile file, Object identity) implements Closeable {
+record LockedFile(RandomAccessFile file, AsynchronousFileChannel flusher, Object identity)
+    implements Closeable {
   /** Guarded by itself. */
   private static final Set<Object> OPEN = new HashSet<>();
 
@@ -28,7 +34,7 @@ record LockedFile(RandomAccessFile file, Object identity) implements Closeable {
     Object identity = claim(path);
     LockedFile opened;
     try {
-      opened = new LockedFile(new RandomAccessFile(path.toFile(), "rw"), identity);
+      opened = openTwice(path, identity);
     } catch (IOException e) {
       release(identity);
       throw e;
@@ -45,9 +51,25 @@ record LockedFile(RandomAccessFile file, Object identity) implements Closeable {
     }
   }
 
+  private static LockedFile openTwice(Path path, Object identity) throws IOException {
+    RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw");
+    try {
+      return new LockedFile(
+          file, AsynchronousFileChannel.open(path, StandardOpenOption.WRITE), identity);
+    } catch (IOException e) {
+      file.close();
+      throw e;
+    }
+  }
+
+  /** Makes the file durable, past the drive's cache. */
+  void force() throws IOException {
+    flusher.force(true);
+  }
+
   @Override
   public void close() throws IOException {
-    try {
+    try (flusher) {
       file.close();
     } finally {
       release(identity);

@@ -4,6 +4,7 @@ import io.asymkv.NoSpaceException;
 import io.asymkv.StoreException;
 import io.asymkv.format.Sizes;
 import io.asymkv.host.Host;
+import io.asymkv.linux.Linux;
 import io.asymkv.structure.Block;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -24,7 +25,8 @@ import jdk.nio.mapmode.ExtendedMapMode;
  * shows when the file grows and never at a store.
  *
  * <p>On a DAX file system the mapping is synchronous, and a flush writes cache lines back.
- * Elsewhere a fence makes one {@code msync} for all that was flushed in a window.
+ * Elsewhere a fence makes one {@code msync} for all that was flushed in a window. Only Linux
+ * promises that this gets past the drive's cache, so on other systems the file is then forced.
  */
 final class MappedFile implements Medium {
   private static final long WINDOW_BYTES = 256 << 20;
@@ -38,6 +40,7 @@ final class MappedFile implements Medium {
 
   private final Path path;
   private final LockedFile locked;
+  private final boolean msyncIsDurable;
   private final Arena arena = Arena.ofShared();
   private final Map<Integer, Range> unfenced = new HashMap<>();
   private MapMode mode = ExtendedMapMode.READ_WRITE_SYNC;
@@ -46,17 +49,22 @@ final class MappedFile implements Medium {
   /** The last window is mapped anew as it grows. Its earlier mappings live on until the close. */
   private volatile List<MemorySegment> windows = List.of();
 
-  private MappedFile(Path path, LockedFile locked) {
+  private MappedFile(Path path, LockedFile locked, boolean msyncIsDurable) {
     this.path = path;
     this.locked = locked;
+    this.msyncIsDurable = msyncIsDurable;
   }
 
   static MappedFile open(Path path) {
+    return open(path, Linux.isThisSystem());
+  }
+
+  static MappedFile open(Path path, boolean msyncIsDurable) {
     try {
-      MappedFile medium = new MappedFile(path, LockedFile.open(path));
+      MappedFile medium = new MappedFile(path, LockedFile.open(path), msyncIsDurable);
       try {
         // A killed process may have left stores unflushed. No reader may see them in that state.
-        medium.locked.file().getFD().sync();
+        medium.locked.force();
         medium.map(medium.locked.file().length());
         return medium;
       } catch (IOException | RuntimeException e) {
@@ -85,7 +93,7 @@ final class MappedFile implements Medium {
   public void grow(long newSize) {
     try {
       writeZeros(newSize);
-      locked.file().getFD().sync();
+      locked.force();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -118,6 +126,13 @@ final class MappedFile implements Medium {
   @Override
   public void fence() {
     unfenced.values().forEach(range -> slice(range.from(), range.to() - range.from()).force());
+    if (!msyncIsDurable && !unfenced.isEmpty()) {
+      try {
+        locked.force();
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
     unfenced.clear();
   }
 

@@ -16,12 +16,17 @@ import java.util.Objects;
  * cache. On a file whose blocks are already written, that is the cheapest durable append there is.
  * The page in which a run ends stays in the buffer and is written again with the next run. Its old
  * bytes do not change, so a torn write cannot harm them.
+ *
+ * <p>Where a synchronous write would stop at the drive's cache, the file is written plainly and
+ * then forced.
  */
 final class AppendFile implements Medium {
   private static final int BUFFER_BYTES = 1 << 20;
   private static final byte[] ZEROS = new byte[PAGE_BYTES];
 
   private final Path path;
+  private final MediumKind kind;
+  private final Flushing flushing;
   private final PlainFile file;
   private volatile long size;
 
@@ -33,9 +38,11 @@ final class AppendFile implements Medium {
   private final Guard reading = new Guard();
   private final ByteBuffer bounce = alignedBuffer();
 
-  AppendFile(Path path) throws IOException {
+  AppendFile(Path path, MediumKind kind, Flushing flushing) throws IOException {
     this.path = path;
-    this.file = openDirectIfPossible(path);
+    this.kind = kind;
+    this.flushing = flushing;
+    this.file = flushing == Flushing.FORCE ? new PlainFile(path) : openDirectIfPossible(path);
     this.size = file.size() & -PAGE_BYTES;
     // A process that was killed may have left a write that is visible, but not durable yet.
     file.force();
@@ -59,6 +66,11 @@ final class AppendFile implements Medium {
   @Override
   public String name() {
     return path.toString();
+  }
+
+  @Override
+  public MediumKind kind() {
+    return kind;
   }
 
   @Override
@@ -110,6 +122,9 @@ final class AppendFile implements Medium {
   @Override
   public void persist(long offset, long length) {
     writing.run(this::writeOut);
+    if (flushing == Flushing.FORCE) {
+      file.force();
+    }
   }
 
   private void beginRun(long offset) {

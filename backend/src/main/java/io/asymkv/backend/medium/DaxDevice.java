@@ -25,6 +25,7 @@ public final class DaxDevice implements AutoCloseable {
   private static final Path DEVICES = Path.of("/sys/bus/dax/devices");
 
   private final Path path;
+  private final MediumKind kind;
   private final int descriptor;
   private final Arena arena = Arena.ofShared();
   private final MemorySegment memory;
@@ -70,6 +71,7 @@ public final class DaxDevice implements AutoCloseable {
   DaxDevice(Path path) throws IOException {
     SymbolLookup library = library();
     this.path = path;
+    this.kind = MediumKind.ofDevice(path, Hardware.SYSTEM);
     // Unlike a CFunction, this keeps the mapping alive for the length of the call.
     this.persist =
         Linker.nativeLinker()
@@ -102,6 +104,10 @@ public final class DaxDevice implements AutoCloseable {
 
   Path path() {
     return path;
+  }
+
+  MediumKind kind() {
+    return kind;
   }
 
   MemorySegment memory() {

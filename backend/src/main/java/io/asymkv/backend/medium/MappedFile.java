@@ -33,15 +33,17 @@ final class MappedFile implements MappedMedium {
 
   private final Path path;
   private final MediumKind kind;
+  private final Flushing flushing;
   private final PlainFile file;
   private final Arena arena = Arena.ofShared();
   private final Guard growing = new Guard();
   private volatile List<MemorySegment> windows = List.of();
   private volatile long size;
 
-  MappedFile(Path path, MediumKind kind) throws IOException {
+  MappedFile(Path path, MediumKind kind, Flushing flushing) throws IOException {
     this.path = path;
     this.kind = kind;
+    this.flushing = flushing;
     this.file = new PlainFile(path);
     map(file.size() & -PAGE_BYTES);
   }
@@ -89,7 +91,7 @@ final class MappedFile implements MappedMedium {
 
   private void map(long newSize) {
     FileChannel.MapMode mode =
-        kind == MediumKind.FS_DAX ? SyncMapping.mode() : FileChannel.MapMode.READ_WRITE;
+        kind.isDaxFileSystem() ? SyncMapping.mode() : FileChannel.MapMode.READ_WRITE;
     List<MemorySegment> next = new ArrayList<>(windows.subList(0, (int) (size >> WINDOW_BITS)));
     FileChannels.Step mapTheRest =
         channel -> {
@@ -155,15 +157,14 @@ final class MappedFile implements MappedMedium {
 
   @Override
   public void persist(long offset, long length) {
-    if (kind == MediumKind.TMPFS) {
-      // There is no device to reach.
-      return;
-    }
     for (long done = 0; done < length; ) {
       long inWindow = (offset + done) % WINDOW_BYTES;
       long count = Math.min(length - done, WINDOW_BYTES - inWindow);
       window(offset + done).asSlice(inWindow, count).force();
       done += count;
+    }
+    if (flushing == Flushing.FORCE) {
+      file.force();
     }
   }
 

@@ -1,6 +1,7 @@
 package io.asymkv.backend.medium;
 
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The media of one pool.
@@ -11,6 +12,15 @@ import java.util.List;
 public record Media(
     Medium opLog, Medium memLog, Medium data, List<Medium> checkpoints, Runnable ownership)
     implements AutoCloseable {
+
+  /** What the data area is on, unless some part of the pool is on a medium that is not durable. */
+  public MediumKind kind() {
+    return Stream.concat(Stream.of(data, opLog, memLog), checkpoints.stream())
+        .map(Medium::kind)
+        .filter(kind -> !kind.isDurable())
+        .findFirst()
+        .orElse(data.kind());
+  }
 
   @Override
   public void close() {

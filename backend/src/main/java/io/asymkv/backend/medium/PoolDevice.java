@@ -165,7 +165,7 @@ final class PoolDevice {
 
     @Override
     public MediumKind kind() {
-      return MediumKind.DEVICE_DAX;
+      return device.kind();
     }
 
     @Override

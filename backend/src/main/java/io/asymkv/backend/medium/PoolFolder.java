@@ -148,14 +148,10 @@ public final class PoolFolder {
   }
 
   private static Media openFiles(Path folder, Runnable unlock) throws IOException {
-    MediumKind kind = MediumKind.under(folder.resolve(DATA));
-    if (kind == MediumKind.FS_DAX) {
-      SyncMapping.requireWriteBack();
-    }
     List<Medium> opened = new ArrayList<>();
     try {
       for (String name : FILES) {
-        opened.add(openFile(folder, name, kind));
+        opened.add(openFile(folder, name));
       }
     } catch (IOException | RuntimeException e) {
       opened.forEach(Medium::close);
@@ -164,14 +160,21 @@ public final class PoolFolder {
     return new Media(opened.get(0), opened.get(1), opened.get(2), opened.subList(3, 5), unlock);
   }
 
-  private static Medium openFile(Path folder, String name, MediumKind kind) throws IOException {
+  /** Links and bind mounts can put each file on a medium of its own. */
+  private static Medium openFile(Path folder, String name) throws IOException {
     Path path = folder.resolve(name);
+    MediumKind kind = MediumKind.under(path);
+    if (kind.isDaxFileSystem()) {
+      SyncMapping.requireWriteBack();
+    }
     if (name.equals(DATA)) {
-      MappedFile data = new MappedFile(path, kind);
+      MappedFile data = new MappedFile(path, kind, Flushing.SYSTEM);
       return kind == MediumKind.TMPFS ? data : new DirtyPages(data);
     }
     boolean mapped = kind != MediumKind.DISK && !CHECKPOINTS.contains(name);
-    return mapped ? new MappedFile(path, kind) : new AppendFile(path);
+    return mapped
+        ? new MappedFile(path, kind, Flushing.SYSTEM)
+        : new AppendFile(path, kind, Flushing.SYSTEM);
   }
 
   /** Makes a folder's list of names durable. */

@@ -170,7 +170,7 @@ public final class Pool implements AutoCloseable {
   }
 
   public MediumKind medium() {
-    return media.data().kind();
+    return media.kind();
   }
 
   public Growth growth() {

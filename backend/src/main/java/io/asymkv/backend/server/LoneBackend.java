@@ -1,6 +1,7 @@
 package io.asymkv.backend.server;
 
 import io.asymkv.StoreException;
+import io.asymkv.backend.medium.PoolFolder;
 import io.asymkv.backend.pool.Growth;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.fabric.Address;
@@ -10,6 +11,8 @@ import java.util.concurrent.CompletableFuture;
 
 /** One pool, served over TCP with no ZooKeeper. */
 public final class LoneBackend implements AutoCloseable {
+  private static final System.Logger LOG = System.getLogger(LoneBackend.class.getName());
+
   private final LonePartition partition;
   private final TcpServer server;
 
@@ -27,8 +30,14 @@ public final class LoneBackend implements AutoCloseable {
   public static LoneBackend start(Path folder, Address listen, long limitBytes, Trust trust) {
     Growth.checkLimit(limitBytes);
     TcpServer.checkFree(listen);
+    boolean isNew = !PoolFolder.holdsPool(folder);
     LonePartition partition = LonePartition.open(folder, limitBytes, Primary.DEFAULT_LEASE_NANOS);
     try {
+      if (isNew) {
+        LOG.log(
+            System.Logger.Level.INFO,
+            "There was no pool in " + folder + ". Made a new, empty one.");
+      }
       partition.pool().medium().report(folder.toString());
       return new LoneBackend(partition, new TcpServer(listen, partition, trust, pipeline -> {}));
     } catch (RuntimeException e) {

@@ -87,8 +87,7 @@ public final class StatusCommand extends ClusterCommand {
   }
 
   private static String medium(CopyReport.Contents contents) {
-    boolean durable = !contents.medium().equals(MediumKind.TMPFS.label());
-    return contents.medium() + (durable ? "" : " (not durable)");
+    return contents.medium() + (MediumKind.isDurable(contents.medium()) ? "" : " (not durable)");
   }
 
   private static String describe(CopyReport copy) {

@@ -9,6 +9,7 @@ const TONES = {
   serving: "good", "read-only": "warn", down: "bad",
   primary: "lead", mirror: "good", damaged: "bad",
 };
+const DURABLE_MEDIA = ["disk", "fsdax", "devdax"];
 
 /** The chart's points: {at, rate, epoch}, with an epoch only where a new one began. */
 let points = [];
@@ -124,6 +125,9 @@ function space({ usedBytes, limitBytes }) {
   return [quiet(`${bytes(usedBytes)} of ${bytes(limitBytes)}`), element("div", "bar", used)];
 }
 
+const mediumWarning = ({ medium }) =>
+  medium === undefined || DURABLE_MEDIA.includes(medium) ? [] : [badge(`${medium} (not durable)`)];
+
 function drawPartitions({ partitions }) {
   fill("copies", partitions.flatMap((partition) => partition.members.map((node, row) => {
     const copy = partition.copies.find((c) => c.node === node) ?? { role: "down" };
@@ -136,7 +140,7 @@ function drawPartitions({ partitions }) {
       element("td", "", badge(copy.role), quiet(copy.note ?? "")),
       element("td", "", partition.inSync.includes(node) ? "yes" : "no"),
       ...figures.map((figure) => element("td", "number", figure)),
-      element("td", "", ...space(copy)));
+      element("td", "", ...space(copy), ...mediumWarning(copy)));
   })));
 }
 

@@ -8,6 +8,7 @@ import io.asymkv.backend.medium.PoolFolder;
 import io.asymkv.cluster.Charter;
 import io.asymkv.cluster.Envelope;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -84,13 +85,10 @@ public final class NodeFolder implements Storage {
   @Override
   public void join(Charter charter) {
     try {
-      Path draft =
-          Files.write(
-              folder.resolve(DRAFT),
-              Envelope.seal(charter::encode),
-              StandardOpenOption.CREATE,
-              StandardOpenOption.TRUNCATE_EXISTING,
-              StandardOpenOption.SYNC);
+      Path draft = Files.write(folder.resolve(DRAFT), Envelope.seal(charter::encode));
+      try (FileChannel written = FileChannel.open(draft, StandardOpenOption.WRITE)) {
+        written.force(true);
+      }
       Files.move(draft, folder.resolve(CHARTER), StandardCopyOption.ATOMIC_MOVE);
       PoolFolder.syncFolder(folder);
       Path parent = folder.toAbsolutePath().getParent();
