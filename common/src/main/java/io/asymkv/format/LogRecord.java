@@ -96,10 +96,15 @@ public record LogRecord(
   public static int payloadBytes(byte[] bytes, int offset, long position) {
     int length = Bytes.getInt(bytes, offset + LENGTH_OFFSET);
     boolean plausible =
-        Bytes.getLong(bytes, offset + POSITION_OFFSET) == position
+        positionIn(bytes, offset) == position
             && length >= HEADER_BYTES
             && length <= Limits.FRAME_BYTES;
     return plausible ? length - HEADER_BYTES : -1;
+  }
+
+  /** The position that a header names, if the bytes are one. */
+  public static long positionIn(byte[] bytes, int offset) {
+    return Bytes.getLong(bytes, offset + POSITION_OFFSET);
   }
 
   /** Joins a header and a payload, or returns null if they fail their checksum. */

@@ -2,6 +2,7 @@ package io.asymkv.backend.log;
 
 import io.asymkv.DamageException;
 import io.asymkv.PositionLostException;
+import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
 import io.asymkv.host.Guard;
@@ -28,6 +29,7 @@ public final class Log {
   private static final int SEAL_RESERVE_BYTES = 16 * LogRecord.HEADER_BYTES;
 
   private final Ring ring;
+  private final NewestRecords newest;
   private final LongFunction<@Nullable LogRecord> spares;
   private final long recentBytes;
 
@@ -43,8 +45,9 @@ public final class Log {
   private final LongAdder flushes = new LongAdder();
   private final LongAdder flushedRecords = new LongAdder();
 
-  Log(Ring ring, LongFunction<@Nullable LogRecord> spares, LogMarks marks) {
+  Log(Ring ring, NewestRecords newest, LongFunction<@Nullable LogRecord> spares, LogMarks marks) {
     this.ring = ring;
+    this.newest = newest;
     this.spares = spares;
     this.recentBytes = Math.min(RECENT_BYTES, ring.span() / 8);
     this.start = marks.start();
@@ -142,6 +145,7 @@ public final class Log {
           queued.forEach(ring::store);
           ring.persist(durable, end);
         });
+    queued.forEach(newest::note);
     guard.run(
         () -> {
           durable = end;
@@ -177,6 +181,7 @@ public final class Log {
           if (position < committed || durable < end) {
             throw new IllegalStateException("Cannot cut " + ring.name() + " at " + position);
           }
+          newest.forget();
           guard.run(
               () -> {
                 recent.tailMap(position).clear();
@@ -186,6 +191,13 @@ public final class Log {
           // A later history may give these positions their old epoch back.
           ring.erase(position, end);
         });
+  }
+
+  /** Throws if the medium has lost the newest records, as after an overwrite with an old copy. */
+  public void readBack() {
+    if (!newest.arePresent(this::tail)) {
+      throw FileChangedException.overwritten(ring.name());
+    }
   }
 
   /** Lets the space before a position be reused. A checkpoint must have made it needless. */

@@ -33,7 +33,7 @@ final class Ring {
 
   DamageException damageAt(long position) {
     return new DamageException(
-        "The log record at position %d is damaged: byte %d of %s. Restore the pool from a copy."
+        "The log record at position %d is damaged, or its file is older than the others: byte %d of %s. Restore the whole pool from one copy."
             .formatted(position, offset(position), name()));
   }
 
@@ -78,6 +78,13 @@ final class Ring {
     }
   }
 
+  /** Whether a header that names a position stands there. Its checksum is not looked at. */
+  boolean hasHeaderAt(long position) {
+    byte[] header = new byte[LogRecord.HEADER_BYTES];
+    load(position, header, header.length);
+    return LogRecord.payloadBytes(header, 0, position) >= 0;
+  }
+
   void persist(long from, long to) {
     long first = beforeWrap(from, to - from);
     medium.persist(offset(from), first);
@@ -97,13 +104,28 @@ final class Ring {
 
     /** Returns the record at a position, or null if no whole one for that position is there. */
     @Nullable LogRecord read(long position) {
+      return parse(slideTo(position), position);
+    }
+
+    /** Returns the record in a position's place, whichever lap it is of, or null. */
+    @Nullable LogRecord readAnyLap(long position) {
+      int at = slideTo(position);
+      long named = LogRecord.positionIn(window, at);
+      return named >= 0 && (named - position) % capacity == 0 ? parse(at, named) : null;
+    }
+
+    /** Has the window cover the header at a position, and returns where in it that is. */
+    private int slideTo(long position) {
       if (position < windowFrom || position + LogRecord.HEADER_BYTES > windowFrom + window.length) {
         boolean backwards = position == windowFrom - LogRecord.ALIGNMENT;
         windowFrom =
             backwards ? Math.max(0, position + LogRecord.HEADER_BYTES - window.length) : position;
         load(windowFrom, window, window.length);
       }
-      int at = (int) (position - windowFrom);
+      return (int) (position - windowFrom);
+    }
+
+    private @Nullable LogRecord parse(int at, long position) {
       int length = LogRecord.payloadBytes(window, at, position);
       if (length < 0 || LogRecord.footprint(length) > span()) {
         return null;

@@ -28,12 +28,17 @@ public final class FolderLock {
 
   /** Locks a folder, and returns what unlocks it. */
   public static Runnable acquire(Path folder) throws IOException {
-    Path real = folder.toRealPath();
+    return acquire(folder, FILE_NAME);
+  }
+
+  /** The same, by any of its files. Nothing else in this process may close that one meanwhile. */
+  static Runnable acquire(Path folder, String name) throws IOException {
+    Path real = folder.toRealPath().resolve(name);
     if (!HELD.add(real)) {
       throw inUse(folder, "this process", "Share one Store among its threads.");
     }
     try {
-      AsynchronousFileChannel channel = lock(folder);
+      AsynchronousFileChannel channel = lock(folder, name);
       return () -> {
         try {
           channel.close();
@@ -49,10 +54,10 @@ public final class FolderLock {
     }
   }
 
-  private static AsynchronousFileChannel lock(Path folder) throws IOException {
+  private static AsynchronousFileChannel lock(Path folder, String name) throws IOException {
     AsynchronousFileChannel channel =
         AsynchronousFileChannel.open(
-            folder.resolve(FILE_NAME), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+            folder.resolve(name), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     try {
       if (channel.tryLock() != null) {
         return channel;

@@ -35,6 +35,7 @@ final class MappedFile implements MappedMedium {
   private final MediumKind kind;
   private final Flushing flushing;
   private final PlainFile file;
+  private final OpenFile identity;
   private final Arena arena = Arena.ofShared();
   private final Guard growing = new Guard();
   private volatile List<MemorySegment> windows = List.of();
@@ -45,6 +46,7 @@ final class MappedFile implements MappedMedium {
     this.kind = kind;
     this.flushing = flushing;
     this.file = new PlainFile(path);
+    this.identity = OpenFile.at(path);
     map(file.size() & -PAGE_BYTES);
   }
 
@@ -83,6 +85,8 @@ final class MappedFile implements MappedMedium {
     growing.run(
         () -> {
           if (newSize > size) {
+            // Growing a file that was cut short would hide the cut.
+            identity.verify(size);
             file.extend(size, newSize, ByteBuffer.allocateDirect(ZEROS_BYTES));
             map(newSize);
           }
@@ -95,6 +99,8 @@ final class MappedFile implements MappedMedium {
     List<MemorySegment> next = new ArrayList<>(windows.subList(0, (int) (size >> WINDOW_BITS)));
     FileChannels.Step mapTheRest =
         channel -> {
+          // The channel was opened by the path, which may lead to another file by now.
+          identity.verify(newSize);
           for (long at = next.size() * WINDOW_BYTES; at < newSize; at += WINDOW_BYTES) {
             long length = Math.min(WINDOW_BYTES, newSize - at);
             next.add(channel.map(mode, at, length, arena));

@@ -7,10 +7,10 @@ import java.util.stream.Stream;
  * The media of one pool.
  *
  * @param checkpoints two, so that one is whole while the other is written
- * @param ownership what keeps other back-ends out; it is run last, to let them in
+ * @param ownership what keeps other back-ends out; it is released last, to let them in
  */
 public record Media(
-    Medium opLog, Medium memLog, Medium data, List<Medium> checkpoints, Runnable ownership)
+    Medium opLog, Medium memLog, Medium data, List<Medium> checkpoints, Ownership ownership)
     implements AutoCloseable {
 
   /** What the data area is on, unless some part of the pool is on a medium that is not durable. */
@@ -29,7 +29,7 @@ public record Media(
         data) {
       checkpoints.forEach(Medium::close);
     } finally {
-      ownership.run();
+      ownership.release();
     }
   }
 }

@@ -122,7 +122,7 @@ final class PoolDevice {
     device.persist(table.asSlice(offset, Long.BYTES));
   }
 
-  private Media media(Runnable unlock) {
+  private Media media(Ownership ownership) {
     List<Medium> checkpoints = List.of(new Part(0, "checkpoint.0"), new Part(1, "checkpoint.1"));
     // A process that was killed may have left a checkpoint that is visible, but not durable yet.
     checkpoints.forEach(slot -> slot.persist(0, slot.size()));
@@ -131,7 +131,7 @@ final class PoolDevice {
         new Part(3, "mem.log"),
         new DirtyPages(new Part(DATA, "data")),
         checkpoints,
-        unlock);
+        ownership);
   }
 
   /** One medium, which grows within its share of the device. */

@@ -51,16 +51,17 @@ public final class PoolFolder {
       }
       Files.createDirectories(folder);
       isNew(folder); // Refuses somebody else's folder before a lock file is left in it.
-      Runnable unlock = FolderLock.acquire(folder);
+      FolderOwnership ownership = new FolderOwnership(folder);
       try {
         if (isNew(folder)) {
           create(folder, format);
         }
         // The marker must be durably gone, even if the process that deleted it was killed at once.
         syncFolder(folder);
-        return openFiles(folder, unlock);
+        ownership.lock(CHECKPOINTS.getFirst());
+        return openFiles(folder, ownership);
       } catch (IOException | RuntimeException e) {
-        unlock.run();
+        ownership.release();
         throw e;
       }
     } catch (IOException e) {
@@ -147,17 +148,20 @@ public final class PoolFolder {
     Files.delete(folder.resolve(MARKER));
   }
 
-  private static Media openFiles(Path folder, Runnable unlock) throws IOException {
+  private static Media openFiles(Path folder, Ownership ownership) throws IOException {
     List<Medium> opened = new ArrayList<>();
     try {
       for (String name : FILES) {
         opened.add(openFile(folder, name));
+        if (ownership instanceof FolderOwnership held) {
+          held.add(name, opened.getLast());
+        }
       }
     } catch (IOException | RuntimeException e) {
       opened.forEach(Medium::close);
       throw e;
     }
-    return new Media(opened.get(0), opened.get(1), opened.get(2), opened.subList(3, 5), unlock);
+    return new Media(opened.get(0), opened.get(1), opened.get(2), opened.subList(3, 5), ownership);
   }
 
   /** Links and bind mounts can put each file on a medium of its own. */

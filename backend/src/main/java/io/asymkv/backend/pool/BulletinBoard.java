@@ -9,6 +9,8 @@ import io.asymkv.backend.medium.Medium;
 import io.asymkv.fabric.Bulletin;
 import io.asymkv.fabric.Reply;
 import io.asymkv.host.Guard;
+import java.io.EOFException;
+import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -22,12 +24,14 @@ import org.jspecify.annotations.Nullable;
  *   <li>The sequence number is odd from before a replay's first store until after its last.
  *   <li>Opening a pool takes down what a dead primary left. Its readers may still have leases and
  *       the mapping, and recovery is about to replay under them.
+ *   <li>It is never posted over a data area that has been overwritten, but taken down.
  * </ul>
  *
  * The bulletin need not be durable. All methods are thread-safe.
  */
 public final class BulletinBoard {
   private final @Nullable MappedMedium data;
+  private final ReplayMarks marks;
   private final Guard guard = new Guard();
 
   /** The bulletin's place, while it is up. */
@@ -39,7 +43,8 @@ public final class BulletinBoard {
   private OpLog.Commit commit = new OpLog.Commit(0, 0);
   private long clockBound;
 
-  BulletinBoard(Medium medium, Image image) {
+  BulletinBoard(Medium medium, ReplayMarks marks, Image image) {
+    this.marks = marks;
     this.data = medium instanceof MappedMedium mapped ? mapped : null;
     this.image = image;
     if (data != null) {
@@ -69,14 +74,28 @@ public final class BulletinBoard {
 
   /** Takes the bulletin down, which sends every reader to the back-end. */
   public void close() {
-    update(
-        () -> {
-          if (place != null) {
-            place.set(JAVA_LONG, 0, sequence | 1);
-            place = null;
-            sequence += 2;
-          }
-        });
+    guard.run(this::takeDown);
+  }
+
+  private void takeDown() {
+    MemorySegment up = place;
+    if (up != null) {
+      place = null;
+      if (isInFile()) {
+        up.set(JAVA_LONG, 0, sequence | 1);
+      }
+      sequence += 2;
+    }
+  }
+
+  /** A store beyond the end of a file that was cut short would throw, at some later point. */
+  private boolean isInFile() {
+    try {
+      requireNonNull(data).scan(Bulletin.OFFSET, new byte[Long.BYTES]);
+      return true;
+    } catch (UncheckedIOException e) {
+      return !(e.getCause() instanceof EOFException);
+    }
   }
 
   /** Posts a time that the partition's clock will not reach while any lease holds. */
@@ -104,6 +123,9 @@ public final class BulletinBoard {
     guard.run(
         () -> {
           change.run();
+          if (place != null && !marks.areIntact()) {
+            takeDown();
+          }
           if (place != null) {
             Reply.Header header =
                 new Reply.Header(

@@ -8,6 +8,8 @@ import io.asymkv.format.Encoder;
  * All that recovery needs beside the data area and the logs' tails.
  *
  * @param stamp the time of the last committed record
+ * @param dataMarked whether the data area was flushed with {@link ReplayMarks} for this image.
+ *     Release 1 keeps no marks, and drops this last field when it writes a checkpoint.
  */
 record Checkpoint(
     Identity identity,
@@ -16,7 +18,8 @@ record Checkpoint(
     LogMarks memLog,
     long stamp,
     Image image,
-    Outcomes outcomes) {
+    Outcomes outcomes,
+    boolean dataMarked) {
 
   /**
    * How the pool is being served.
@@ -35,12 +38,20 @@ record Checkpoint(
 
   static Checkpoint first(Identity identity) {
     return new Checkpoint(
-        identity, Term.FIRST, LogMarks.EMPTY, LogMarks.EMPTY, 0, Image.EMPTY, new Outcomes());
+        identity,
+        Term.FIRST,
+        LogMarks.EMPTY,
+        LogMarks.EMPTY,
+        0,
+        Image.EMPTY,
+        new Outcomes(),
+        false);
   }
 
   /** The same image under another term, with the logs' progress as given. */
   Checkpoint amended(Term next, LogMarks nextOpLog, LogMarks nextMemLog) {
-    return new Checkpoint(identity, next, nextOpLog, nextMemLog, stamp, image, outcomes);
+    return new Checkpoint(
+        identity, next, nextOpLog, nextMemLog, stamp, image, outcomes, dataMarked);
   }
 
   void encode(Encoder out) {
@@ -52,6 +63,7 @@ record Checkpoint(
     out.putLong(stamp);
     image.encode(out);
     outcomes.encode(out);
+    out.putBoolean(dataMarked);
   }
 
   static Checkpoint decode(Decoder in) {
@@ -62,6 +74,7 @@ record Checkpoint(
         LogMarks.decode(in),
         in.getLong(),
         Image.decode(in),
-        Outcomes.decode(in));
+        Outcomes.decode(in),
+        in.remaining() > 0 && in.getBoolean());
   }
 }

@@ -1,12 +1,15 @@
 package io.asymkv.backend.pool;
 
 import io.asymkv.DamageException;
+import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.pool.Checkpoint.Term;
 import io.asymkv.format.Bytes;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * Each checkpoint goes to both, one after the other, before any log space is reused. So either can
- * be torn or damaged, and the other still leads to the whole state. One thread at a time uses it.
+ * be torn or damaged, and the other still leads to the whole state. One thread at a time reads or
+ * writes.
  */
 final class CheckpointSlots {
   /**
@@ -32,9 +36,13 @@ final class CheckpointSlots {
   private static final int HEADER_BYTES = SERIAL_OFFSET + Long.BYTES;
 
   /** The one that is known to be whole comes last. */
-  private List<Medium> slots;
+  private volatile List<Medium> slots;
 
   private long serial;
+
+  /** No whole checkpoint in the slots has a lower serial. */
+  private volatile long oldestSerial;
+
   private volatile Term term = Term.FIRST;
 
   CheckpointSlots(List<Medium> slots) {
@@ -49,6 +57,12 @@ final class CheckpointSlots {
   Checkpoint read() {
     byte[] first = load(slots.getFirst());
     byte[] newest = load(slots.getLast());
+    oldestSerial =
+        Stream.of(first, newest)
+            .filter(Objects::nonNull)
+            .mapToLong(CheckpointSlots::serialOf)
+            .min()
+            .orElse(0);
     if (first != null && (newest == null || serialOf(first) > serialOf(newest))) {
       newest = first;
       slots = slots.reversed();
@@ -80,13 +94,30 @@ final class CheckpointSlots {
       slot.store(OFFSET, bytes, 0, bytes.length);
       slot.persist(OFFSET, bytes.length);
     }
+    oldestSerial = serial;
     term = checkpoint.term();
   }
 
-  private static byte @Nullable [] load(Medium slot) {
+  /** Throws if a slot has been overwritten with an older checkpoint. Any thread may ask. */
+  void readBack() {
+    long oldest = oldestSerial;
+    for (Medium slot : slots) {
+      // Only a whole one counts. A slot that is damaged is mended by the next checkpoint.
+      byte[] older = serialOf(headerOf(slot)) < oldest ? load(slot) : null;
+      if (older != null && serialOf(older) < oldest) {
+        throw FileChangedException.overwritten(slot.name());
+      }
+    }
+  }
+
+  private static byte[] headerOf(Medium slot) {
     byte[] header = new byte[HEADER_BYTES];
     slot.load(OFFSET, header, 0, HEADER_BYTES);
-    int length = Bytes.getInt(header, LENGTH_OFFSET);
+    return header;
+  }
+
+  private static byte @Nullable [] load(Medium slot) {
+    int length = Bytes.getInt(headerOf(slot), LENGTH_OFFSET);
     if (length < HEADER_BYTES || length > slot.size() - OFFSET) {
       return null;
     }

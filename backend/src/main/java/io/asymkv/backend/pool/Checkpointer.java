@@ -43,7 +43,7 @@ final class Checkpointer {
    * Creates it.
    *
    * @param replaying holds replays back
-   * @param requireHealth throws if the pool has failed
+   * @param requireHealth throws if the pool has failed, or its files are no longer its own
    */
   Checkpointer(
       Host host,
@@ -148,7 +148,8 @@ final class Checkpointer {
               marks(memLog, state.next()),
               stamp,
               state.image(),
-              opLog.copyOutcomes());
+              opLog.copyOutcomes(),
+              /* dataMarked= */ true);
         });
   }
 

@@ -3,6 +3,7 @@ package io.asymkv.backend.pool;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.InvalidRequestException;
+import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.FlushFailedException;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.format.BlockRef;
@@ -135,7 +136,7 @@ public final class Growth {
     try {
       data.grow(newSize);
       return null;
-    } catch (FlushFailedException e) {
+    } catch (FlushFailedException | FileChangedException e) {
       throw e;
     } catch (UncheckedIOException e) {
       return String.valueOf(e.getMessage());

@@ -4,6 +4,7 @@ import io.asymkv.DamageException;
 import io.asymkv.StoreException;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.log.LogRecovery;
+import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.medium.MediumKind;
@@ -31,8 +32,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>After any fault of a medium the pool has failed for good, and makes nothing more durable.
  * </ul>
  *
- * Its owner appends records, flushes the op log, and says what is committed. Three threads of its
- * own flush and replay the mem log, take checkpoints, and grow the data area.
+ * Its owner appends records, flushes the op log, and says what is committed. Four threads of its
+ * own flush and replay the mem log, take checkpoints, grow the data area, and watch the files.
  */
 public final class Pool implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Pool.class.getName());
@@ -44,6 +45,9 @@ public final class Pool implements AutoCloseable {
   private final Replayer replayer;
   private final BulletinBoard board;
   private final Growth growth;
+  private final ReplayMarks marks;
+  private final FileWatch watch;
+  private final Worker watchWorker;
   private final Worker replayWorker;
   private final Worker checkpointWorker;
   private final Worker growthWorker;
@@ -94,17 +98,19 @@ public final class Pool implements AutoCloseable {
     slots = new CheckpointSlots(media.checkpoints());
     Checkpoint checkpoint = slots.read();
     identity = checkpoint.identity();
-    Term term = checkpoint.term();
     long claimedEnd = (long) checkpoint.image().slabs().length() * BlockRef.SLAB_BYTES;
     if (identity.pool() != id || media.data().size() < claimedEnd) {
       throw new DamageException(media.data().name() + " is cut short, or is another pool's.");
     }
-    board = new BulletinBoard(media.data(), checkpoint.image());
+    watchWorker = new Worker(host);
+    marks = new ReplayMarks(media.data(), watchWorker::wake);
+    marks.requireAsNewAs(checkpoint);
+    board = new BulletinBoard(media.data(), marks, checkpoint.image());
     opLog = new OpLog(media.opLog(), checkpoint, board, sparesOf(LogKind.OP, spares));
-    memLog =
-        new LogRecovery(media.memLog(), term.epochs()::atMemPosition, sparesOf(LogKind.MEM, spares))
-            .recover(checkpoint.memLog(), term.closedCleanly(), this::requireFoldedRecords);
-    replayer = new Replayer(host, media.data(), opLog, memLog, checkpoint.image(), board);
+    memLog = recoverMemLog(checkpoint, spares);
+    marks.start(checkpoint.image());
+    watch = new FileWatch(media.ownership(), marks, slots, List.of(opLog.log(), memLog));
+    replayer = new Replayer(host, media.data(), marks, opLog, memLog, checkpoint.image(), board);
     checkpointer =
         new Checkpointer(
             host,
@@ -120,6 +126,14 @@ public final class Pool implements AutoCloseable {
     checkpointWorker = new Worker(host);
     growthWorker = new Worker(host);
     growth = new Growth(host, media.data(), limitBytes, growthWorker);
+  }
+
+  /** The data area vouches for the transactions that it has seen. */
+  private Log recoverMemLog(Checkpoint checkpoint, Spares spares) {
+    LongFunction<@Nullable LogRecord> others = sparesOf(LogKind.MEM, spares);
+    return new LogRecovery(media.memLog(), epochs()::atMemPosition, others)
+        .expecting(marks.newest(), media.data().name())
+        .recover(checkpoint.memLog(), wasClosedCleanly(), this::requireFoldedRecords);
   }
 
   private LongFunction<@Nullable LogRecord> sparesOf(LogKind log, Spares spares) {
@@ -138,6 +152,7 @@ public final class Pool implements AutoCloseable {
     replayWorker.start("asymkv-replay", this::replayStep, this::fail);
     checkpointWorker.start("asymkv-checkpoint", this::checkpointStep, this::fail);
     growthWorker.start("asymkv-growth", this::growthStep, this::fail);
+    watchWorker.start("asymkv-watch", watch::step, this::fail);
   }
 
   public Identity identity() {
@@ -224,7 +239,7 @@ public final class Pool implements AutoCloseable {
 
   /** The data area, for copying and mending. Store only {@linkplain #betweenReplays in a pause}. */
   public Medium data() {
-    return media.data();
+    return new VerifiedData(media.data(), marks);
   }
 
   /** Does some work while the data area stands still. */
@@ -296,12 +311,18 @@ public final class Pool implements AutoCloseable {
     if (failure.isDone()) {
       throw failure.join();
     }
+    watch.verify();
   }
 
   /** Stops the pool for good, because a medium failed or an invariant broke. */
-  public void fail(Throwable cause) {
+  public void fail(Throwable fault) {
+    Throwable cause = watch.causeOf(fault);
     String reason = cause instanceof UncheckedIOException ? cause.getMessage() : cause.toString();
-    String message = "The back-end has stopped: " + reason + ". Restart it to recover.";
+    String remedy =
+        cause instanceof FileChangedException
+            ? FileChangedException.REMEDY
+            : "Restart it to recover.";
+    String message = "The back-end has stopped: " + reason + ". " + remedy;
     if (failure.complete(new StoreException(message, cause))) {
       LOG.log(System.Logger.Level.ERROR, message, cause);
       onProgress.run();
@@ -324,6 +345,7 @@ public final class Pool implements AutoCloseable {
     stopWork();
     try (media) {
       if (!failure.isDone()) {
+        watch.verify();
         opLog.log().flush();
         memLog.flush();
         replayCommitted();
@@ -345,7 +367,7 @@ public final class Pool implements AutoCloseable {
   private void stopWork() {
     onProgress = () -> {};
     checkpointer.hurry();
-    List.of(growthWorker, replayWorker, checkpointWorker).forEach(Worker::stop);
+    List.of(watchWorker, growthWorker, replayWorker, checkpointWorker).forEach(Worker::stop);
     board.close();
   }
 }

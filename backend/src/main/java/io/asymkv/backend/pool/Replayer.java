@@ -40,6 +40,7 @@ public final class Replayer {
 
   private final Host host;
   private final Medium data;
+  private final ReplayMarks marks;
   private final OpLog opLog;
   private final Log memLog;
   private final BulletinBoard board;
@@ -47,10 +48,18 @@ public final class Replayer {
   private final AtomicLong sequence = new AtomicLong();
   private volatile State state;
 
-  Replayer(Host host, Medium data, OpLog opLog, Log memLog, Image image, BulletinBoard board) {
+  Replayer(
+      Host host,
+      Medium data,
+      ReplayMarks marks,
+      OpLog opLog,
+      Log memLog,
+      Image image,
+      BulletinBoard board) {
     this.host = host;
     this.board = board;
     this.data = data;
+    this.marks = marks;
     this.opLog = opLog;
     this.memLog = memLog;
     this.state = new State(image, memLog.start(), List.of());
@@ -63,7 +72,8 @@ public final class Replayer {
   /**
    * Copies blocks that lie within the data area.
    *
-   * @return the state that they belong to, or null if a replay got in the way
+   * @return the state that they belong to, or null if a replay got in the way or the pool is
+   *     failing
    */
   public @Nullable State read(long[] references, List<byte[]> blocks) {
     long before = sequence.get();
@@ -80,7 +90,7 @@ public final class Replayer {
       blocks.add(block);
     }
     VarHandle.acquireFence();
-    return sequence.get() == before ? seen : null;
+    return sequence.get() == before && marks.areIntact() ? seen : null;
   }
 
   /** Replays the next record if it is committed, and says whether it was. */
@@ -100,6 +110,7 @@ public final class Replayer {
     Image image = prepared.imageAfter(transaction, record.end());
     Replay replay = new Replay(before.image().replayed(), record.end(), prepared.sortedBlocks());
 
+    marks.begin(record.end());
     board.beginReplay();
     sequence.incrementAndGet();
     VarHandle.storeStoreFence();
@@ -108,6 +119,7 @@ public final class Replayer {
     board.endReplay(image);
     state = new State(image, record.end(), with(before.history(), replay));
     sequence.incrementAndGet();
+    marks.finish(record.end());
     return true;
   }
 

@@ -37,7 +37,8 @@ public record Seed(long dataBytes, byte[] checkpoint) {
             emptyAt(source.memLog().start()),
             source.stamp(),
             source.image(),
-            source.outcomes()));
+            source.outcomes(),
+            /* dataMarked= */ false));
   }
 
   private static LogMarks emptyAt(long position) {

@@ -237,7 +237,7 @@ class RecoveryTest {
       Checkpoint last = slots.read();
       slots.write(
           new Checkpoint(
-              last.identity(), last.term(), last.opLog(), last.memLog(), 0, image, outcomes));
+              last.identity(), last.term(), last.opLog(), last.memLog(), 0, image, outcomes, true));
     }
     assertThat(folder.resolve("checkpoint.0")).hasSize(made);
   }

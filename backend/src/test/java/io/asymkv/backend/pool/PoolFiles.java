@@ -1,0 +1,99 @@
+package io.asymkv.backend.pool;
+
+import io.asymkv.backend.medium.Media;
+import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.format.BlockRef;
+import io.asymkv.format.Bytes;
+import io.asymkv.format.LogRecord;
+import io.asymkv.format.MemTransaction;
+import io.asymkv.format.Space;
+import io.asymkv.host.Host;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A small pool that holds one number, and the things that an operator may do to its files. */
+record PoolFiles(Path folder) {
+  static final List<String> NAMES =
+      List.of("data", "op.log", "mem.log", "checkpoint.0", "checkpoint.1");
+  static final long BLOCK = BlockRef.of(1, BlockRef.SLAB_BYTES + 4096);
+
+  /** So many writes take both logs round more than once. */
+  static final int A_LAP = 100;
+
+  private static final Geometry TINY = new Geometry(64 << 10, 64 << 10);
+  private static final int RECORD_BYTES = 1000;
+
+  Media media() {
+    return PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(Host.SYSTEM), TINY));
+  }
+
+  /** Opens the pool as a lone back-end does. */
+  Pool start() {
+    Pool pool = Pool.open(Host.SYSTEM, media(), Growth.LARGEST_LIMIT_BYTES);
+    pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+    pool.replayCommitted();
+    pool.beginEpoch(pool.epochs().current() + 1, 0);
+    return pool;
+  }
+
+  /** Adds one to the number so many times, each through both logs and a replay. */
+  static void count(Pool pool, int times) {
+    for (int i = 0; i < times; i++) {
+      if (pool.memLog().tail() - pool.memLog().start() > pool.memLog().span() / 4) {
+        pool.markWhole(); // Takes a checkpoint, before the pool would at a time of its own.
+      }
+      log(pool);
+      byte[] bytes = new byte[RECORD_BYTES];
+      Bytes.putLong(bytes, 0, number(pool) + 1);
+      MemTransaction.Writer writer = new MemTransaction.Writer();
+      writer.claim(1);
+      writer.block(BlockRef.of(BlockRef.LARGEST_CLASS, BlockRef.offset(BLOCK)));
+      writer.store(0, bytes, 0, bytes.length);
+      byte[] payload = writer.finish(pool.opLog().log().tail(), 32).payload();
+      pool.appendToMemLog(record(pool, LogKind.MEM, LogRecord.Type.TRANSACTION, payload));
+      pool.memLog().flush();
+      pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+      pool.replayCommitted();
+    }
+  }
+
+  /** Makes one record of the op log durable. */
+  static void log(Pool pool) {
+    pool.opLog().append(record(pool, LogKind.OP, LogRecord.Type.WRITES, new byte[RECORD_BYTES]));
+    pool.opLog().log().flush();
+  }
+
+  private static LogRecord record(Pool pool, LogKind log, LogRecord.Type type, byte[] payload) {
+    long tail = log.of(pool).tail();
+    return new LogRecord(tail, pool.epochs().current(), type, 0, 0, 1, 1, 1, Space.NONE, payload);
+  }
+
+  static long number(Pool pool) {
+    List<byte[]> blocks = new ArrayList<>();
+    pool.betweenReplays(() -> pool.replayer().read(new long[] {BLOCK}, blocks));
+    return Bytes.getLong(blocks.getFirst(), 0);
+  }
+
+  Path file(String name) {
+    return folder.resolve(name);
+  }
+
+  PoolFiles copyTo(Path other) throws IOException {
+    Files.createDirectory(other);
+    for (String name : NAMES) {
+      Files.copy(file(name), other.resolve(name));
+    }
+    return new PoolFiles(other);
+  }
+
+  /** Writes another copy's files over these, in place and without cutting them short first. */
+  void overwrite(PoolFiles source, List<String> names) throws IOException {
+    for (String name : names) {
+      Files.write(file(name), Files.readAllBytes(source.file(name)), StandardOpenOption.WRITE);
+    }
+  }
+}
