@@ -80,14 +80,21 @@ public enum MediumKind {
 
   /** What a file is on. An empty one cannot be tried for DAX, and works as on a disk. */
   static MediumKind under(Path file) throws IOException {
-    if (!Linux.isThisSystem()) {
-      return DISK;
+    if (Linux.isThisSystem()
+        && Files.size(file) >= Medium.PAGE_BYTES
+        && SyncMapping.worksOn(file)) {
+      return Hardware.SYSTEM.isVolatileNvdimm(Hardware.deviceOf(file)) ? VOLATILE_FS_DAX : FS_DAX;
     }
-    String device = Hardware.deviceOf(file);
-    if (Files.size(file) >= Medium.PAGE_BYTES && SyncMapping.worksOn(file)) {
-      return Hardware.SYSTEM.isVolatileNvdimm(device) ? VOLATILE_FS_DAX : FS_DAX;
-    }
-    return Hardware.SYSTEM.isInMemory(device) ? TMPFS : DISK;
+    return underUnmapped(file);
+  }
+
+  /**
+   * The same without the try for DAX, which opens and closes the file, and so ends a lock on it.
+   */
+  static MediumKind underUnmapped(Path file) throws IOException {
+    return Linux.isThisSystem() && Hardware.SYSTEM.isInMemory(Hardware.deviceOf(file))
+        ? TMPFS
+        : DISK;
   }
 
   /** What a DAX device is, perhaps behind a link. */

@@ -167,6 +167,9 @@ public final class PoolFolder {
   /** Links and bind mounts can put each file on a medium of its own. */
   private static Medium openFile(Path folder, String name) throws IOException {
     Path path = folder.resolve(name);
+    if (CHECKPOINTS.contains(name)) {
+      return new AppendFile(path, MediumKind.underUnmapped(path), Flushing.SYSTEM);
+    }
     MediumKind kind = MediumKind.under(path);
     if (kind.isDaxFileSystem()) {
       SyncMapping.requireWriteBack();
@@ -175,8 +178,7 @@ public final class PoolFolder {
       MappedFile data = new MappedFile(path, kind, Flushing.SYSTEM);
       return kind == MediumKind.TMPFS ? data : new DirtyPages(data);
     }
-    boolean mapped = kind != MediumKind.DISK && !CHECKPOINTS.contains(name);
-    return mapped
+    return kind != MediumKind.DISK
         ? new MappedFile(path, kind, Flushing.SYSTEM)
         : new AppendFile(path, kind, Flushing.SYSTEM);
   }

@@ -2,11 +2,13 @@ package io.asymkv.backend.medium;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Opening a pool's files on a caller's thread, as an embedded store does. */
+/** Opening a pool's files, and keeping others out. */
 class PoolFolderTest {
   @Test
   void anInterruptStopsNeitherMakingNorOpeningAndStaysPending(@TempDir Path folder) {
@@ -15,6 +17,33 @@ class PoolFolderTest {
       assertThat(media.data().size()).isEqualTo(Medium.PAGE_BYTES);
     } finally {
       assertThat(Thread.interrupted()).isTrue();
+    }
+  }
+
+  @Test
+  void aDeletedLockFileLetsNoOtherProcessIn(@TempDir Path folder) throws Exception {
+    Consumer<Media> format =
+        blank -> blank.checkpoints().forEach(slot -> slot.grow(Medium.PAGE_BYTES));
+    try (Media _ = PoolFolder.open(folder, format)) {
+      Files.delete(folder.resolve(FolderLock.FILE_NAME));
+      Process second =
+          new ProcessBuilder(
+                  Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                  "-cp",
+                  System.getProperty("java.class.path"),
+                  Opener.class.getName(),
+                  folder.toString())
+              .redirectErrorStream(true)
+              .start();
+      assertThat(second.inputReader().readAllAsString()).contains("in use by another process");
+      assertThat(second.waitFor()).isNotZero();
+    }
+  }
+
+  /** Opens the pool in a folder, as a process of its own. */
+  static final class Opener {
+    public static void main(String[] arguments) {
+      PoolFolder.open(Path.of(arguments[0]), _ -> {}).close();
     }
   }
 }

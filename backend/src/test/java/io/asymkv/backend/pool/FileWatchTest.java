@@ -6,7 +6,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.asymkv.PoolInUseException;
 import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.MappedMedium;
 import io.asymkv.fabric.Bulletin;
@@ -123,11 +122,9 @@ class FileWatchTest {
   }
 
   @Test
-  void aDeletedLockFileLetsNobodyElseIn() throws IOException {
+  void soDoesADeletedLockFile() throws IOException {
     Files.delete(files.file("lock"));
-    // Under another name, the folder is refused by the lock itself, as it is to another process.
-    PoolFiles renamed = new PoolFiles(Files.move(files.folder(), root.resolve("renamed")));
-    assertThatThrownBy(renamed::media).isInstanceOf(PoolInUseException.class);
+    assertStops("lock was deleted");
   }
 
   @Test
