@@ -26,12 +26,15 @@ public final class LoneBackend implements AutoCloseable {
    *
    * @param limitBytes the most that the data area may grow to, at most {@link
    *     Growth#LARGEST_LIMIT_BYTES}
+   * @param level that of a new pool
    */
-  public static LoneBackend start(Path folder, Address listen, long limitBytes, Trust trust) {
+  public static LoneBackend start(
+      Path folder, Address listen, long limitBytes, int level, Trust trust) {
     Growth.checkLimit(limitBytes);
     TcpServer.checkFree(listen);
     boolean isNew = !PoolFolder.holdsPool(folder);
-    LonePartition partition = LonePartition.open(folder, limitBytes, Primary.DEFAULT_LEASE_NANOS);
+    LonePartition partition =
+        LonePartition.open(folder, limitBytes, Primary.DEFAULT_LEASE_NANOS, level);
     try {
       if (isNew) {
         LOG.log(

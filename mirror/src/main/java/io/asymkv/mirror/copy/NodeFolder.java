@@ -85,7 +85,8 @@ public final class NodeFolder implements Storage {
   @Override
   public void join(Charter charter) {
     try {
-      Path draft = Files.write(folder.resolve(DRAFT), Envelope.seal(charter::encode));
+      Path draft =
+          Files.write(folder.resolve(DRAFT), Envelope.seal(charter.level(), charter::encode));
       try (FileChannel written = FileChannel.open(draft, StandardOpenOption.WRITE)) {
         written.force(true);
       }
