@@ -133,9 +133,12 @@ class Plant {
     };
   }
 
-  /** A primary takes each record for replicated as soon as it has sent it. */
+  /**
+   * A primary takes each record for replicated as soon as it has sent it. The checks before a
+   * takeover are left out, or they would hide the loss behind a partition that stays down.
+   */
   static Plant earlyAcknowledgement() {
-    return new Plant() {
+    return new Unchecked() {
       @Override
       Message forgeAnswerTo(Message sent) {
         return sent instanceof Message.Batch batch && !batch.records().isEmpty()
@@ -145,38 +148,38 @@ class Plant {
     };
   }
 
-  /**
-   * A copy that starts trusts its own folder: no lease has a commit mark, and every other copy
-   * seems to be an empty one.
-   */
+  /** A copy that starts trusts its own folder. */
   static Plant trustInOwnFolder() {
-    return new Plant() {
-      @Override
-      Records.Write replaceWrite(Records.Write write) {
-        if (!write.path().contains("/leases/")) {
-          return write;
-        }
-        Decoder fields = Envelope.open(write.value(), write.path());
-        byte[] unmarked = fields.getRaw(Integer.BYTES + Long.BYTES + 1);
-        byte[] value = Envelope.seal(1, out -> out.putRaw(unmarked, 0, unmarked.length));
-        return new Records.Write(write.path(), write.version(), value);
-      }
+    return new Unchecked();
+  }
 
-      @Override
-      Message replaceAnswer(Message answer) {
-        if (!(answer instanceof Message.Report r)) {
-          return answer;
-        }
-        List<CopyReport> blank =
-            r.copies().stream()
-                .map(
-                    c ->
-                        new CopyReport(
-                            c.partition(), c.role(), "", null, c.usage(), c.level(), c.service()))
-                .toList();
-        return new Message.Report(r.process(), r.cluster(), blank, r.release(), 0);
+  /** No lease has a commit mark, and to a node every other copy seems to be an empty one. */
+  private static class Unchecked extends Plant {
+    @Override
+    Records.Write replaceWrite(Records.Write write) {
+      if (!write.path().contains("/leases/")) {
+        return write;
       }
-    };
+      Decoder fields = Envelope.open(write.value(), write.path());
+      byte[] unmarked = fields.getRaw(Integer.BYTES + Long.BYTES + 1);
+      byte[] value = Envelope.seal(1, out -> out.putRaw(unmarked, 0, unmarked.length));
+      return new Records.Write(write.path(), write.version(), value);
+    }
+
+    @Override
+    Message replaceAnswer(Message answer) {
+      if (!(answer instanceof Message.Report r)) {
+        return answer;
+      }
+      List<CopyReport> blank =
+          r.copies().stream()
+              .map(
+                  c ->
+                      new CopyReport(
+                          c.partition(), c.role(), "", null, c.usage(), c.level(), c.service()))
+              .toList();
+      return new Message.Report(r.process(), r.cluster(), blank, r.release(), 0);
+    }
   }
 
   /** A node hears no clock but its own and ZooKeeper's, which always seems to agree with that. */
