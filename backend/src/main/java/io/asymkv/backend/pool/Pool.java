@@ -141,7 +141,8 @@ public final class Pool implements AutoCloseable {
     LongFunction<@Nullable LogRecord> others = sparesOf(LogKind.MEM, spares);
     return new LogRecovery(media.memLog(), epochs()::atMemPosition, others)
         .expecting(marks.newest(), media.data().name())
-        .recover(checkpoint.memLog(), checkpoint.term().closedCleanly(), this::requireFoldedRecords);
+        .recover(
+            checkpoint.memLog(), checkpoint.term().closedCleanly(), this::requireFoldedRecords);
   }
 
   private LongFunction<@Nullable LogRecord> sparesOf(LogKind log, Spares spares) {

@@ -22,7 +22,8 @@ import java.util.stream.LongStream;
  *   <li>A replay raises the first before its stores, and the second after them. Neither ever falls.
  *   <li>A checkpoint flushes them with the blocks, so no crash leaves one below its image.
  *   <li>Only durable records are replayed, so no crash leaves one beyond the mem log's end.
- *   <li>A mark that fails its check word is torn, and says nothing. Zeros are position 0.
+ *   <li>A mark that fails its check word is torn or damaged, and says nothing. Zeros are position
+ *       0.
  *   <li>Both are compared before either is stored. So an overwrite always leaves one of them wrong.
  * </ul>
  *
@@ -91,7 +92,7 @@ final class ReplayMarks {
         () -> {
           verify();
           byte[] next = expected.clone();
-          long raised = Math.max(position, isSound(mark) ? Bytes.getLong(next, mark) : 0);
+          long raised = Math.max(position, isSound(next, mark) ? Bytes.getLong(next, mark) : 0);
           Bytes.putLong(next, mark, raised);
           Bytes.putLong(next, mark + Long.BYTES, checkWord(raised));
           data.store(OFFSET + mark, next, mark, MARK_BYTES);
@@ -116,8 +117,16 @@ final class ReplayMarks {
     }
   }
 
+  /** Damage to one mark is no overwrite, and the next replay mends it. */
   private boolean match() {
-    return Arrays.equals(load(), expected);
+    byte[] found = load();
+    return isExpected(found, BEGUN)
+        ? isExpected(found, FINISHED) || !isSound(found, FINISHED)
+        : isExpected(found, FINISHED) && !isSound(found, BEGUN);
+  }
+
+  private boolean isExpected(byte[] found, int mark) {
+    return Arrays.equals(found, mark, mark + MARK_BYTES, expected, mark, mark + MARK_BYTES);
   }
 
   private byte[] load() {
@@ -128,12 +137,12 @@ final class ReplayMarks {
 
   private LongStream positions() {
     return IntStream.of(BEGUN, FINISHED)
-        .filter(this::isSound)
+        .filter(mark -> isSound(expected, mark))
         .mapToLong(mark -> Bytes.getLong(expected, mark));
   }
 
-  private boolean isSound(int mark) {
-    return Bytes.getLong(expected, mark + Long.BYTES) == checkWord(Bytes.getLong(expected, mark));
+  private static boolean isSound(byte[] marks, int mark) {
+    return Bytes.getLong(marks, mark + Long.BYTES) == checkWord(Bytes.getLong(marks, mark));
   }
 
   /** An odd factor gives each position a word of its own. */

@@ -135,6 +135,13 @@ class FileWatchTest {
     assertThat(pool.failure()).isNotDone();
   }
 
+  @Test
+  void norIsADamagedMark() {
+    pool.data().store(ReplayMarks.OFFSET + 7, new byte[] {1}, 0, 1);
+    count(pool, 1);
+    assertThat(PoolFiles.number(pool)).isEqualTo(11);
+  }
+
   private void assertStops(String cause) {
     assertThat(pool.failure().orTimeout(60, SECONDS).join())
         .hasMessageContainingAll(files.folder().toString(), cause, FileChangedException.REMEDY);
