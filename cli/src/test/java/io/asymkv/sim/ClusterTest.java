@@ -2,6 +2,7 @@ package io.asymkv.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.function.LongConsumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
@@ -22,26 +23,31 @@ class ClusterTest {
 
   @Test
   void acknowledgingBeforeReplicationIsCaught() {
-    assertThat(Seeds.firstFailure(seed -> run(seed, Plant.earlyAcknowledgement())))
+    assertThat(firstLoss(seed -> run(seed, Plant.earlyAcknowledgement())))
         .containsPattern("linearizable|has seen writes|has not reached");
   }
 
   @Test
   void aCopyThatTrustsItsOldFolderIsCaught() {
     assertThat(
-            Seeds.firstFailure(
+            firstLoss(
                 seed ->
                     Scenario.run(
                         seed,
                         setting -> new ClusterDeployment(setting, StorageFaults.Kind.OLD_FOLDER),
                         Plant.trustInOwnFolder())))
-        .containsPattern("linearizable|has seen writes|has not reached|keeps committed writes");
+        .containsPattern("linearizable|has seen writes|has not reached");
   }
 
   @Test
   void aNodeThatTrustsItsWrongClockIsCaught() {
     assertThat(Seeds.firstFailure(seed -> run(seed, Plant.trustInOwnClock())))
         .containsPattern("time is off|expired early");
+  }
+
+  /** No plant takes a copy's refusal to give up committed records out. */
+  private static String firstLoss(LongConsumer run) {
+    return Seeds.firstFailureBut(failure -> failure.contains("keeps committed writes"), run);
   }
 
   private static long run(long seed, Plant plant) {

@@ -1,6 +1,7 @@
 package io.asymkv.sim;
 
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
 
 /** Runs a simulation for each seed of a range, which {@code -Dsim.seeds=FIRST-LAST} can replace. */
 final class Seeds {
@@ -23,11 +24,18 @@ final class Seeds {
 
   /** Returns what the first failing seed says, where a bug has been planted. */
   static String firstFailure(LongConsumer run) {
+    return firstFailureBut(_ -> false, run);
+  }
+
+  /** The same, passing over seeds in which the product's own guard speaks up before a checker. */
+  static String firstFailureBut(Predicate<String> guard, LongConsumer run) {
     for (long seed = 1; seed <= 1_000; seed++) {
       try {
         run.accept(seed);
       } catch (AssertionError e) {
-        return "Seed " + seed + ". " + e.getMessage();
+        if (!guard.test(e.getMessage())) {
+          return "Seed " + seed + ". " + e.getMessage();
+        }
       }
     }
     throw new AssertionError("No seed caught the planted bug.");

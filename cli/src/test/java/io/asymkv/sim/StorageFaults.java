@@ -66,6 +66,7 @@ final class StorageFaults {
       case LOST_FOLDER -> replaceFolder(node, new SimFolder(setting));
       case OLD_FOLDER -> replaceFolder(node, node.olderFolder());
       case LOST_LAST_FLUSH -> {
+        sim.expectErrors("mem.log is older than data");
         cluster.cutAllPower();
         node.folder.loseLastFlush();
       }

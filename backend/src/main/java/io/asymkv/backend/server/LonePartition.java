@@ -1,5 +1,7 @@
 package io.asymkv.backend.server;
 
+import static java.util.concurrent.TimeUnit.MINUTES;
+
 import io.asymkv.IncompatibleException;
 import io.asymkv.StoreException;
 import io.asymkv.UnavailableException;
@@ -16,6 +18,7 @@ import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -59,6 +62,20 @@ public final class LonePartition implements Partitions, Routes {
       throw e instanceof UncheckedIOException ? new StoreException(e.getMessage() + ".", e) : e;
     }
     this.primary = Primary.start(host, pool, Replication.NONE, leaseNanos, host.wallMillis());
+    warnIfAheadOfTheClock();
+  }
+
+  /** With one clock, a jump shows only once it has been put right. */
+  private void warnIfAheadOfTheClock() {
+    long wallMillis = host.wallMillis();
+    if (primary.time() - wallMillis > MINUTES.toMillis(1)) {
+      System.getLogger(LonePartition.class.getName())
+          .log(
+              System.Logger.Level.WARNING,
+              "The store's time is %s, and this machine's %s. If the machine is right, see 'A clock is wrong' in the runbook."
+                  .formatted(
+                      Instant.ofEpochMilli(primary.time()), Instant.ofEpochMilli(wallMillis)));
+    }
   }
 
   public Pool pool() {
