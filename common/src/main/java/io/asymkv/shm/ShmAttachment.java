@@ -11,10 +11,10 @@ import io.asymkv.fabric.Transport;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Decoder;
 import io.asymkv.host.Guard;
+import io.asymkv.host.SharedArena;
 import io.asymkv.linux.CFunction;
 import io.asymkv.linux.Libc;
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ final class ShmAttachment extends ShmPipe implements Transport.Attachment {
   /** A bulletin is torn for a few nanoseconds at each commit. */
   private static final int BULLETIN_TRIES = 8;
 
-  private final Arena arena = Arena.ofShared();
+  private final SharedArena pool = new SharedArena();
   private final long fileOffset;
   private final Guard mapping = new Guard();
   private int descriptor = -1;
@@ -74,7 +74,7 @@ final class ShmAttachment extends ShmPipe implements Transport.Attachment {
       if (!ShmTransport.identityOf(file).equals(identity)) {
         throw unreachable(control, file, "another file has that name here");
       }
-      data = Libc.map(descriptor, fileOffset, MAPPING_UNIT_BYTES, false, arena);
+      data = Libc.map(descriptor, fileOffset, MAPPING_UNIT_BYTES, false, pool.arena());
     } catch (IOException e) {
       throw unreachable(control, file, e.getMessage());
     }
@@ -90,6 +90,7 @@ final class ShmAttachment extends ShmPipe implements Transport.Attachment {
 
   @Override
   public Reply.@Nullable Data read(Request.Read read, long patienceNanos) throws IOException {
+    enter(pool);
     try {
       MemorySegment area = data;
       Bulletin bulletin = null;
@@ -115,6 +116,8 @@ final class ShmAttachment extends ShmPipe implements Transport.Attachment {
           : null;
     } catch (IllegalStateException e) {
       throw new IOException("closed", e);
+    } finally {
+      pool.leave();
     }
   }
 
@@ -124,7 +127,9 @@ final class ShmAttachment extends ShmPipe implements Transport.Attachment {
         () -> {
           if (descriptor >= 0 && data.byteSize() < bytes) {
             try {
-              data = Libc.map(descriptor, fileOffset, 2 * Long.highestOneBit(bytes), false, arena);
+              data =
+                  Libc.map(
+                      descriptor, fileOffset, 2 * Long.highestOneBit(bytes), false, pool.arena());
             } catch (CFunction.Failure e) {
               throw new IncompatibleException(
                   "Cannot map the pool (%s). Lift the limit on address space, or use ?fabric=tcp."
@@ -145,7 +150,7 @@ final class ShmAttachment extends ShmPipe implements Transport.Attachment {
     mapping.run(
         () -> {
           if (descriptor >= 0) {
-            arena.close();
+            pool.close();
             Libc.close(descriptor);
             descriptor = -1;
           }

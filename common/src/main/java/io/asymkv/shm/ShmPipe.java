@@ -9,10 +9,10 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.fabric.Pipe;
+import io.asymkv.host.SharedArena;
 import io.asymkv.linux.Libc;
 import java.io.EOFException;
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.net.SocketTimeoutException;
@@ -72,7 +72,7 @@ class ShmPipe implements Pipe {
     }
   }
 
-  private final Arena arena = Arena.ofShared();
+  private final SharedArena memory = new SharedArena();
   private final MemorySegment file;
   private final Side side;
   private final long own;
@@ -87,7 +87,7 @@ class ShmPipe implements Pipe {
   ShmPipe(Path path, Side side, BooleanSupplier otherDied) throws IOException {
     int descriptor = Libc.open(path, true);
     try {
-      this.file = Libc.map(descriptor, 0, FILE_BYTES, true, arena);
+      this.file = Libc.map(descriptor, 0, FILE_BYTES, true, memory.arena());
     } finally {
       Libc.close(descriptor);
     }
@@ -102,6 +102,7 @@ class ShmPipe implements Pipe {
   @Override
   public final void write(byte[] source, int offset, int length, long patienceNanos)
       throws IOException {
+    enter(memory);
     try {
       for (int done = 0; done < length; ) {
         int at = (int) (written % RING_BYTES);
@@ -114,14 +115,15 @@ class ShmPipe implements Pipe {
         LONG.setVolatile(file, own + WRITTEN, written);
         ring(WANTS_BYTES);
       }
-    } catch (IllegalStateException e) {
-      throw new IOException("closed", e);
+    } finally {
+      memory.leave();
     }
   }
 
   @Override
   public final void read(byte[] target, int offset, int length, long patienceNanos)
       throws IOException {
+    enter(memory);
     try {
       for (int done = 0; done < length; ) {
         int at = (int) (read % RING_BYTES);
@@ -133,6 +135,15 @@ class ShmPipe implements Pipe {
         LONG.setVolatile(file, own + READ, read);
         ring(WANTS_ROOM);
       }
+    } finally {
+      memory.leave();
+    }
+  }
+
+  /** Enters memory that is closed with the connection. */
+  static void enter(SharedArena memory) throws IOException {
+    try {
+      memory.enter();
     } catch (IllegalStateException e) {
       throw new IOException("closed", e);
     }
@@ -206,7 +217,7 @@ class ShmPipe implements Pipe {
       INT.setVolatile(file, own + CLOSED, 1);
       wake(other);
       wake(own);
-      arena.close();
+      memory.close();
     }
   }
 }

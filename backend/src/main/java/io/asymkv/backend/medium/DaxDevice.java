@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import io.asymkv.IncompatibleException;
 import io.asymkv.PoolInUseException;
+import io.asymkv.host.SharedArena;
 import io.asymkv.linux.CFunction;
 import io.asymkv.linux.Libc;
 import io.asymkv.linux.Linux;
@@ -26,7 +27,7 @@ public final class DaxDevice implements AutoCloseable {
 
   private final Path path;
   private final int descriptor;
-  private final Arena arena = Arena.ofShared();
+  private final SharedArena mapping = new SharedArena();
   private final MemorySegment memory;
   private final MethodHandle persist;
 
@@ -87,7 +88,7 @@ public final class DaxDevice implements AutoCloseable {
       CFunction unmap = CFunction.in(library, "pmem_unmap");
       this.memory =
           MemorySegment.ofAddress(address)
-              .reinterpret(bytes, arena, _ -> unmap.call(address, bytes));
+              .reinterpret(bytes, mapping.arena(), _ -> unmap.call(address, bytes));
     } catch (CFunction.Failure e) {
       Libc.close(descriptor);
       if (e.errno() == Libc.EAGAIN) {
@@ -108,6 +109,16 @@ public final class DaxDevice implements AutoCloseable {
     return memory;
   }
 
+  /** Copies from a slice of the memory. Readers hold no lock, so this may race with closing. */
+  void load(MemorySegment slice, long offset, byte[] target, int targetOffset, int length) {
+    mapping.enter();
+    try {
+      MemorySegment.copy(slice, ValueLayout.JAVA_BYTE, offset, target, targetOffset, length);
+    } finally {
+      mapping.leave();
+    }
+  }
+
   /** Writes a slice of the memory back from the caches, with no system call. */
   void persist(MemorySegment range) {
     try {
@@ -119,7 +130,7 @@ public final class DaxDevice implements AutoCloseable {
 
   @Override
   public void close() {
-    arena.close();
+    mapping.close();
     Libc.close(descriptor);
   }
 }

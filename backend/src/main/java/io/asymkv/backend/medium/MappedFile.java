@@ -1,9 +1,9 @@
 package io.asymkv.backend.medium;
 
 import io.asymkv.host.Guard;
+import io.asymkv.host.SharedArena;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.lang.invoke.VarHandle;
@@ -34,7 +34,7 @@ final class MappedFile implements MappedMedium {
   private final Path path;
   private final MediumKind kind;
   private final PlainFile file;
-  private final Arena arena = Arena.ofShared();
+  private final SharedArena mappings = new SharedArena();
   private final Guard growing = new Guard();
   private volatile List<MemorySegment> windows = List.of();
   private volatile long size;
@@ -95,7 +95,7 @@ final class MappedFile implements MappedMedium {
         channel -> {
           for (long at = next.size() * WINDOW_BYTES; at < newSize; at += WINDOW_BYTES) {
             long length = Math.min(WINDOW_BYTES, newSize - at);
-            next.add(channel.map(mode, at, length, arena));
+            next.add(channel.map(mode, at, length, mappings.arena()));
           }
         };
     try {
@@ -108,19 +108,25 @@ final class MappedFile implements MappedMedium {
     size = newSize;
   }
 
+  /** Readers hold no lock, so this alone may race with {@link #close}. */
   @Override
   public void load(long offset, byte[] target, int targetOffset, int length) {
-    for (int done = 0; done < length; ) {
-      long inWindow = (offset + done) % WINDOW_BYTES;
-      int count = (int) Math.min(length - done, WINDOW_BYTES - inWindow);
-      MemorySegment.copy(
-          window(offset + done),
-          ValueLayout.JAVA_BYTE,
-          inWindow,
-          target,
-          targetOffset + done,
-          count);
-      done += count;
+    mappings.enter();
+    try {
+      for (int done = 0; done < length; ) {
+        long inWindow = (offset + done) % WINDOW_BYTES;
+        int count = (int) Math.min(length - done, WINDOW_BYTES - inWindow);
+        MemorySegment.copy(
+            window(offset + done),
+            ValueLayout.JAVA_BYTE,
+            inWindow,
+            target,
+            targetOffset + done,
+            count);
+        done += count;
+      }
+    } finally {
+      mappings.leave();
     }
   }
 
@@ -174,7 +180,7 @@ final class MappedFile implements MappedMedium {
   @Override
   public void close() {
     try (file) {
-      arena.close();
+      mappings.close();
     }
   }
 }

@@ -191,7 +191,7 @@ final class PoolDevice {
 
     @Override
     public void load(long offset, byte[] target, int targetOffset, int length) {
-      MemorySegment.copy(share, JAVA_BYTE, offset, target, targetOffset, length);
+      device.load(share, offset, target, targetOffset, length);
     }
 
     @Override

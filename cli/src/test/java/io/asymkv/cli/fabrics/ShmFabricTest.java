@@ -13,6 +13,7 @@ import io.asymkv.fabric.Bulletin;
 import io.asymkv.fabric.Pipe;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
+import io.asymkv.fabric.Transport;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
 import io.asymkv.host.Host;
@@ -25,10 +26,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 
 class ShmFabricTest extends OneSidedContract {
+  /** Enough for some to come in the middle of an access to shared memory. */
+  private static final int CLOSINGS = 200;
+
   @Override
   String fabric() {
     return "shm";
@@ -73,6 +79,52 @@ class ShmFabricTest extends OneSidedContract {
       }
     }
     bystander.append(1, new byte[8]);
+  }
+
+  /** As when a front-end hears of a new primary while a caller still waits for the old one. */
+  @Test
+  void closingInterruptsNoThreadThatMakesCalls() throws IOException {
+    for (int client = 1; client <= CLOSINGS; client++) {
+      Caller caller = caller(client);
+      assertClosingInterruptsNobody(
+          () -> caller.fabric.call(new Request.Tick(0), PATIENCE), caller::close);
+    }
+  }
+
+  @Test
+  void closingInterruptsNoThreadThatReadsThePool() throws IOException {
+    Caller owner = caller(0x1000).locked();
+    long[] blocks = owner.claim(4);
+    owner.fill(7, blocks);
+    Request.Read read = owner.currentRead(false, blocks);
+    for (int client = 1; client <= CLOSINGS; client++) {
+      try (ByHand control = new ByHand(backend.address(), "shm", client)) {
+        Transport.Attachment attachment = control.attach(PATIENCE);
+        assertClosingInterruptsNobody(() -> attachment.read(read, PATIENCE), attachment::close);
+      }
+    }
+  }
+
+  /** Closes a connection while another thread uses it, again and again until that fails. */
+  private static void assertClosingInterruptsNobody(ThrowingCallable use, Runnable close) {
+    CompletableFuture<Void> inUse = new CompletableFuture<>();
+    ThrowingCallable useForever =
+        () -> {
+          while (true) {
+            use.call();
+            inUse.complete(null);
+          }
+        };
+    CompletableFuture<Boolean> interrupted =
+        inBackground(
+            () -> {
+              assertThatThrownBy(useForever).isInstanceOf(IOException.class);
+              return Thread.interrupted();
+            });
+    CompletableFuture.anyOf(inUse, interrupted).join();
+    assertThat(inUse).isDone();
+    close.run();
+    assertThat(interrupted.join()).as("the thread was interrupted").isFalse();
   }
 
   @Test
