@@ -30,8 +30,8 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>25</maven.compiler.release>
-    <!-- Tests with these tags are left to "bin/test drills" and "bin/test containers". -->
-    <excludedGroups>drills,containers</excludedGroups>
+    <!-- Tests with these tags are left to the suites of the same names, as in "bin/test drills". -->
+    <excludedGroups>interop,upgrade,drills,containers</excludedGroups>
     <netty.version>4.2.21.Final</netty.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.* -Xep:ArrayRecordComponent:OFF</errorprone.flags>
   </properties>

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,6 +50,7 @@ class BenchTest {
   }
 
   @Test
+  @Tag("interop")
   void compareRunsEveryPeerAndDrawsTheChart() {
     Path chart = kept.resolve("ratios.svg");
     String out =

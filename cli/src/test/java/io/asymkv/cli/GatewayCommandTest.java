@@ -9,6 +9,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -30,6 +31,7 @@ class GatewayCommandTest {
   }
 
   @Test
+  @Tag("interop")
   void whatItAcknowledgedSurvivesAKillAndTheCommandSeesIt() throws IOException {
     ProcessBuilder first =
         Processes.javaCommand(Main.class, "gateway", "--listen", "0", "--table", "users");

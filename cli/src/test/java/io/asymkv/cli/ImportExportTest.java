@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -30,8 +31,17 @@ class ImportExportTest {
   @TempDir Path folder;
 
   @Test
-  void aLongWordListImportsAndScansBackInByteOrderEmbeddedAndOverTcp() throws IOException {
-    Path words = Files.exists(WORDS) ? WORDS : generatedWords();
+  void aLongListImportsAndScansBackInByteOrder() throws IOException {
+    assertImportsEmbeddedAndOverTcp(generatedWords());
+  }
+
+  @Test
+  @Tag("interop")
+  void aRealDictionaryImportsAndScansBackInByteOrder() throws IOException {
+    assertImportsEmbeddedAndOverTcp(WORDS);
+  }
+
+  private void assertImportsEmbeddedAndOverTcp(Path words) throws IOException {
     List<String> expected =
         Files.readAllLines(words).stream()
             .map(word -> word.getBytes(UTF_8))
@@ -120,7 +130,6 @@ class ImportExportTest {
   }
 
   private Path generatedWords() throws IOException {
-    System.out.println(WORDS + " is missing, so this test imports generated words instead.");
     List<String> words =
         IntStream.range(0, 400_000)
             .mapToObj(i -> Integer.toHexString(i * 0x9e3779b1) + "é")

@@ -17,6 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import redis.clients.jedis.AbstractPipeline;
@@ -73,6 +74,7 @@ class ClientsTest {
   }
 
   @Test
+  @Tag("interop")
   void redisCliOnATerminal() throws Exception {
     // Only on a terminal does it prompt, and ask for COMMAND DOCS to build its help.
     String screen =
@@ -90,6 +92,7 @@ class ClientsTest {
   }
 
   @Test
+  @Tag("interop")
   void redisCliPipesAndScans() throws Exception {
     List<String> keys = IntStream.range(0, 2000).mapToObj(i -> "key" + i).sorted().toList();
     String load =
@@ -99,6 +102,7 @@ class ClientsTest {
   }
 
   @Test
+  @Tag("interop")
   void redisBenchmark() throws Exception {
     String report = tool("", "redis-benchmark -p %d -n 500 -t ping,set,get,incr,hset,mset --csv");
     assertThat(report.lines()).as(report).hasSize(8).allMatch(line -> line.startsWith("\""));
@@ -139,6 +143,7 @@ class ClientsTest {
   }
 
   @Test
+  @Tag("interop")
   void nodeRedisScansAHundredThousandKeys() throws Exception {
     for (String file : List.of("package.json", "package-lock.json", "client.mjs")) {
       try (InputStream resource = ClientsTest.class.getResourceAsStream("/node/" + file)) {

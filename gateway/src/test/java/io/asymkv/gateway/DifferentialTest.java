@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * The gateway and a real Redis get the same requests, and must give the same replies. A longer run
  * is {@code -Dgateway.seed=N -Dgateway.pipelines=N}.
  */
+@Tag("interop")
 class DifferentialTest {
   private static final long SEED = Long.getLong("gateway.seed", 1);
   private static final int PIPELINES = Integer.getInteger("gateway.pipelines", 500);

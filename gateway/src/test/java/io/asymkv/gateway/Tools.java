@@ -16,7 +16,7 @@ final class Tools {
       return command.start();
     } catch (IOException e) {
       throw new AssertionError(
-          command.command().getFirst() + " is needed. .ci/run installs it.", e);
+          command.command().getFirst() + " is needed. bin/test interop installs it.", e);
     }
   }
 

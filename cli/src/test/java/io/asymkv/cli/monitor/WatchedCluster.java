@@ -100,6 +100,11 @@ final class WatchedCluster implements AutoCloseable {
     return found[0];
   }
 
+  /** The monitor of a node that is alive. */
+  Monitor anyNode() {
+    return monitors.getOrDefault("n3", monitors.get("n2"));
+  }
+
   /** The sum of a metric over all live daemons. */
   double total(String metric) {
     return monitors.values().stream().mapToDouble(monitor -> Web.metric(monitor, metric)).sum();

@@ -4,46 +4,55 @@ import io.asymkv.cli.Processes;
 import io.asymkv.trust.Pem;
 import io.asymkv.trust.Secret;
 import io.asymkv.trust.Trust;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 
-/** A certificate and its key, made by OpenSSL as docs/security.md says. */
-record Certificate(Path chain, Path key) {
+/** A certificate and its key as PEM files, made by the JDK's keytool. */
+record Certificate(String name, Path chain, Path key) {
+  private static final String PASSWORD = "password";
+
   static Certificate authority(Path folder, String name) {
-    return make(folder, name, List.of());
+    return make(folder, name, "-ext", "BasicConstraints=ca:true");
   }
 
   /** Signs one for some names, such as {@code IP:127.0.0.1}. */
-  Certificate issue(String name, String names) {
-    return make(
-        chain.getParent(),
-        name,
-        List.of(
-            "-CA",
-            chain.toString(),
-            "-CAkey",
-            key.toString(),
-            "-addext",
-            "subjectAltName=" + names,
-            "-addext",
-            "basicConstraints=CA:false"));
+  Certificate issue(String subject, String names) {
+    return make(chain.getParent(), subject, "-signer", name, "-ext", "SAN=" + names);
   }
 
-  private static Certificate make(Path folder, String name, List<String> more) {
-    Certificate made =
-        new Certificate(folder.resolve(name + ".pem"), folder.resolve(name + ".key"));
-    List<String> command =
-        new ArrayList<>(
-            List.of(
-                "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc".split(" ")));
-    command.addAll(
-        List.of("-subj", "/CN=" + name, "-out", "" + made.chain, "-keyout", "" + made.key));
-    command.addAll(more);
+  /** A folder's certificates share one key store, in which keytool finds their signers. */
+  private static Certificate make(Path folder, String name, String... more) {
+    Path keys = folder.resolve("keys.p12");
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "keytool").toString());
+    command.addAll(List.of("-genkeypair", "-keyalg", "EC", "-groupname", "secp256r1"));
+    command.addAll(List.of("-alias", name, "-dname", "CN=" + name));
+    command.addAll(List.of("-keystore", keys.toString(), "-storepass", PASSWORD));
+    command.addAll(List.of(more));
     try (Processes processes = new Processes()) {
       processes.start(new ProcessBuilder(command)).awaitSuccess();
+      KeyStore store = KeyStore.getInstance(keys.toFile(), PASSWORD.toCharArray());
+      byte[] certificate = store.getCertificate(name).getEncoded();
+      byte[] key = store.getKey(name, PASSWORD.toCharArray()).getEncoded();
+      return new Certificate(
+          name,
+          writePem(folder.resolve(name + ".pem"), "CERTIFICATE", certificate),
+          writePem(folder.resolve(name + ".key"), "PRIVATE KEY", key));
+    } catch (GeneralSecurityException | IOException e) {
+      throw new AssertionError("Cannot export the certificate " + name, e);
     }
-    return made;
+  }
+
+  private static Path writePem(Path file, String label, byte[] encoded) throws IOException {
+    String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(encoded);
+    return Files.writeString(
+        file, "-----BEGIN %s-----\n%s\n-----END %s-----\n".formatted(label, body, label));
   }
 
   /** The settings of a node that presents this certificate. */
