@@ -119,4 +119,55 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Holds the public packages to release 1's, for bin/test. It is here as all jars are built by now. -->
+    <profile>
+      <id>api</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <configuration>
+              <oldVersions>
+                <configurationFile><path>${project.basedir}/../target/release-1/asymkv-common-0.1.0.jar</path></configurationFile>
+                <configurationFile><path>${project.basedir}/../target/release-1/asymkv-frontend-0.1.0.jar</path></configurationFile>
+              </oldVersions>
+              <!-- The SDK's jars count as one, so that a class may move between them. -->
+              <newVersions>
+                <configurationFile><path>${project.basedir}/../common/target/asymkv-common-${project.version}.jar</path></configurationFile>
+                <configurationFile><path>${project.basedir}/../frontend/target/asymkv-frontend-${project.version}.jar</path></configurationFile>
+                <configurationFile><path>${project.basedir}/../backend/target/asymkv-backend-${project.version}.jar</path></configurationFile>
+                <configurationFile><path>${project.basedir}/../rdma/target/asymkv-rdma-${project.version}.jar</path></configurationFile>
+              </newVersions>
+              <parameter>
+                <includes>
+                  <include>io.asymkv</include>
+                  <include>io.asymkv.structure</include>
+                  <include>io.asymkv.micrometer</include>
+                </includes>
+                <includeExclusively>true</includeExclusively>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <!-- By default, a jar that is not there would only skip the check. -->
+                <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+                <ignoreMissingNewVersion>false</ignoreMissingNewVersion>
+              </parameter>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
