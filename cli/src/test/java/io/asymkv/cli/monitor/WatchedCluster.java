@@ -32,8 +32,8 @@ final class WatchedCluster implements AutoCloseable {
   static final Address ANY_PORT = new Address("127.0.0.1", 0);
 
   final Map<String, Monitor> monitors = new TreeMap<>();
+  final String url;
   final Store store;
-  private final String url;
   private final Map<String, NodeServer> nodes = new TreeMap<>();
   private final Deque<Runnable> undo = new ArrayDeque<>();
   private final CompletableFuture<Void> traffic;
