@@ -4,6 +4,7 @@ import static io.asymkv.cli.monitor.Web.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.backend.server.LoneBackend;
+import io.asymkv.format.Release;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -80,7 +81,12 @@ class StatusPageTest {
   @Test
   void aNodesNameIsTextAndADaemonsEndShows() {
     try (LoneBackend backend =
-        LoneBackend.start(folder.resolve("lone"), WatchedCluster.ANY_PORT, 64L << 20, Trust.NONE)) {
+        LoneBackend.start(
+            folder.resolve("lone"),
+            WatchedCluster.ANY_PORT,
+            64L << 20,
+            Release.CURRENT.level(),
+            Trust.NONE)) {
       try (Monitor monitor = new Monitor(WatchedCluster.ANY_PORT, "backend")) {
         monitor.watch(NodeSubject.of(backend, SCRIPT));
         browser.open(monitor.url());
