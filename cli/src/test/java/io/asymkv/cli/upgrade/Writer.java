@@ -5,6 +5,7 @@ import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.TypedTable;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 
 /**
  * A program on the public SDK alone, which writes in rounds until its standard input ends. A round
@@ -57,8 +58,9 @@ public final class Writer {
     try {
       System.in.readAllBytes();
     } catch (IOException e) {
-      e.printStackTrace();
+      throw new UncheckedIOException(e);
+    } finally {
+      ending = true;
     }
-    ending = true;
   }
 }
