@@ -33,16 +33,20 @@ final class MappedFile implements MappedMedium {
 
   private final Path path;
   private final MediumKind kind;
+  private final Flushing flushing;
   private final PlainFile file;
+  private final OpenFile identity;
   private final SharedArena mappings = new SharedArena();
   private final Guard growing = new Guard();
   private volatile List<MemorySegment> windows = List.of();
   private volatile long size;
 
-  MappedFile(Path path, MediumKind kind) throws IOException {
+  MappedFile(Path path, MediumKind kind, Flushing flushing) throws IOException {
     this.path = path;
     this.kind = kind;
+    this.flushing = flushing;
     this.file = new PlainFile(path);
+    this.identity = OpenFile.at(path);
     map(file.size() & -PAGE_BYTES);
   }
 
@@ -81,6 +85,8 @@ final class MappedFile implements MappedMedium {
     growing.run(
         () -> {
           if (newSize > size) {
+            // Growing a file that was cut short would hide the cut.
+            identity.verify(size);
             file.extend(size, newSize, ByteBuffer.allocateDirect(ZEROS_BYTES));
             map(newSize);
           }
@@ -89,10 +95,12 @@ final class MappedFile implements MappedMedium {
 
   private void map(long newSize) {
     FileChannel.MapMode mode =
-        kind == MediumKind.FS_DAX ? SyncMapping.mode() : FileChannel.MapMode.READ_WRITE;
+        kind.isDaxFileSystem() ? SyncMapping.mode() : FileChannel.MapMode.READ_WRITE;
     List<MemorySegment> next = new ArrayList<>(windows.subList(0, (int) (size >> WINDOW_BITS)));
     FileChannels.Step mapTheRest =
         channel -> {
+          // The channel was opened by the path, which may lead to another file by now.
+          identity.verify(newSize);
           for (long at = next.size() * WINDOW_BYTES; at < newSize; at += WINDOW_BYTES) {
             long length = Math.min(WINDOW_BYTES, newSize - at);
             next.add(channel.map(mode, at, length, mappings.arena()));
@@ -161,15 +169,14 @@ final class MappedFile implements MappedMedium {
 
   @Override
   public void persist(long offset, long length) {
-    if (kind == MediumKind.TMPFS) {
-      // There is no device to reach.
-      return;
-    }
     for (long done = 0; done < length; ) {
       long inWindow = (offset + done) % WINDOW_BYTES;
       long count = Math.min(length - done, WINDOW_BYTES - inWindow);
       window(offset + done).asSlice(inWindow, count).force();
       done += count;
+    }
+    if (flushing == Flushing.FORCE) {
+      file.force();
     }
   }
 

@@ -18,7 +18,7 @@ class MappedFileTest {
   void closingInterruptsNoReader(@TempDir Path folder) throws IOException {
     Path path = Files.write(folder.resolve("data"), new byte[BYTES]);
     for (int round = 0; round < 300; round++) {
-      MappedFile file = new MappedFile(path, MediumKind.TMPFS);
+      MappedFile file = new MappedFile(path, MediumKind.TMPFS, Flushing.FORCE);
       CompletableFuture<Void> reading = new CompletableFuture<>();
       CompletableFuture<Boolean> interrupted =
           CompletableFuture.supplyAsync(
