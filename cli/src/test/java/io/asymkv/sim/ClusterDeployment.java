@@ -211,6 +211,7 @@ final class ClusterDeployment implements Deployment {
   /** Every member must get back in sync unaided. */
   @Override
   public void awaitHealth() {
+    storageFaults.end();
     sim.await(
         "all copies are in sync",
         Scenario.RECOVERY_NANOS,

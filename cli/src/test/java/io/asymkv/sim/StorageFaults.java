@@ -40,6 +40,11 @@ final class StorageFaults {
     }
   }
 
+  /** Makes room on every disk. */
+  void end() {
+    cluster.nodes().forEach(node -> node.folder.leaveRoom(Disk.Room.AMPLE));
+  }
+
   /** Whether a copy may have a damaged block that nobody has read. */
   boolean hasDamagedBytes() {
     return struck && kind == Kind.DAMAGED_BYTES;
@@ -90,7 +95,7 @@ final class StorageFaults {
   }
 
   private void damage(SimNode node) {
-    sim.expectErrors("DamageException|damaged|checksum");
+    sim.expectErrors("DamageException|damaged|checksum|overwritten");
     for (int left = sim.pick(1, 3, 10); left > 0; left--) {
       node.folder.damage();
     }

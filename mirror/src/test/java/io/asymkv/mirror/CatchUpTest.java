@@ -12,6 +12,24 @@ import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 
 class CatchUpTest extends ClusterScenario {
+
+  @Test
+  void aMirrorThatHasTakenAFullCopyCanTakeOverAlone() {
+    cluster.form("n1", "n2");
+    cluster.stop("n2");
+    try (Store store = cluster.connect()) {
+      Load.fill(store.table("t"), 4096);
+    }
+    cluster.start("n2");
+    cluster.awaitInSync("n1", "n2");
+    put(NEW);
+
+    cluster.crash("n1");
+
+    cluster.awaitInSync("n2");
+    assertThat(get()).isEqualTo(NEW);
+  }
+
   /** Several times what the logs hold. */
   private static final int KIB = 4096;
 

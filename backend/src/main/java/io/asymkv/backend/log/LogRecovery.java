@@ -71,7 +71,8 @@ public final class LogRecovery {
       throw MixedAges.of("the checkpoint", replayedInto);
     }
     long end = marks.start();
-    long committed = marks.committed();
+    // Only committed records are replayed.
+    long committed = Math.max(marks.committed(), replayed);
     NewestRecords newest = new NewestRecords(ring);
     while (true) {
       LogRecord record = read(end);
@@ -79,7 +80,7 @@ public final class LogRecovery {
         if (hasLaterEpochAt(end) || (end == marks.start() && isLapped(end))) {
           throw MixedAges.of("the checkpoint", ring.name());
         }
-        if (end >= Math.max(Math.max(marks.durable(), committed), replayed)
+        if (end >= Math.max(marks.durable(), committed)
             && (closedCleanly || !vouchedFor(end, marks.start() + ring.span()))) {
           break;
         }

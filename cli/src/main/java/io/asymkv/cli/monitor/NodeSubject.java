@@ -82,7 +82,7 @@ public final class NodeSubject implements Subject {
                 Survey.of(pool, copy),
                 Usage.of(pool),
                 pool.level(),
-                CopyReport.Service.of(primary, Host.SYSTEM.wallMillis()));
+                CopyReport.Service.of(primary, _ -> Host.SYSTEM.wallMillis()));
     Leader.Outlook alone = new Leader.Outlook(1, 1, 0, 0);
     long store = pool.identity().store();
     Address address = backend.address();

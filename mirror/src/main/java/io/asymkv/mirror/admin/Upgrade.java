@@ -45,7 +45,7 @@ public final class Upgrade {
         timeoutNanos,
         this::tryToRaise,
         () ->
-            "The store stays at level %d: %s.%nStart what is down, move the rest to release %s, and run this again."
+            "The store stays at level %d: %s.%nRun release %s there, or replace a lost node with 'asymkv move'. Then run this again."
                 .formatted(before, describeObstacles(), Release.CURRENT.version()));
     admin.await(
         POOLS_NANOS,

@@ -105,6 +105,20 @@ public final class ClusterClock {
     return median(host.wallMillis(), others());
   }
 
+  /**
+   * The time for a partition to go on from, which has reached a time before, or 0.
+   *
+   * <p>ZooKeeper's clock may be that of the wrong node again. So it decides for the later of two
+   * nodes only if the partition is past the earlier, or has no time yet.
+   */
+  public long millisAfter(long reached) {
+    long own = host.wallMillis();
+    long agreed = median(own, others());
+    long ofNodes = median(own, nodeClocks());
+    boolean plausible = reached > 0 && ofNodes >= reached - TOLERANCE_MILLIS;
+    return plausible ? Math.min(agreed, ofNodes) : agreed;
+  }
+
   /** How far this node's own clock is ahead. Where there are just two, either may be to blame. */
   public long ownOffsetMillis() {
     long own = host.wallMillis();
@@ -112,7 +126,7 @@ public final class ClusterClock {
     return own - (others.size() == 1 ? others.getFirst() : median(own, others));
   }
 
-  private List<Long> others() {
+  private List<Long> nodeClocks() {
     long now = host.nanoTime();
     List<Long> clocks = new ArrayList<>();
     for (Reading reading : nodes.values()) {
@@ -120,6 +134,12 @@ public final class ClusterClock {
         clocks.add(reading.millisAt(now));
       }
     }
+    return clocks;
+  }
+
+  private List<Long> others() {
+    List<Long> clocks = nodeClocks();
+    long now = host.nanoTime();
     Reading last = zooKeeper;
     if ((clocks.isEmpty() || clocks.size() % 2 == 1) && last != null && last.countsAt(now)) {
       clocks.add(last.millisAt(now));

@@ -44,7 +44,7 @@ public enum Adoption {
       if (shared < Math.max(log.committed(), marked.of(kind))) {
         return lossAccepted ? FULL_COPY : REFUSE;
       }
-      // After a crash, a pool may have replayed more than it remembers to be committed.
+      // Without its replay marks, a pool may have replayed more than it knows to be committed.
       canCut &= !(lossAccepted && kind == LogKind.MEM && shared < log.tail());
       canCut &= kind.positionOf(leader.epochs().starts().getFirst()) <= log.start();
     }

@@ -89,7 +89,8 @@ public final class Salvage {
       String node = other.copy().node();
       if (other.epoch() > record.epoch()) {
         throw new IOException(
-            node + " has a later epoch than ZooKeeper. See 'asymkv rebuild-records'");
+            node
+                + " has a later epoch than ZooKeeper, whose data is an older copy. Empty it, and run 'asymkv rebuild-records'");
       }
       if (other.epoch() >= record.rewoundAt() && !own.reachesCommitOf(other)) {
         throw new IOException("it lacks committed writes that " + node + " has. " + remedy);

@@ -91,7 +91,14 @@ public final class Leader {
       return lease.committed();
     }
     Positions committed = Positions.committedIn(pool);
-    return new CommitMark(epoch(), committed.op(), committed.mem());
+    Primary serving = primary;
+    long time = serving == null ? lastKnownTime() : serving.time();
+    return new CommitMark(epoch(), committed.op(), committed.mem(), time);
+  }
+
+  /** The time that the last primary had reached, be it idle or not. */
+  private long lastKnownTime() {
+    return Math.max(lease.committed().time(), pool.opLog().committed().stamp());
   }
 
   /** What front-ends talk to, once the leader has settled. */
@@ -154,13 +161,14 @@ public final class Leader {
   public long review(Versioned<PartitionRecord> seen) throws IOException {
     inSync.review(seen, settled);
     if (!settled && holdsAll(mirrors::held)) {
+      post.clock().requireSecondClock();
       pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
       pool.replayCommitted();
       settled = true;
       if (!post.logOnly()) {
         Replicator replicator = new Replicator(post, pool, authority, mirrors, inSync, blocks);
-        primary =
-            Primary.start(post.host(), pool, replicator, lease.nanos(), post.clock().millis());
+        long time = Math.max(lastKnownTime(), post.clock().millisAfter(lastKnownTime()));
+        primary = Primary.start(post.host(), pool, replicator, lease.nanos(), time);
         post.log(Level.INFO, "Serving as the primary of epoch " + epoch() + ".");
       }
     }
@@ -195,7 +203,8 @@ public final class Leader {
     Primary serving = primary;
     return serving != null
         && authority.remainingNanos() > 0
-        && post.clock().millis() - serving.time() > ClusterClock.TOLERANCE_MILLIS;
+        && post.clock().millisAfter(serving.time()) - serving.time()
+            > ClusterClock.TOLERANCE_MILLIS;
   }
 
   /** Hands over to any mirror, because this node is about to stop. */

@@ -27,6 +27,7 @@ final class ClockPoller {
   private final Peers peers;
   private final ClusterClock clock;
   private final Worker worker;
+  private List<String> others = List.of();
   private int next;
   private boolean wrong;
 
@@ -45,18 +46,19 @@ final class ClockPoller {
   private long poll() {
     try {
       clock.readZooKeeper();
-      List<String> others = ledger.nodeIds().stream().filter(id -> !id.equals(self)).toList();
-      for (int i = Math.min(NODES_PER_ROUND, others.size()); i > 0; i--) {
-        next = (next + 1) % others.size();
-        // A node's welcome has its clock.
-        var _ = peers.answers(others.get(next), ANSWER_NANOS);
-      }
-      if (!clock.isAwaitingThirdClock()) {
-        report(clock.ownOffsetMillis());
-      }
+      others = ledger.nodeIds().stream().filter(id -> !id.equals(self)).toList();
     } catch (IOException e) {
-      LOG.log(Level.DEBUG, "No clocks are read: " + e.getMessage());
+      LOG.log(Level.DEBUG, "ZooKeeper's clock is not read: " + e.getMessage());
     }
+    for (int i = Math.min(NODES_PER_ROUND, others.size()); i > 0; i--) {
+      next = (next + 1) % others.size();
+      // A node's welcome has its clock.
+      var _ = peers.answers(others.get(next), ANSWER_NANOS);
+    }
+    if (!clock.isAwaitingThirdClock()) {
+      report(clock.ownOffsetMillis());
+    }
+
     return clock.isAwaitingThirdClock() ? ROUND_NANOS / 20 : ROUND_NANOS;
   }
 

@@ -61,7 +61,7 @@ final class Findings {
   /** Notes that the pool keeps committed records which a leader lacks. */
   void refuse(String leader) {
     String why =
-        "it keeps committed writes that %s lacks. To give them up, stop this node and move its folder away. To go back to them, stop the others and see 'asymkv force --help'"
+        "it keeps committed writes that %s lacks. See 'Choose a history' in the runbook"
             .formatted(leader);
     if (!why.equals(refusal)) {
       post.log(Level.ERROR, "This copy does not follow: " + why + ".");

@@ -144,6 +144,8 @@ final class Holding {
             post.log(Level.DEBUG, "The copy starts from its first seed: " + e.getMessage());
           }
         });
+    // A pool with a new id has acknowledged nothing, so it cannot lack any of that.
+    owed = NOTHING;
     return requireNonNull(planted.get());
   }
 

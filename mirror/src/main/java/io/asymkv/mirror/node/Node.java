@@ -20,6 +20,7 @@ import io.asymkv.mirror.lead.Leader;
 import io.asymkv.mirror.wire.Network;
 import io.asymkv.mirror.wire.Peers;
 import io.asymkv.mirror.wire.Wire;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -95,10 +96,11 @@ public final class Node implements Partitions {
   }
 
   private void fail(Throwable cause) {
+    String reason = cause instanceof UncheckedIOException ? cause.getMessage() : cause.toString();
     failure.complete(
         cause instanceof StoreException known
             ? known
-            : new StoreException("The node has stopped: " + cause + ". Restart it.", cause));
+            : new StoreException("The node has stopped: " + reason + ". Restart it.", cause));
   }
 
   /** Completes with the cause if the node cannot go on, after which it should be closed. */

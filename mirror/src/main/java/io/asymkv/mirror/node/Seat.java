@@ -138,7 +138,7 @@ final class Seat {
     if (leading != null) {
       role = leading.role();
       note = leading.note();
-      service = CopyReport.Service.of(leading.primary(), post.clock().millis());
+      service = CopyReport.Service.of(leading.primary(), post.clock()::millisAfter);
     } else if (following != null) {
       role = following.role();
       note = following.note();
@@ -194,7 +194,7 @@ final class Seat {
     Pool pool = holding.pool();
     if (seen == null || (pool != null && pool.epochs().current() > seen.value().epoch())) {
       return standStill(
-          "ZooKeeper has lost this partition's records. See 'asymkv rebuild-records'");
+          "ZooKeeper has lost this partition's records, or has older ones. Empty it, and run 'asymkv rebuild-records'");
     }
     PartitionRecord record = seen.value();
     Leader leading = leader;

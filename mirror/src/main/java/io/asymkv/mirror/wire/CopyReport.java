@@ -11,6 +11,7 @@ import io.asymkv.format.Release;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,10 +39,13 @@ public record CopyReport(
   public record Service(long clockOffsetMillis, List<String> olderFrontEnds) {
     public static final Service NONE = new Service(0, List.of());
 
-    public static Service of(@Nullable Primary primary, long wallMillis) {
-      return primary == null
-          ? NONE
-          : new Service(primary.time() - wallMillis, primary.olderFrontEnds());
+    /** Asks a primary. {@code timeOfDay} is handed the partition's time. */
+    public static Service of(@Nullable Primary primary, LongUnaryOperator timeOfDay) {
+      if (primary == null) {
+        return NONE;
+      }
+      long time = primary.time();
+      return new Service(time - timeOfDay.applyAsLong(time), primary.olderFrontEnds());
     }
   }
 

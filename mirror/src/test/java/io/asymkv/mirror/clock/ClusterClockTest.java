@@ -56,15 +56,14 @@ class ClusterClockTest {
           # ZooKeeper shares the wrong machine.
           0           | -1 -1       | -1     | 1
           0           | 1 1         | 1      | -1
-          # It decides between two nodes.
+          # It decides between two nodes, for a partition with no time yet.
           1           | 1           | 1      | -1
           0           | 1           | 0      | 0
           # Of two clocks the earlier counts, and the difference shows.
           1           |             | 0      | -1
           -1          |             | -1     | 1
           """)
-  void oneWrongMachineMovesNothing(long zooKeeper, String nodes, long agreed, long offset)
-      throws IOException {
+  void mostClocksWin(long zooKeeper, String nodes, long agreed, long offset) throws IOException {
     hear(
         zooKeeper,
         nodes == null
@@ -73,6 +72,20 @@ class ClusterClockTest {
 
     assertThat(clock.millis()).isEqualTo(OWN + agreed * DAY);
     assertThat(clock.ownOffsetMillis()).isEqualTo(offset * DAY);
+  }
+
+  @Test
+  void aMachineWithANodeAndZooKeeperCannotMoveAPartitionAhead() throws IOException {
+    hear(1, 1);
+
+    assertThat(clock.millisAfter(OWN - 200)).isEqualTo(OWN);
+  }
+
+  @Test
+  void aSlowNodeOfTwoCannotHoldAPartitionBack() throws IOException {
+    hear(0, -1);
+
+    assertThat(clock.millisAfter(OWN - 200)).isEqualTo(OWN);
   }
 
   @Test
