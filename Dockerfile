@@ -27,7 +27,7 @@ RUN mvn -B -q -pl cli -am -Dmaven.test.skip=true package \
 # Runs a small cluster on the trimmed runtime, and archives its classes so that starts are quicker.
 RUN /opt/java/runtime/bin/java --enable-native-access=ALL-UNNAMED -Xlog:disable \
       -XX:ArchiveClassesAtExit=/opt/asymkv/classes.jsa -cp '/opt/asymkv/lib/*' \
-      io.asymkv.cli.Rehearsal /tmp/rehearsal >/dev/null \
+      io.asymkv.cli.ClassPreloader /tmp/rehearsal >/dev/null \
  && rm -r /tmp/rehearsal
 
 FROM ${RUNTIME_IMAGE}

@@ -2,7 +2,7 @@
 #
 # Maven rewrites jars in place, so each build is copied to a folder of its own that never changes,
 # and the link $latest names the newest. A running command holds a shared lock on its folder, and a
-# later build removes only the folders that nobody holds.
+# later build removes only the directories that nobody holds.
 
 builds=$root/target/launcher
 latest=$builds/$module
@@ -26,7 +26,7 @@ is_fresh() {
       sources+=("$pom" "${pom%/*}/src/main")
     fi
   done
-  # Folders count too, since that is where a deleted file shows. A time in the future does not,
+  # Directories count too, since that is where a deleted file shows. A time in the future does not,
   # or a clock that was set back would cause a build on every run.
   local changed file
   changed=$(find "${sources[@]}" -newer "$latest/started" 2>/dev/null) || true
@@ -38,7 +38,7 @@ is_fresh() {
 
 # Saves the classes that the usual commands load, so that later runs start sooner. It is optional.
 archive_classes() {
-  "${java[@]}" "-XX:ArchiveClassesAtExit=$1/classes.jsa" -cp "$1/lib/*" io.asymkv.cli.Rehearsal \
+  "${java[@]}" "-XX:ArchiveClassesAtExit=$1/classes.jsa" -cp "$1/lib/*" io.asymkv.cli.ClassPreloader \
     "$1/rehearsal" >/dev/null 2>&1 || rm -f "$1/classes.jsa"
   rm -rf "$1/rehearsal"
 }

@@ -35,7 +35,7 @@ spec:
             limits:
               example.com/rdma: "1"
               example.com/dax: "1"
-  # The folder belongs with the device, so its volume must tie the pod to that host.
+  # The directory belongs with the device, so its volume must tie the pod to that host.
   volumeClaimTemplates:
     - metadata:
         name: data

@@ -1,6 +1,6 @@
 package io.asymkv;
 
-/** A folder or a peer is not AsymKV's, or has a format that this release does not know. */
+/** A directory or a peer is not AsymKV's, or has a format that this release does not know. */
 public final class IncompatibleException extends StoreException {
   private static final long serialVersionUID = 1L;
 

@@ -35,7 +35,7 @@ import org.junit.jupiter.api.io.TempDir;
 class BackupTest extends TwoFrontEnds {
   private static final int ACCOUNTS = 2500;
 
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   private final List<SmallStore> targets = new ArrayList<>();
 
@@ -76,7 +76,7 @@ class BackupTest extends TwoFrontEnds {
           }
           return fabric.call(request, patience);
         };
-    Path file = folder.resolve("backup");
+    Path file = directory.resolve("backup");
     try (Store reader = tap.connect(Duration.ofSeconds(60))) {
       reader.backup(file);
     }
@@ -134,10 +134,10 @@ class BackupTest extends TwoFrontEnds {
   @Test
   void deadlinesAndLargeValuesComeBack() {
     table.put(bytes("large"), new byte[500_000], Duration.ofDays(1));
-    store.backup(folder.resolve("backup"));
+    store.backup(directory.resolve("backup"));
     try (Store restored = emptyStore(1)) {
       restored.createTable("t", "hash");
-      restored.restore(folder.resolve("backup"));
+      restored.restore(directory.resolve("backup"));
       Entry entry = restored.table("t").getEntry(bytes("large"));
       assertThat(entry.value()).hasSize(500_000);
       assertThat(entry.expiresAt()).isEqualTo(table.getEntry(bytes("large")).expiresAt());
@@ -148,7 +148,7 @@ class BackupTest extends TwoFrontEnds {
   @Test
   void aCutOrAlteredBackupAndAStoreWithDataAreRefusedAndNothingChanges() throws IOException {
     fill(store, table, 1000, 600);
-    Path file = folder.resolve("backup");
+    Path file = directory.resolve("backup");
     store.backup(file);
     byte[] good = Files.readAllBytes(file);
     assertThatThrownBy(() -> store.backup(file)).hasMessageContaining("exists");
@@ -174,7 +174,7 @@ class BackupTest extends TwoFrontEnds {
 
   @Test
   void aTableThatIsMadeAgainBetweenTwoPartitionsComesBackAsTheNewOne() {
-    Path file = folder.resolve("backup");
+    Path file = directory.resolve("backup");
     try (Store writer = emptyStore(2)) {
       List<byte[]> keys = List.of(keyIn(writer, 0), keyIn(writer, 1));
       keys.forEach(key -> writer.table("t").put(key, bytes("old")));
@@ -218,7 +218,7 @@ class BackupTest extends TwoFrontEnds {
   /** Each partition is a back-end of its own. */
   private Store emptyStore(int partitions) {
     for (int i = 0; i < partitions; i++) {
-      targets.add(new SmallStore(folder.resolve("target" + targets.size())));
+      targets.add(new SmallStore(directory.resolve("target" + targets.size())));
     }
     return connect(
         List.copyOf(targets.subList(targets.size() - partitions, targets.size())), _ -> {});

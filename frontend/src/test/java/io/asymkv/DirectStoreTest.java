@@ -27,7 +27,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DirectStoreTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   @ParameterizedTest
   @ValueSource(strings = {"roart", "crab", "nvb"})
@@ -105,7 +105,7 @@ class DirectStoreTest {
   @Test
   void aSecondOpenerIsRefusedAndTheLockOutlastsItAndAnInterrupt() throws Exception {
     try (DirectStore store = DirectStore.open(file(), "nvb")) {
-      Path alias = Files.createLink(folder.resolve("alias"), file());
+      Path alias = Files.createLink(directory.resolve("alias"), file());
       assertThatThrownBy(() -> DirectStore.open(alias, "nvb"))
           .isInstanceOf(PoolInUseException.class);
       Thread.currentThread().interrupt();
@@ -138,12 +138,13 @@ class DirectStoreTest {
     assertThatThrownBy(() -> DirectStore.open(file(), "nvb"))
         .isInstanceOf(IncompatibleException.class);
     assertThat(file()).hasContent("a user's notes");
-    assertThatThrownBy(() -> DirectStore.open(folder, "nvb")).hasMessageContaining("regular file");
-    assertThatThrownBy(() -> DirectStore.open(folder.resolve("no/such"), "nvb"))
-        .hasMessageContaining("folder that exists");
-    assertThatThrownBy(() -> DirectStore.open(folder.resolve("new"), "btree"))
+    assertThatThrownBy(() -> DirectStore.open(directory, "nvb"))
+        .hasMessageContaining("regular file");
+    assertThatThrownBy(() -> DirectStore.open(directory.resolve("no/such"), "nvb"))
+        .hasMessageContaining("directory that exists");
+    assertThatThrownBy(() -> DirectStore.open(directory.resolve("new"), "btree"))
         .hasMessageContaining("roart, crab or nvb");
-    assertThat(folder.resolve("new")).doesNotExist();
+    assertThat(directory.resolve("new")).doesNotExist();
   }
 
   @Test
@@ -197,7 +198,7 @@ class DirectStoreTest {
   }
 
   private Path file() {
-    return folder.resolve("users.pool");
+    return directory.resolve("users.pool");
   }
 
   private static List<Long> numbers(DirectStore store, KeyRange range) {

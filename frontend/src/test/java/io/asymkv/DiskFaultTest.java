@@ -9,11 +9,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.format.LogRecord;
 import io.asymkv.frontend.sdk.Client;
@@ -39,11 +39,11 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Disks that fill up, fail or rot, and pools that grow, crash or close under their readers. */
 class DiskFaultTest {
-  private static final Geometry SMALL_LOGS = new Geometry(1 << 20, 2 << 20);
+  private static final LogSizes SMALL_LOGS = new LogSizes(1 << 20, 2 << 20);
 
-  @TempDir Path folder;
+  @TempDir Path directory;
 
-  private long limitBytes = Growth.LARGEST_LIMIT_BYTES;
+  private long limitBytes = DataGrowth.LARGEST_LIMIT_BYTES;
   private volatile LongConsumer beforeGrowth = _ -> {};
   private volatile Runnable beforeOpLogFlush = () -> {};
   private Pool pool;
@@ -152,7 +152,7 @@ class DiskFaultTest {
       reads.join();
     }
     // The growth had got part of the way, and not to a page's end.
-    Files.write(folder.resolve("data"), new byte[300_001], StandardOpenOption.APPEND);
+    Files.write(directory.resolve("data"), new byte[300_001], StandardOpenOption.APPEND);
     beforeGrowth = _ -> {};
     try (Store store = open()) {
       Table table = store.table("t");
@@ -236,12 +236,12 @@ class DiskFaultTest {
       store.table("t").put(bytes("small"), bytes(1));
       store.check();
     }
-    byte[] data = Files.readAllBytes(folder.resolve("data"));
+    byte[] data = Files.readAllBytes(directory.resolve("data"));
     int at =
         new String(data, java.nio.charset.StandardCharsets.ISO_8859_1)
             .indexOf(Fixtures.text(marker));
     data[at + 100] ^= 1;
-    Files.write(folder.resolve("data"), data);
+    Files.write(directory.resolve("data"), data);
     try (Store store = open()) {
       String place = "offset " + (at - 8);
       assertThatThrownBy(() -> store.table("t").get(bytes("large")))
@@ -262,7 +262,8 @@ class DiskFaultTest {
   private Store open() {
     Host host = Host.SYSTEM;
     Media files =
-        PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(host), SMALL_LOGS));
+        PoolDirectory.open(
+            directory, blank -> Pool.format(blank, PoolIdentity.lone(host), SMALL_LOGS));
     Medium opLog = new Hooked(files.opLog(), _ -> {}, () -> beforeOpLogFlush.run());
     Medium data = new Hooked(files.data(), size -> beforeGrowth.accept(size), () -> {});
     Media media = new Media(opLog, files.memLog(), data, files.checkpoints(), files.ownership());

@@ -37,8 +37,8 @@ class ItemListTest {
   @AutoClose Store other = backend.connect("cache=32k");
 
   @BeforeAll
-  static void start(@TempDir Path folder) {
-    backend = new SmallStore(folder);
+  static void start(@TempDir Path directory) {
+    backend = new SmallStore(directory);
   }
 
   @AfterEach
@@ -263,14 +263,14 @@ class ItemListTest {
     AtomicInteger grants = new AtomicInteger();
     tap.handler =
         (request, fabric, patience) -> {
-          grants.addAndGet(request instanceof Request.Grant ? 1 : 0);
-          if (request instanceof Request.Commit) {
+          grants.addAndGet(request instanceof Request.ReserveSlabs ? 1 : 0);
+          if (request instanceof Request.AppendFold) {
             holding.set(true);
             await("they have met", met::get);
           }
           return fabric.call(request, patience);
         };
-    store.queue("holds the folder up");
+    store.queue("holds the directory up");
     await("a fold is under way", holding::get);
     list.pushAsync(new byte[200_000]).join();
     assertThat(list.pop()).hasSize(200_000);

@@ -4,8 +4,8 @@ import static io.asymkv.Fixtures.await;
 import static io.asymkv.Fixtures.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.format.Limits;
 import io.asymkv.frontend.table.Kinds;
 import java.nio.ByteBuffer;
@@ -43,10 +43,11 @@ class KindContractTest {
   @AutoClose static Store other;
 
   @BeforeAll
-  static void start(@TempDir Path folder) {
+  static void start(@TempDir Path directory) {
     new SplittableRandom(1).nextBytes(LARGEST_VALUE);
     backend =
-        new SmallStore(folder, new Geometry(40 << 20, 8 << 20), Growth.LARGEST_LIMIT_BYTES, 0);
+        new SmallStore(
+            directory, new LogSizes(40 << 20, 8 << 20), DataGrowth.LARGEST_LIMIT_BYTES, 0);
     store = backend.connect();
     other = backend.connect("cache=256k");
   }

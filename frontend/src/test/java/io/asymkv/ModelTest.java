@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Seeded random operations through the whole store agree with a {@link TreeMap}. */
 class ModelTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   private final NavigableMap<byte[], byte[]> model = new TreeMap<>(Arrays::compareUnsigned);
   private SplittableRandom random;
@@ -27,7 +27,7 @@ class ModelTest {
   void agreesWithATreeMapAcrossRestarts(long seed, String cache, int frontEnds) {
     random = new SplittableRandom(seed);
     for (int life = 0; life < 2; life++) {
-      try (SmallStore backend = new SmallStore(folder);
+      try (SmallStore backend = new SmallStore(directory);
           Store one = backend.connect("cache=" + cache);
           Store other = backend.connect("cache=" + cache)) {
         compare(one.table("t"), KeyRange.all());

@@ -8,8 +8,8 @@ import static io.asymkv.Fixtures.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Fabric;
@@ -34,14 +34,14 @@ import org.junit.jupiter.api.io.TempDir;
 class NetworkFaultTest {
   private static final Duration PATIENT = Duration.ofSeconds(60);
 
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   private volatile SmallStore backend;
   private Tap tap;
 
   @BeforeEach
   void start() {
-    backend = new SmallStore(folder);
+    backend = new SmallStore(directory);
     tap = new Tap(backend.address());
   }
 
@@ -52,8 +52,9 @@ class NetworkFaultTest {
 
   private void restart() {
     backend.close();
-    Geometry unused = Geometry.STANDARD;
-    backend = new SmallStore(folder, unused, Growth.LARGEST_LIMIT_BYTES, backend.address().port());
+    LogSizes unused = LogSizes.STANDARD;
+    backend =
+        new SmallStore(directory, unused, DataGrowth.LARGEST_LIMIT_BYTES, backend.address().port());
   }
 
   @Test

@@ -35,7 +35,7 @@ class OwnKindTest {
   }
 
   @Test
-  void onlyAFrontEndThatKnowsEveryKindFolds(@TempDir Path folder, @TempDir Path plugin)
+  void onlyAFrontEndThatKnowsEveryKindFolds(@TempDir Path directory, @TempDir Path plugin)
       throws Exception {
     Path services = Files.createDirectories(plugin.resolve("META-INF/services"));
     Files.writeString(services.resolve(Index.class.getName()), SortedList.class.getName());
@@ -43,7 +43,7 @@ class OwnKindTest {
     for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
       classPath.add(Path.of(entry).toUri().toURL());
     }
-    try (SmallStore backend = new SmallStore(folder);
+    try (SmallStore backend = new SmallStore(directory);
         URLClassLoader loader =
             new URLClassLoader(
                 classPath.toArray(URL[]::new), ClassLoader.getPlatformClassLoader());

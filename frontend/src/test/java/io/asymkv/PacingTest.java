@@ -11,8 +11,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class PacingTest {
   @ParameterizedTest
   @CsvSource({"1, 24", "8, 3"})
-  void aFoldTakesAFixedBatchAndCanBeAwaited(int ops, int folds, @TempDir Path folder) {
-    try (SmallStore backend = new SmallStore(folder);
+  void aFoldTakesAFixedBatchAndCanBeAwaited(int ops, int folds, @TempDir Path directory) {
+    try (SmallStore backend = new SmallStore(directory);
         Client client = (Client) backend.connect()) {
       Table table = client.table("t");
       client.awaitFolded();

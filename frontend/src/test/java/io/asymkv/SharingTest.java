@@ -128,8 +128,8 @@ class SharingTest extends TwoFrontEnds {
     tap.handler =
         (request, fabric, patience) -> {
           Reply reply = fabric.call(request, patience);
-          return reply instanceof Reply.Standing s
-              ? new Reply.Standing(
+          return reply instanceof Reply.LeaseGrant s
+              ? new Reply.LeaseGrant(
                   s.serial(), s.epoch(), s.leaseNanos(), s.exclusive(), 1L << 40, s.duty())
               : reply;
         };

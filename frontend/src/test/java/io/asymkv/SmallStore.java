@@ -1,11 +1,11 @@
 package io.asymkv;
 
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.backend.server.TcpServer;
@@ -13,21 +13,22 @@ import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import java.nio.file.Path;
 
-/** A real back-end in a folder, with logs so small that they wrap all the time. */
+/** A real back-end in a directory, with logs so small that they wrap all the time. */
 public final class SmallStore implements AutoCloseable {
-  private static final Geometry SMALL_LOGS = new Geometry(1 << 20, 2 << 20);
+  private static final LogSizes SMALL_LOGS = new LogSizes(1 << 20, 2 << 20);
 
   private final LonePartition partition;
   private final TcpServer server;
 
-  public SmallStore(Path folder) {
-    this(folder, SMALL_LOGS, Growth.LARGEST_LIMIT_BYTES, 0);
+  public SmallStore(Path directory) {
+    this(directory, SMALL_LOGS, DataGrowth.LARGEST_LIMIT_BYTES, 0);
   }
 
-  public SmallStore(Path folder, Geometry geometry, long limitBytes, int port) {
+  public SmallStore(Path directory, LogSizes logSizes, long limitBytes, int port) {
     Host host = Host.SYSTEM;
     Media media =
-        PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(host), geometry));
+        PoolDirectory.open(
+            directory, blank -> Pool.format(blank, PoolIdentity.lone(host), logSizes));
     partition = new LonePartition(host, media, limitBytes, Primary.DEFAULT_LEASE_NANOS);
     server = new TcpServer(new Address("127.0.0.1", port), partition);
   }

@@ -7,8 +7,8 @@ import static io.asymkv.Fixtures.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import java.io.IOException;
@@ -30,23 +30,23 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Snapshots of the multi-version kinds, and the space that they hold. */
 class SnapshotTest {
-  private static final Geometry LOGS = new Geometry(1 << 20, 4 << 20);
+  private static final LogSizes LOGS = new LogSizes(1 << 20, 4 << 20);
 
-  @TempDir Path folder;
+  @TempDir Path directory;
   private SmallStore backend;
   private Tap tap;
   private Store store;
   private Store other;
 
   private void start(long limitBytes) {
-    backend = new SmallStore(folder, LOGS, limitBytes, 0);
+    backend = new SmallStore(directory, LOGS, limitBytes, 0);
     tap = new Tap(backend.address());
     store = tap.connect(Duration.ofSeconds(60));
     other = backend.connect("cache=0");
   }
 
   private void start() {
-    start(Growth.LARGEST_LIMIT_BYTES);
+    start(DataGrowth.LARGEST_LIMIT_BYTES);
   }
 
   @AfterEach
@@ -153,7 +153,7 @@ class SnapshotTest {
     AtomicBoolean answered = new AtomicBoolean();
     tap.handler =
         (request, fabric, patience) -> {
-          if (request instanceof Request.Commit) {
+          if (request instanceof Request.AppendFold) {
             committing.set(true);
             await("the pin has had an answer", answered::get);
           }
@@ -211,7 +211,7 @@ class SnapshotTest {
     allocated();
     int port = backend.address().port();
     backend.close();
-    backend = new SmallStore(folder, LOGS, Growth.LARGEST_LIMIT_BYTES, port);
+    backend = new SmallStore(directory, LOGS, DataGrowth.LARGEST_LIMIT_BYTES, port);
     rewrite(table, 3);
     assertThatThrownBy(() -> generationOf(snapshot)).isInstanceOf(SnapshotLostException.class);
   }

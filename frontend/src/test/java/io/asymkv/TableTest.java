@@ -26,14 +26,14 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Tables in an embedded store with the standard logs, as a user's program meets them. */
 class TableTest {
-  @TempDir static Path folder;
+  @TempDir static Path directory;
 
   private static Store store;
   private Table table;
 
   @BeforeAll
   static void connect() {
-    store = Store.connect("file:" + folder + "?cache=8m&timeout=60s");
+    store = Store.connect("file:" + directory + "?cache=8m&timeout=60s");
   }
 
   @AfterAll
@@ -179,7 +179,7 @@ class TableTest {
     assertThatThrownBy(() -> Store.connect("tcp://localhost")).hasMessageContaining("HOST:PORT");
     assertThatThrownBy(() -> Store.connect("http://localhost:1")).hasMessageContaining("scheme");
     assertThatThrownBy(() -> Store.connect("data")).hasMessageContaining("file:DIR");
-    assertThatThrownBy(() -> Store.connect("file:" + folder))
+    assertThatThrownBy(() -> Store.connect("file:" + directory))
         .isInstanceOf(PoolInUseException.class);
   }
 

@@ -16,8 +16,8 @@ abstract class TwoFrontEnds {
   Table theirs;
 
   @BeforeEach
-  void connect(@TempDir Path folder) {
-    backend = new SmallStore(folder);
+  void connect(@TempDir Path directory) {
+    backend = new SmallStore(directory);
     store = backend.connect();
     other = backend.connect();
     table = store.table("t");

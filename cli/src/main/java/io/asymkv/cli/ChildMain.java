@@ -1,7 +1,7 @@
 package io.asymkv.cli;
 
-import io.asymkv.cli.child.Tether;
-import io.asymkv.cli.child.Vitals;
+import io.asymkv.cli.child.ParentPipe;
+import io.asymkv.cli.child.ProcessUsage;
 import java.io.PrintStream;
 
 /** The command as a child of {@code dev} or {@code drill}. It answers any line with its vitals. */
@@ -10,7 +10,7 @@ final class ChildMain {
 
   public static void main(String[] arguments) {
     PrintStream parent = System.out;
-    Tether.hold(_ -> parent.println(Vitals.measure().encode()));
+    ParentPipe.hold(_ -> parent.println(ProcessUsage.measure().encode()));
     Main.main(arguments);
   }
 }

@@ -26,7 +26,7 @@ final class DoctorCommand implements Subcommand {
       paramLabel = "DIR",
       defaultValue = "asymkv-data",
       description = "Also says what a pool there would be on. Default: asymkv-data.")
-  private Path folder;
+  private Path directory;
 
   /** Says what was found, or throws what is missing. */
   private interface Probe {
@@ -41,7 +41,7 @@ final class DoctorCommand implements Subcommand {
     tell(console, "medium disk", () -> "needs nothing");
     tell(console, "medium fsdax", DoctorCommand::daxMounts);
     tell(console, "medium devdax", DoctorCommand::daxDevices);
-    tell(console, "pool", () -> folder + " is on " + MediumKind.at(folder).description());
+    tell(console, "pool", () -> directory + " is on " + MediumKind.at(directory).description());
     return Exit.DONE;
   }
 

@@ -191,9 +191,9 @@ class ArchitectureTest {
     "NO_JDK_INTERNALS, common, io.asymkv.format, sun.misc.Unsafe"
   })
   void aPlantedViolationIsCaught(
-      Rule rule, String module, String inPackage, String uses, @TempDir Path folder)
+      Rule rule, String module, String inPackage, String uses, @TempDir Path directory)
       throws IOException {
-    Path classes = folder.resolve(module).resolve("target/classes");
+    Path classes = directory.resolve(module).resolve("target/classes");
     Sources.compile(classes, "package %s; class Planted { %s field; }".formatted(inPackage, uses));
     // Batch uses Limits, which is the other half of the planted cycle.
     JavaClasses planted =

@@ -37,19 +37,21 @@ class BackendCommandTest {
   }
 
   @Test
-  void itRefusesAnOpenAddressAndOtherBadOptionsBeforeItMakesAPool(@TempDir Path folder) {
-    assertThat(backend(folder, "--listen", "0.0.0.0:0").fails(2)).contains("--insecure");
-    assertThat(backend(folder, "--listen", "127.0.0.1:70000").fails(2)).contains("not an address");
-    assertThat(backend(folder, "--listen", "127.0.0.1:0", "--max-size", "much").fails(2))
+  void itRefusesAnOpenAddressAndOtherBadOptionsBeforeItMakesAPool(@TempDir Path directory) {
+    assertThat(backend(directory, "--listen", "0.0.0.0:0").fails(2)).contains("--insecure");
+    assertThat(backend(directory, "--listen", "127.0.0.1:70000").fails(2))
+        .contains("not an address");
+    assertThat(backend(directory, "--listen", "127.0.0.1:0", "--max-size", "much").fails(2))
         .contains("not a size");
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
   }
 
   @Test
-  void itLeavesAFolderThatIsNoPoolAlone(@TempDir Path folder) throws IOException {
-    Path letter = Files.writeString(folder.resolve("letter.txt"), "Dear");
-    assertThat(backend(folder, "--listen", "127.0.0.1:0").fails(3)).contains(folder.toString());
-    assertThat(folder.toFile().listFiles()).containsExactly(letter.toFile());
+  void itLeavesADirectoryThatIsNoPoolAlone(@TempDir Path directory) throws IOException {
+    Path letter = Files.writeString(directory.resolve("letter.txt"), "Dear");
+    assertThat(backend(directory, "--listen", "127.0.0.1:0").fails(3))
+        .contains(directory.toString());
+    assertThat(directory.toFile().listFiles()).containsExactly(letter.toFile());
   }
 
   private static void anImportThatFillsThePoolSaysExactlyWhatItStored(String url) {
@@ -65,9 +67,9 @@ class BackendCommandTest {
     assertThat(Invocation.on(url, "count").succeeds()).isEqualTo(stored.group(1) + "\n");
   }
 
-  private static Invocation backend(Path folder, String... options) {
+  private static Invocation backend(Path directory, String... options) {
     String[] arguments =
         Stream.concat(Stream.of("backend"), Stream.of(options)).toArray(String[]::new);
-    return Invocation.run(Map.of("ASYMKV_DIR", folder.toString()), new byte[0], arguments);
+    return Invocation.run(Map.of("ASYMKV_DIR", directory.toString()), new byte[0], arguments);
   }
 }

@@ -17,14 +17,14 @@ import org.junit.jupiter.api.io.TempDir;
 class ClockJumpTest {
   private static final byte[] KEY = "key".getBytes(UTF_8);
 
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
   void aBackupRestoredIntoANewStoreHasTheTrueTime() {
-    String jumped = "file:" + folder.resolve("jumped");
-    String fresh = "file:" + folder.resolve("fresh");
-    String backup = folder.resolve("backup").toString();
+    String jumped = "file:" + directory.resolve("jumped");
+    String fresh = "file:" + directory.resolve("fresh");
+    String backup = directory.resolve("backup").toString();
     ProcessBuilder put = Processes.javaCommand(Main.class, "put", "key", "kept", "--store", jumped);
     put.command().add(1, "-D" + Host.WALL_SHIFT_MILLIS + "=" + Duration.ofDays(1).toMillis());
     processes.start(put).awaitSuccess();

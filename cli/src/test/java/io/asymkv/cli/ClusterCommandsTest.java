@@ -14,14 +14,14 @@ import org.junit.jupiter.api.io.TempDir;
 
 class ClusterCommandsTest {
   @AutoClose final Processes processes = new Processes();
-  @TempDir Path folder;
+  @TempDir Path directory;
   private String url;
 
   private Child node(String command, String id, String dir) {
     return processes.asymkv(
         command,
         "--dir",
-        folder.resolve(dir).toString(),
+        directory.resolve(dir).toString(),
         "--listen",
         "127.0.0.1:0",
         "--cluster",
@@ -36,7 +36,7 @@ class ClusterCommandsTest {
 
   @Test
   void realProcessesFormAClusterThatSurvivesSwitchoverSigtermAndKill() {
-    String dir = folder.resolve("zk").toString();
+    String dir = directory.resolve("zk").toString();
     url =
         processes.asymkv("zookeeper", "--dir", dir, "--listen", "127.0.0.1:0").awaitReady()
             + "/demo";
@@ -70,7 +70,7 @@ class ClusterCommandsTest {
   @Test
   void callersOnTheNodesOwnNetworkDoNotNeedTheAdvertisedAddress() throws IOException {
     Address anyPort = new Address("127.0.0.1", 0);
-    try (ZooKeeperService zooKeeper = ZooKeeperService.alone(folder.resolve("zk"), anyPort);
+    try (ZooKeeperService zooKeeper = ZooKeeperService.alone(directory.resolve("zk"), anyPort);
         Socket deaf = new Socket()) {
       deaf.bind(anyPort.resolve());
       url = "zk://" + zooKeeper.address() + "/demo";
@@ -78,7 +78,7 @@ class ClusterCommandsTest {
       Address inside = new Address("127.0.0.1", Processes.freePorts(1)[0]);
       processes.asymkv(
           "backend",
-          "--dir=" + folder.resolve("n1"),
+          "--dir=" + directory.resolve("n1"),
           "--cluster=" + url,
           "--id=n1",
           "--listen=" + inside,
@@ -93,10 +93,10 @@ class ClusterCommandsTest {
 
   @Test
   void wrongUsageIsRefusedBeforeAnythingIsMade() {
-    String dir = folder.resolve("node").toString();
+    String dir = directory.resolve("node").toString();
     assertThat(Invocation.run(Map.of(), new byte[0], "mirror", "--dir", dir, "--id", "n1").fails(2))
         .contains("needs --cluster");
     assertThat(Invocation.on("file:" + dir, "status").fails(2)).contains("zk://HOST:PORT/NAME");
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
   }
 }

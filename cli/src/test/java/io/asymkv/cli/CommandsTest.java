@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.Store;
-import io.asymkv.backend.pool.Geometry;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.format.Limits;
 import java.io.File;
 import java.time.Duration;
@@ -167,7 +167,7 @@ class CommandsTest {
     asymkv("put", "big", "").succeeds();
     String position = asymkv("watch", "--limit", "0").err().replaceAll("[^\\d.]", "");
     byte[] value = new byte[Limits.VALUE_BYTES];
-    for (long written = 0; written <= Geometry.STANDARD.opLogBytes(); written += value.length) {
+    for (long written = 0; written <= LogSizes.STANDARD.opLogBytes(); written += value.length) {
       Invocation.run(Map.of(), value, onTable("put", "big")).succeeds();
     }
     Invocation watch = asymkv("watch", "--after", position, "--limit", "1");

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** A node whose clock is wrong at the level of the C library, as libfaketime makes it. */
 @Tag("interop")
 class FakeTimeTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   private ProcessBuilder node(String id, String url) {
@@ -22,7 +22,7 @@ class FakeTimeTest {
         "--id=" + id,
         "--cluster=" + url,
         "--listen=127.0.0.1:0",
-        "--dir=" + folder.resolve(id));
+        "--dir=" + directory.resolve(id));
   }
 
   @Test
@@ -31,7 +31,7 @@ class FakeTimeTest {
         processes.start(new ProcessBuilder("faketime", "-m", "-f", "+0", "printenv", "LD_PRELOAD"));
     String url =
         processes
-                .asymkv("zookeeper", "--listen=127.0.0.1:0", "--dir=" + folder.resolve("zk"))
+                .asymkv("zookeeper", "--listen=127.0.0.1:0", "--dir=" + directory.resolve("zk"))
                 .awaitReady()
             + "/test";
     ProcessBuilder ahead = node("n2", url);

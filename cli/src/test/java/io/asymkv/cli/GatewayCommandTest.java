@@ -16,10 +16,10 @@ import org.junit.jupiter.api.io.TempDir;
 /** {@code asymkv gateway}, as a process of its own. */
 class GatewayCommandTest {
   @AutoClose private final Processes processes = new Processes();
-  @TempDir private Path folder;
+  @TempDir private Path directory;
 
   private String store() {
-    return "file:" + folder.resolve("pool");
+    return "file:" + directory.resolve("pool");
   }
 
   private String redisCli(String url, String... lines) {
@@ -44,7 +44,7 @@ class GatewayCommandTest {
     gateway.kill();
     assertThat(Invocation.on(store(), "scan", "--table", "users").succeeds()).isEqualTo("k\tv\n");
 
-    Path secret = Files.writeString(folder.resolve("secret"), "second\n");
+    Path secret = Files.writeString(directory.resolve("secret"), "second\n");
     gateway =
         processes.asymkv(
             "gateway",
@@ -63,7 +63,7 @@ class GatewayCommandTest {
 
   @Test
   void aBadSetUpIsRefusedWithItsRemedy() throws IOException {
-    Path empty = Files.writeString(folder.resolve("empty"), "\n");
+    Path empty = Files.writeString(directory.resolve("empty"), "\n");
     assertThat(gateway("--secret-file", empty.toString()).fails(2)).contains("must hold");
     assertThat(gateway("--secret-file", empty + ".gone").fails(2)).contains("cannot be read");
     Invocation.on(store(), "create-table", "unordered", "--index", "hash").succeeds();

@@ -25,13 +25,13 @@ class GatewayFailoverTest {
   private static final int PIPELINED = 16;
 
   @AutoClose private final Processes processes = new Processes();
-  @TempDir private Path folder;
+  @TempDir private Path directory;
   private Socket socket;
   private BufferedReader replies;
 
   @Test
   void aClientStaysConnectedThroughTheKillOfAPrimaryAndSeesNoError() throws IOException {
-    String zooKeeper = "--dir=" + folder.resolve("zk");
+    String zooKeeper = "--dir=" + directory.resolve("zk");
     String cluster = processes.asymkv("zookeeper", zooKeeper, "--listen=0").awaitReady() + "/test";
     Map<String, Child> nodes =
         Map.of("n1", node("backend", "n1", cluster), "n2", node("mirror", "n2", cluster));
@@ -70,7 +70,7 @@ class GatewayFailoverTest {
 
   private Child node(String kind, String id, String cluster) {
     return processes.asymkv(
-        kind, "--dir=" + folder.resolve(id), "--listen=0", "--cluster=" + cluster, "--id=" + id);
+        kind, "--dir=" + directory.resolve(id), "--listen=0", "--cluster=" + cluster, "--id=" + id);
   }
 
   private static String primaryOfFirstPartition(String url) {

@@ -28,7 +28,7 @@ class ImportExportTest {
 
   @RegisterExtension static final SharedBackend BACKEND = new SharedBackend();
   @AutoClose final Processes processes = new Processes();
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   @Test
   void aLongListImportsAndScansBackInByteOrder() throws IOException {
@@ -50,7 +50,7 @@ class ImportExportTest {
             .toList();
     assertThat(expected.size()).isGreaterThan(300_000);
 
-    for (String url : List.of(Client.patient("file:" + folder.resolve("pool")), url())) {
+    for (String url : List.of(Client.patient("file:" + directory.resolve("pool")), url())) {
       Child load = processes.asymkv("import", words.toString(), "--table", "words", "--store", url);
       assertThat(load.awaitSuccess()).contains(expected.size() + " rows");
       List<String> scanned =
@@ -75,7 +75,7 @@ class ImportExportTest {
       table.put("\"quotes\"".getBytes(UTF_8), "\"".repeat(Limits.VALUE_BYTES).getBytes(UTF_8));
       table.put("é\t🙂".getBytes(UTF_8), " a\r\n\\ ".getBytes(UTF_8), Duration.ofDays(1));
     }
-    Path file = folder.resolve("dump");
+    Path file = directory.resolve("dump");
     Invocation export = Invocation.on(url(), "export", "--table", "original");
     assertThat(export.succeeds().lines().toList().getLast())
         .startsWith("{\"key\":\"é\\t🙂\",\"value\":\" a\\r\\n\\\\ \",\"expires_at\":\"");
@@ -122,7 +122,7 @@ class ImportExportTest {
 
   @Test
   void aFileThatCannotBeReadLeavesNoTable() {
-    String missing = folder.resolve("missing.csv").toString();
+    String missing = directory.resolve("missing.csv").toString();
     assertThat(Invocation.on(url(), "import", missing, "--table", "unborn").fails(3))
         .contains(missing, "Nothing was stored");
     assertThat(load("{\"key\":", "unborn").fails(3)).contains("line 1", "Nothing was stored");
@@ -134,7 +134,7 @@ class ImportExportTest {
         IntStream.range(0, 400_000)
             .mapToObj(i -> Integer.toHexString(i * 0x9e3779b1) + "é")
             .toList();
-    return Files.write(folder.resolve("words"), words);
+    return Files.write(directory.resolve("words"), words);
   }
 
   private static List<Entry> contents(Store store, String table) {

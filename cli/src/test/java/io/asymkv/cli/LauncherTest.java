@@ -42,7 +42,7 @@ class LauncherTest {
       """;
 
   @TempDir static Path tools;
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
   private Path root;
 
@@ -59,11 +59,11 @@ class LauncherTest {
 
   @BeforeEach
   void copyTheScripts() throws IOException {
-    root = Files.createDirectories(folder.resolve("with space/bin")).getParent();
+    root = Files.createDirectories(directory.resolve("with space/bin")).getParent();
     for (String script : List.of("asymkv", "build.sh", "jdk.sh")) {
       Files.copy(Path.of("../bin", script), root.resolve("bin").resolve(script));
     }
-    Files.createSymbolicLink(folder.resolve("link"), root.resolve("bin/asymkv"));
+    Files.createSymbolicLink(directory.resolve("link"), root.resolve("bin/asymkv"));
   }
 
   @Test
@@ -126,10 +126,10 @@ class LauncherTest {
     return Path.of(child.lines().get(1));
   }
 
-  /** Starts the launcher through a link, from another folder, in an ASCII locale. */
+  /** Starts the launcher through a link, from another directory, in an ASCII locale. */
   private Child launch(String shellWords) {
     ProcessBuilder command =
-        new ProcessBuilder("sh", "-c", "exec ./link " + shellWords).directory(folder.toFile());
+        new ProcessBuilder("sh", "-c", "exec ./link " + shellWords).directory(directory.toFile());
     command.environment().put("LC_ALL", "C");
     command.environment().put("JAVA_HOME", System.getProperty("java.home"));
     command.environment().put("JAVA_OPTS", "-Xmx32m -Doption=*");

@@ -24,8 +24,8 @@ public final class Processes implements AutoCloseable {
   }
 
   /** Starts a back-end on a free port. {@link Child#awaitReady} gives its URL. */
-  public Child backend(Path folder) {
-    return asymkv("backend", "--dir", folder.toString(), "--listen", "127.0.0.1:0");
+  public Child backend(Path directory) {
+    return asymkv("backend", "--dir", directory.toString(), "--listen", "127.0.0.1:0");
   }
 
   /** Starts a class's main method in a JVM of its own. */

@@ -19,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * Runs the examples of README.md as they stand there, in their order and in one empty folder.
+ * Runs the examples of README.md as they stand there, in their order and in one empty directory.
  *
  * <p>A {@code java} block is a whole program, and becomes {@code Example.java} for a later line to
  * run. Each line of an {@code sh} block must succeed. Where a comment says {@code prints: TEXT},
@@ -30,7 +30,7 @@ class ReadmeTest {
   private static final Pattern BLOCK = Pattern.compile("(?ms)^```(sh|java)\\n(.*?)^```$");
   private static final Pattern PRINTS = Pattern.compile("(?:#|//) prints: (.*)");
 
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   /** The last program, until a line has run it. */
@@ -41,7 +41,7 @@ class ReadmeTest {
   void standInForTheLauncher() throws IOException {
     Files.setPosixFilePermissions(
         Files.writeString(
-            Files.createDirectory(folder.resolve("bin")).resolve("asymkv"),
+            Files.createDirectory(directory.resolve("bin")).resolve("asymkv"),
             """
             #!/bin/sh
             exec java --enable-native-access=ALL-UNNAMED -cp '%s' %s "$@"
@@ -78,7 +78,7 @@ class ReadmeTest {
       if (block.group(1).equals("java")) {
         assertNoProgramWaits();
         program = block.group(2);
-        Files.writeString(folder.resolve("Example.java"), program);
+        Files.writeString(directory.resolve("Example.java"), program);
       } else {
         for (String line : block.group(2).lines().filter(each -> !each.isBlank()).toList()) {
           followLine(line);
@@ -113,7 +113,7 @@ class ReadmeTest {
 
   private void run(String line, String comments) {
     ProcessBuilder shell =
-        new ProcessBuilder("bash", "-eo", "pipefail", "-c", line).directory(folder.toFile());
+        new ProcessBuilder("bash", "-eo", "pipefail", "-c", line).directory(directory.toFile());
     shell.environment().keySet().removeIf(name -> name.startsWith("ASYMKV_"));
     shell.environment().put("JAVA_TOOL_OPTIONS", "-XX:+UseSerialGC -XX:-UsePerfData");
     Path jdk = Path.of(System.getProperty("java.home"), "bin");

@@ -65,7 +65,7 @@ class ReleaseOneCommandsTest {
   }
 
   @Test
-  void everyEnvironmentVariableIsStillRead(@TempDir Path folder) throws Exception {
+  void everyEnvironmentVariableIsStillRead(@TempDir Path directory) throws Exception {
     Set<String> offered = new HashSet<>();
     // Each variable holds its own name, so an option's default says where it came from.
     Map<String, String> environment =
@@ -84,7 +84,7 @@ class ReleaseOneCommandsTest {
     // The back-end has neither a secret nor TLS, so a command that heeds one of these fails.
     Invocation.on(BACKEND.url(), "tables").succeeds();
     for (String variable : List.of("ASYMKV_SECRET", "ASYMKV_SECRET_FILE", "ASYMKV_TLS_CA")) {
-      Map<String, String> one = Map.of(variable, folder.resolve("missing").toString());
+      Map<String, String> one = Map.of(variable, directory.resolve("missing").toString());
       if (Invocation.run(one, new byte[0], "tables", "--store", BACKEND.url()).code() != 0) {
         offered.add(variable + " is heeded by callers");
       }

@@ -13,12 +13,12 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * to make. Tests keep to tables of their own, and do not stop it.
  */
 public final class SharedBackend implements BeforeAllCallback {
-  private record Running(Processes processes, Path folder, String url) implements AutoCloseable {
+  private record Running(Processes processes, Path directory, String url) implements AutoCloseable {
     static Running start() {
       try {
         Processes processes = new Processes();
-        Path folder = Files.createTempDirectory("asymkv-backend");
-        return new Running(processes, folder, processes.backend(folder).awaitReady());
+        Path directory = Files.createTempDirectory("asymkv-backend");
+        return new Running(processes, directory, processes.backend(directory).awaitReady());
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
@@ -27,7 +27,7 @@ public final class SharedBackend implements BeforeAllCallback {
     @Override
     public void close() throws IOException {
       processes.close();
-      PathUtils.deleteDirectory(folder);
+      PathUtils.deleteDirectory(directory);
     }
   }
 

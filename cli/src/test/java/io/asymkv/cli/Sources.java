@@ -14,7 +14,7 @@ import javax.tools.ToolProvider;
 final class Sources {
   private Sources() {}
 
-  /** Compiles a class that is not public into a folder. */
+  /** Compiles a class that is not public into a directory. */
   static void compile(Path classes, String source) {
     StringWriter messages = new StringWriter();
     List<String> options =

@@ -11,11 +11,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Help and wrong usage, neither of which may touch a store. */
 class UsageTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   @AfterEach
   void noPoolWasCreated() {
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
   }
 
   @Test
@@ -59,6 +59,6 @@ class UsageTest {
   }
 
   private Invocation asymkv(String... arguments) {
-    return Invocation.on("file:" + folder.resolve("pool"), arguments);
+    return Invocation.on("file:" + directory.resolve("pool"), arguments);
   }
 }

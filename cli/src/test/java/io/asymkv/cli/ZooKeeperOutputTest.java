@@ -12,18 +12,18 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class ZooKeeperOutputTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
   void purgingOldSnapshotsPrintsNothingBesideTheReadyLine() throws IOException {
-    ZooKeeperService.alone(folder, new Address("127.0.0.1", 0)).close();
-    Path oldest = folder.resolve("version-2/snapshot.0");
+    ZooKeeperService.alone(directory, new Address("127.0.0.1", 0)).close();
+    Path oldest = directory.resolve("version-2/snapshot.0");
     for (int later = 1; later <= 3; later++) {
       Files.copy(oldest, oldest.resolveSibling("snapshot." + later));
     }
 
-    Child daemon = processes.asymkv("zookeeper", "--dir=" + folder, "--listen=127.0.0.1:0");
+    Child daemon = processes.asymkv("zookeeper", "--dir=" + directory, "--listen=127.0.0.1:0");
     String url = daemon.awaitReady();
     daemon.await("the purge", () -> !Files.exists(oldest));
     daemon.kill();

@@ -17,8 +17,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Replays what the fuzzer has found, and keeps its seeds working. */
 class FindingsTest {
   static List<Path> findings() throws IOException, URISyntaxException {
-    Path folder = Path.of(FindingsTest.class.getResource("/findings").toURI());
-    try (Stream<Path> files = Files.walk(folder)) {
+    Path directory = Path.of(FindingsTest.class.getResource("/findings").toURI());
+    try (Stream<Path> files = Files.walk(directory)) {
       return files.filter(Files::isRegularFile).toList();
     }
   }

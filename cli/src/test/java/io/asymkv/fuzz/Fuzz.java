@@ -25,7 +25,7 @@ enum Fuzz {
     this.seeds = seeds;
   }
 
-  /** Writes the seeds of a target into a folder. */
+  /** Writes the seeds of a target into a directory. */
   public static void main(String[] arguments) throws IOException {
     Path corpus = Files.createDirectories(Path.of(arguments[1]));
     List<byte[]> seeds = valueOf(arguments[0].toUpperCase(Locale.ROOT)).seeds.get();

@@ -11,9 +11,9 @@ import io.asymkv.backend.log.LogRecovery;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.Op;
@@ -90,13 +90,13 @@ public final class LogTarget {
               "a value lies in its payload");
         }
       }
-    } else if (record.type() == LogRecord.Type.TRANSACTION) {
-      new MemTransaction(record.payload()).visit(new Bounds());
+    } else if (record.type() == LogRecord.Type.FOLD) {
+      new FoldRecord(record.payload()).visit(new Bounds());
     }
   }
 
   /** Holds a transaction to its promise that every store stays in its block. */
-  private static final class Bounds implements MemTransaction.Visitor {
+  private static final class Bounds implements FoldRecord.Visitor {
     private long from;
     private long to;
 
@@ -129,7 +129,7 @@ public final class LogTarget {
     OpCodec.write(ops, key, new byte[3], new Expiry(5, false));
     OpCodec.write(ops, key, null, Expiry.NONE);
     OpCodec.drop(ops, 1);
-    MemTransaction.Writer fold = new MemTransaction.Writer();
+    FoldRecord.Writer fold = new FoldRecord.Writer();
     fold.claim(1);
     fold.block(BlockRef.of(3, BlockRef.SLAB_BYTES));
     fold.store(8, new byte[16], 8, 8);
@@ -138,14 +138,14 @@ public final class LogTarget {
     fold.release(1);
     Encoder log = new Encoder(512);
     add(log, LogRecord.Type.WRITES, ops.finish());
-    add(log, LogRecord.Type.TRANSACTION, fold.finish(START, 64).payload());
+    add(log, LogRecord.Type.FOLD, fold.finish(START, 64).payload());
     add(log, LogRecord.Type.SEAL, new byte[0]);
     return List.of(log.finish());
   }
 
   private static void add(Encoder log, LogRecord.Type type, byte[] payload) {
     long at = START + log.size();
-    byte[] header = new LogRecord(at, 1, type, at, at, 1, 7, 1, Space.NONE, payload).header();
+    byte[] header = new LogRecord(at, 1, type, at, at, 1, 7, 1, Reservation.NONE, payload).header();
     Bytes.putInt(header, 0, 0);
     int padded = LogRecord.footprint(payload.length) - HEADER_BYTES;
     log.putRaw(header, 0, HEADER_BYTES).putRaw(Arrays.copyOf(payload, padded), 0, padded);

@@ -69,7 +69,7 @@ final class SteppedHost implements Host {
   }
 
   @Override
-  public void parkFor(BooleanSupplier news, long nanos) {
+  public void parkFor(BooleanSupplier changes, long nanos) {
     parkNanos(nanos);
   }
 

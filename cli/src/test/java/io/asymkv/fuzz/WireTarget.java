@@ -5,24 +5,24 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.StoreException;
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.backend.server.Conversation;
+import io.asymkv.backend.pool.PoolIdentity;
+import io.asymkv.backend.server.FrontEndConnection;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.fabric.Frame;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.ReplyCodec;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Request.Condition;
-import io.asymkv.fabric.Request.Known;
+import io.asymkv.fabric.Request.Progress;
 import io.asymkv.fabric.RequestCodec;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -39,7 +39,7 @@ import java.util.Map;
  * and how much time passes.
  */
 public final class WireTarget {
-  private static final Geometry TINY_LOGS = new Geometry(20 << 10, 20 << 10);
+  private static final LogSizes TINY_LOGS = new LogSizes(20 << 10, 20 << 10);
   private static final long LIMIT_BYTES = 32 << 20;
   private static final long LEASE_NANOS = MILLISECONDS.toNanos(100);
   private static final int FRAME_HEADER_BYTES = 12;
@@ -66,16 +66,17 @@ public final class WireTarget {
   }
 
   private void run(Decoder steps) {
-    Pool.format(media, Identity.lone(host), TINY_LOGS);
+    Pool.format(media, PoolIdentity.lone(host), TINY_LOGS);
     LonePartition partition = new LonePartition(host, media, LIMIT_BYTES, LEASE_NANOS);
-    List<Conversation> connections =
-        List.of(new Conversation(partition, "one"), new Conversation(partition, "other"));
+    List<FrontEndConnection> connections =
+        List.of(
+            new FrontEndConnection(partition, "one"), new FrontEndConnection(partition, "other"));
     while (steps.remaining() >= 2) {
       int flags = steps.getByte();
       int length = steps.getByte();
       byte[] body = steps.getRaw(Math.min(length, steps.remaining()));
       byte[] frame = bytes(Frame.seal(Frame.begin(1, length).putRaw(body, 0, body.length)));
-      Conversation connection = connections.get(flags & SECOND_CONNECTION);
+      FrontEndConnection connection = connections.get(flags & SECOND_CONNECTION);
       readAsReply(frame);
       submit(connection, frame);
       if ((flags & BACK_TO_BACK) == 0) {
@@ -106,7 +107,7 @@ public final class WireTarget {
     }
   }
 
-  private void submit(Conversation connection, byte[] frame) {
+  private void submit(FrontEndConnection connection, byte[] frame) {
     Request request;
     try {
       request = RequestCodec.decode(frame);
@@ -148,15 +149,15 @@ public final class WireTarget {
 
   /** A front-end's whole life, and one of each reply. */
   static List<byte[]> seeds() {
-    long fence = (1L << Integer.SIZE) + 1;
+    long token = (1L << Integer.SIZE) + 1;
     long block = BlockRef.of(3, BlockRef.SLAB_BYTES);
-    MemTransaction.Writer first = new MemTransaction.Writer();
+    FoldRecord.Writer first = new FoldRecord.Writer();
     first.claim(1);
     first.block(block);
     first.store(8, new byte[16], 8, 8);
     first.copy(16, 8, LogRecord.HEADER_BYTES);
     first.bind("name", new byte[4]);
-    MemTransaction.Writer second = new MemTransaction.Writer();
+    FoldRecord.Writer second = new FoldRecord.Writer();
     second.release(1);
     int folded = LogRecord.footprint(16);
     List<Request> life =
@@ -165,16 +166,16 @@ public final class WireTarget {
             new Request.Renew(0, false, true),
             append(1),
             new Request.Lock(true),
-            new Request.Grant(fence, 2),
-            new Request.Commit(fence, first.finish(folded, 64), Known.NOTHING),
-            new Request.Read(new long[] {block}, new Known(0, 0, true)),
+            new Request.ReserveSlabs(token, 2),
+            new Request.AppendFold(token, first.finish(folded, 64), Progress.NOTHING),
+            new Request.Read(new long[] {block}, new Progress(0, 0, true)),
             new Request.Turn(1000),
             append(2),
             new Request.Follow(0, 1000),
-            new Request.Tick(1001),
-            new Request.Hold(0),
-            new Request.Survey(fence + 1),
-            new Request.Commit(fence + 1, second.finish(folded, 0), Known.NOTHING),
+            new Request.Stamp(1001),
+            new Request.HoldFolds(0),
+            new Request.ListSlabs(token + 1),
+            new Request.AppendFold(token + 1, second.finish(folded, 0), Progress.NOTHING),
             new Request.Unlock(),
             new Request.Goodbye());
     Encoder alone = new Encoder(1024);
@@ -201,7 +202,7 @@ public final class WireTarget {
         sequence,
         Request.Append.FIRST_TRY,
         new byte[16],
-        new Space(4, 1),
+        new Reservation(4, 1),
         false,
         new long[] {sequence},
         Condition.NONE);

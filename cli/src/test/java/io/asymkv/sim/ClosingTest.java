@@ -30,7 +30,7 @@ class ClosingTest {
     Deployment deployment =
         new LoneDeployment(
             new Deployment.Setting(
-                sim, new Network(sim, SECOND), Sizes.draw(sim), SECOND, Plant.NONE));
+                sim, new Network(sim, SECOND), Sizes.draw(sim), SECOND, PlantedBug.NONE));
     SimProcess process = new Machine(sim, "front-end").boot();
     sim.run(
         () -> {

@@ -2,21 +2,21 @@ package io.asymkv.sim;
 
 import io.asymkv.InvalidRequestException;
 import io.asymkv.UnavailableException;
-import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.ClusterConfig;
+import io.asymkv.cluster.ClusterMetadata;
 import io.asymkv.cluster.ClusterRoutes;
-import io.asymkv.cluster.Copy;
-import io.asymkv.cluster.Ledger;
+import io.asymkv.cluster.CopyId;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.NodeRecord.Kind;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Routes;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Formation;
+import io.asymkv.mirror.admin.ClusterBootstrap;
 import io.asymkv.mirror.admin.Status;
-import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ final class ClusterDeployment implements Deployment {
   private final StorageFaults storageFaults;
   private final Machine withWrongClock;
   private SimProcess operator;
-  private Charter charter;
+  private ClusterConfig config;
 
   ClusterDeployment(Setting setting) {
     this(setting, setting.sim().pick(StorageFaults.Kind.values()));
@@ -67,10 +67,10 @@ final class ClusterDeployment implements Deployment {
   public void start(SimProcess process) {
     operator = process;
     nodes.forEach(SimNode::boot);
-    Formation.Plan plan =
-        new Formation.Plan(
-            partitions, copies, sim.pick(1, 2, 2), nodes.size(), setting.sizes().geometry());
-    charter = new Formation(admin()).form(plan, Scenario.RECOVERY_NANOS, _ -> {}).charter();
+    ClusterBootstrap.Plan plan =
+        new ClusterBootstrap.Plan(
+            partitions, copies, sim.pick(1, 2, 2), nodes.size(), setting.sizes().logSizes());
+    config = new ClusterBootstrap(admin()).form(plan, Scenario.RECOVERY_NANOS, _ -> {}).config();
     storageFaults.begin();
   }
 
@@ -83,11 +83,11 @@ final class ClusterDeployment implements Deployment {
     return nodes;
   }
 
-  Records records(SimProcess process) {
+  MetadataStore records(SimProcess process) {
     return zooKeeper.connect(process);
   }
 
-  io.asymkv.mirror.wire.Network network(SimProcess caller) {
+  io.asymkv.mirror.protocol.PeerDialer network(SimProcess caller) {
     return (address, _) -> at(address).dial(caller);
   }
 
@@ -115,7 +115,7 @@ final class ClusterDeployment implements Deployment {
 
   private PartitionRecord record(int partition) {
     try {
-      return new Ledger(zooKeeper.truth()).partition(charter, partition).read().value();
+      return new ClusterMetadata(zooKeeper.truth()).partition(config, partition).read().value();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -128,7 +128,7 @@ final class ClusterDeployment implements Deployment {
   @Override
   public void injectFault() {
     int partition = sim.random().nextInt(partitions);
-    Copy leader = record(partition).leader();
+    CopyId leader = record(partition).leader();
     SimNode node = leader != null && sim.oneIn(2) ? named(leader.node()) : sim.pickFrom(nodes);
     List<Machine> peers = nodes.stream().map(each -> each.machine).toList();
     switch (sim.random().nextInt(20)) {

@@ -11,37 +11,37 @@ import org.junit.jupiter.api.extension.ExtendWith;
 class ClusterTest {
   @Test
   void keepsItsPromisesThroughFaults() {
-    Seeds.forEach(200, seed -> run(seed, Plant.NONE));
+    Seeds.forEach(200, seed -> run(seed, PlantedBug.NONE));
   }
 
   @Test
   void aSeedAlwaysRunsTheSameWay() {
     for (long seed = 1; seed <= 5; seed++) {
-      assertThat(run(seed, Plant.NONE)).isEqualTo(run(seed, Plant.NONE));
+      assertThat(run(seed, PlantedBug.NONE)).isEqualTo(run(seed, PlantedBug.NONE));
     }
   }
 
   @Test
   void acknowledgingBeforeReplicationIsCaught() {
-    assertThat(firstLoss(seed -> run(seed, Plant.earlyAcknowledgement())))
+    assertThat(firstLoss(seed -> run(seed, PlantedBug.earlyAcknowledgement())))
         .containsPattern("linearizable|has seen writes|has not reached");
   }
 
   @Test
-  void aCopyThatTrustsItsOldFolderIsCaught() {
+  void aCopyThatTrustsItsOldDirectoryIsCaught() {
     assertThat(
             firstLoss(
                 seed ->
                     Scenario.run(
                         seed,
                         setting -> new ClusterDeployment(setting, StorageFaults.Kind.OLD_FOLDER),
-                        Plant.trustInOwnFolder())))
+                        PlantedBug.trustInOwnDirectory())))
         .containsPattern("linearizable|has seen writes|has not reached");
   }
 
   @Test
   void aNodeThatTrustsItsWrongClockIsCaught() {
-    assertThat(Seeds.firstFailure(seed -> run(seed, Plant.trustInOwnClock())))
+    assertThat(Seeds.firstFailure(seed -> run(seed, PlantedBug.trustInOwnClock())))
         .containsPattern("time is off|expired early");
   }
 
@@ -50,7 +50,7 @@ class ClusterTest {
     return Seeds.firstFailureBut(failure -> failure.contains("keeps committed writes"), run);
   }
 
-  private static long run(long seed, Plant plant) {
+  private static long run(long seed, PlantedBug plant) {
     return Scenario.run(seed, ClusterDeployment::new, plant);
   }
 }

@@ -6,7 +6,7 @@ import java.util.List;
 /** The back-ends of a scenario, and the faults that can befall them. */
 interface Deployment {
   /** What a scenario and its back-ends share. */
-  record Setting(Simulation sim, Network network, Sizes sizes, long leaseNanos, Plant plant) {
+  record Setting(Simulation sim, Network network, Sizes sizes, long leaseNanos, PlantedBug plant) {
     /** How long a fault lasts: sometimes less than a lease, and sometimes more. */
     long outageNanos() {
       return sim.random().nextLong(leaseNanos * 5 / 2);

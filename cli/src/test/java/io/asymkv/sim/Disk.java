@@ -29,7 +29,7 @@ final class Disk {
   private final long persistNanos;
   private final List<SimMedium> media = new ArrayList<>();
   private Runnable onPersist = () -> {};
-  private Plant plant = Plant.NONE;
+  private PlantedBug plant = PlantedBug.NONE;
   private Supplier<Room> room = () -> Room.AMPLE;
 
   /** Counts the stores to all media but the data area. */
@@ -58,7 +58,7 @@ final class Disk {
     return copy;
   }
 
-  Media open(Plant plant) {
+  Media open(PlantedBug plant) {
     this.plant = plant;
     List<Medium> all = List.copyOf(media);
     return new Media(all.get(0), all.get(1), all.get(2), all.subList(3, 5), () -> {});

@@ -80,8 +80,8 @@ final class Interleaving extends ClassLoader {
         String owner = call.owner().asInternalName();
         // The overlay and the queues are concurrent collections behind plain interfaces.
         yield owner.startsWith("java/util/concurrent/atomic/")
-            || owner.equals("io/asymkv/host/Guard")
-            || owner.equals("io/asymkv/frontend/replica/Overlay")
+            || owner.equals("io/asymkv/host/Mutex")
+            || owner.equals("io/asymkv/frontend/local/Overlay")
             || owner.equals("java/util/Queue");
       }
       default -> false;

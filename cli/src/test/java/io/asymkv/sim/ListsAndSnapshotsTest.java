@@ -16,19 +16,19 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ListsAndSnapshotsTest {
   @Test
   void keepTheirPromisesThroughFaults() {
-    Seeds.forEach(20, seed -> run(seed, Plant.NONE));
+    Seeds.forEach(20, seed -> run(seed, PlantedBug.NONE));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"queue", "stack"})
   void aListSurvivesCuts(String kind) {
     Seeds.forEach(
-        1, seed -> assertThat(PowerCuts.run(seed, kind, 6, Plant.NONE)).isGreaterThan(10));
+        1, seed -> assertThat(PowerCuts.run(seed, kind, 6, PlantedBug.NONE)).isGreaterThan(10));
   }
 
   @Test
   void aPopWithoutItsConditionIsCaught() {
-    Plant plant =
+    PlantedBug plant =
         rewriting(
             request ->
                 request instanceof Request.Append a
@@ -46,8 +46,8 @@ class ListsAndSnapshotsTest {
   }
 
   @Test
-  void aPinThatTheFolderMissesIsCaught() {
-    Plant plant =
+  void aPinThatTheDirectoryMissesIsCaught() {
+    PlantedBug plant =
         rewriting(
             request ->
                 request instanceof Request.Pin pin
@@ -57,8 +57,8 @@ class ListsAndSnapshotsTest {
         .containsPattern("snapshot of|nobody wrote|checksum|PinnedVersion");
   }
 
-  private static Plant rewriting(Function<Request, Request> rewrite) {
-    return new Plant() {
+  private static PlantedBug rewriting(Function<Request, Request> rewrite) {
+    return new PlantedBug() {
       @Override
       Reply call(Fabric fabric, Request request, long patienceNanos) throws IOException {
         return fabric.call(rewrite.apply(request), patienceNanos);
@@ -66,7 +66,7 @@ class ListsAndSnapshotsTest {
     };
   }
 
-  private static void run(long seed, Plant plant) {
+  private static void run(long seed, PlantedBug plant) {
     Scenario.run(
         seed,
         LoneDeployment::new,

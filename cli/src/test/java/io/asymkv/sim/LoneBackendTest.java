@@ -11,39 +11,41 @@ import org.junit.jupiter.api.extension.ExtendWith;
 class LoneBackendTest {
   @Test
   void keepsItsPromisesThroughFaults() {
-    Seeds.forEach(200, seed -> run(seed, Plant.NONE));
+    Seeds.forEach(200, seed -> run(seed, PlantedBug.NONE));
   }
 
   @Test
   void aSeedAlwaysRunsTheSameWay() {
     for (long seed = 1; seed <= 5; seed++) {
-      assertThat(run(seed, Plant.NONE))
-          .isEqualTo(run(seed, Plant.NONE))
-          .isNotEqualTo(run(seed + 100, Plant.NONE));
+      assertThat(run(seed, PlantedBug.NONE))
+          .isEqualTo(run(seed, PlantedBug.NONE))
+          .isNotEqualTo(run(seed + 100, PlantedBug.NONE));
     }
   }
 
   @Test
   void missingFencingIsCaught() {
-    assertThat(failureWith(Plant::noFencing)).containsPattern("checksum|linearizable|check fails");
+    assertThat(failureWith(PlantedBug::noFencing))
+        .containsPattern("checksum|linearizable|check fails");
   }
 
   @Test
   void missingCacheInvalidationIsCaught() {
-    assertThat(failureWith(Plant::noCacheInvalidation))
+    assertThat(failureWith(PlantedBug::noCacheInvalidation))
         .containsPattern("checksum|linearizable|add up|part of a batch");
   }
 
   @Test
   void aMissingDuplicateCheckIsCaught() {
-    assertThat(failureWith(Plant::noDuplicateCheck)).containsPattern("linearizable|twice|add up");
+    assertThat(failureWith(PlantedBug::noDuplicateCheck))
+        .containsPattern("linearizable|twice|add up");
   }
 
-  private static String failureWith(Supplier<Plant> plant) {
+  private static String failureWith(Supplier<PlantedBug> plant) {
     return Seeds.firstFailure(seed -> run(seed, plant.get()));
   }
 
-  private static long run(long seed, Plant plant) {
+  private static long run(long seed, PlantedBug plant) {
     return Scenario.run(seed, LoneDeployment::new, plant);
   }
 }

@@ -1,9 +1,9 @@
 package io.asymkv.sim;
 
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Routes;
@@ -23,7 +23,8 @@ final class LoneDeployment extends Daemon implements Deployment {
 
   @Override
   public void start(SimProcess operator) {
-    Pool.format(disk.open(Plant.NONE), Identity.lone(operator), setting.sizes().geometry());
+    Pool.format(
+        disk.open(PlantedBug.NONE), PoolIdentity.lone(operator), setting.sizes().logSizes());
     boot();
   }
 
@@ -31,7 +32,7 @@ final class LoneDeployment extends Daemon implements Deployment {
   void run(SimProcess process) {
     Media media = disk.open(setting.plant());
     LonePartition partition =
-        new LonePartition(process, media, Growth.LARGEST_LIMIT_BYTES, setting.leaseNanos());
+        new LonePartition(process, media, DataGrowth.LARGEST_LIMIT_BYTES, setting.leaseNanos());
     listen(partition);
     onShutdown(partition::close);
   }

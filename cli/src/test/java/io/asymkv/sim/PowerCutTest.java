@@ -2,9 +2,9 @@ package io.asymkv.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -18,7 +18,7 @@ class PowerCutTest {
   @Test
   void aCutAtEveryPersistPointLosesNothing() {
     Seeds.forEach(
-        2, seed -> assertThat(PowerCuts.run(seed, "btree", 1, Plant.NONE)).isGreaterThan(60));
+        2, seed -> assertThat(PowerCuts.run(seed, "btree", 1, PlantedBug.NONE)).isGreaterThan(60));
   }
 
   /** Both checkpoint slots were once torn so: one by the cut, and one that was only visible. */
@@ -32,9 +32,9 @@ class PowerCutTest {
               .run(
                   () ->
                       Pool.format(
-                          disk.open(Plant.NONE),
-                          new Identity(1, 0, 1, false),
-                          Sizes.draw(disk.sim()).geometry()));
+                          disk.open(PlantedBug.NONE),
+                          new PoolIdentity(1, 0, 1, false),
+                          Sizes.draw(disk.sim()).logSizes()));
           crashInCheckpoint(crashInCheckpoint(crashInCheckpoint(disk, false), true), true);
         });
   }
@@ -47,7 +47,8 @@ class PowerCutTest {
     sim.run(
         () -> {
           SimProcess process = new Machine(sim, "back-end").boot();
-          Pool pool = Pool.open(process, disk.open(Plant.NONE), Growth.LARGEST_LIMIT_BYTES);
+          Pool pool =
+              Pool.open(process, disk.open(PlantedBug.NONE), DataGrowth.LARGEST_LIMIT_BYTES);
           disk.onPersist(() -> copies.add(disk.copyTo(sim)));
           pool.beginEpoch(pool.epochs().current() + 1, 0);
         });
@@ -64,13 +65,16 @@ class PowerCutTest {
   @MethodSource("kinds")
   void everyKindOfTableSurvivesCuts(String kind) {
     Seeds.forEach(
-        1, seed -> assertThat(PowerCuts.run(seed + 1_000, kind, 6, Plant.NONE)).isGreaterThan(10));
+        1,
+        seed ->
+            assertThat(PowerCuts.run(seed + 1_000, kind, 6, PlantedBug.NONE)).isGreaterThan(10));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {Disk.OP_LOG, Disk.MEM_LOG, Disk.DATA})
   void aMissingFlushIsCaught(String medium) {
-    assertThat(Seeds.firstFailure(seed -> PowerCuts.run(seed, "btree", 4, Plant.noFlush(medium))))
+    assertThat(
+            Seeds.firstFailure(seed -> PowerCuts.run(seed, "btree", 4, PlantedBug.noFlush(medium))))
         .containsPattern("lost or partial|DamageException");
   }
 }

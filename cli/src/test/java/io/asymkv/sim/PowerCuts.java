@@ -1,9 +1,9 @@
 package io.asymkv.sim;
 
 import io.asymkv.Store;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.host.Signal;
@@ -23,17 +23,17 @@ final class PowerCuts {
 
   /** A disk after a crash, the simulation that will recover it, and what it has to hold. */
   private record Wreck(
-      Simulation sim, Disk disk, boolean powerCut, List<Ledger.Expectation> expected) {}
+      Simulation sim, Disk disk, boolean powerCut, List<TableModel.Expectation> expected) {}
 
-  private final Plant plant;
+  private final PlantedBug plant;
   private final List<Wreck> wrecks = new ArrayList<>();
 
-  private PowerCuts(Plant plant) {
+  private PowerCuts(PlantedBug plant) {
     this.plant = plant;
   }
 
   /** Cuts at every {@code stride}th point, and returns the number of cuts that it recovered. */
-  static int run(long seed, String kind, int stride, Plant plant) {
+  static int run(long seed, String kind, int stride, PlantedBug plant) {
     PowerCuts cuts = new PowerCuts(plant);
     Simulation sim = new Simulation(seed);
     sim.run(() -> cuts.work(sim, kind, stride));
@@ -52,16 +52,18 @@ final class PowerCuts {
     SimProcess process = new Machine(sim, "store").boot();
     Sizes sizes = Sizes.draw(sim);
     Disk disk = new Disk(sim);
-    Pool.format(disk.open(Plant.NONE), Identity.lone(process), sizes.geometry());
+    Pool.format(disk.open(PlantedBug.NONE), PoolIdentity.lone(process), sizes.logSizes());
     Values values = new Values();
-    List<Ledger> ledgers =
+    List<TableModel> ledgers =
         List.of(
-            new Ledger(sim, "a", kind, sizes, values), new Ledger(sim, "b", kind, sizes, values));
+            new TableModel(sim, "a", kind, sizes, values),
+            new TableModel(sim, "b", kind, sizes, values));
     int[] points = {sim.random().nextInt(stride)};
     disk.onPersist(
         () -> {
           if (points[0]++ % stride == 0) {
-            List<Ledger.Expectation> expected = ledgers.stream().map(Ledger::expectation).toList();
+            List<TableModel.Expectation> expected =
+                ledgers.stream().map(TableModel::expectation).toList();
             wrecks.add(wreck(disk, true, expected));
             if (sim.oneIn(3)) {
               wrecks.add(wreck(disk, false, expected));
@@ -78,7 +80,7 @@ final class PowerCuts {
     }
   }
 
-  private static Wreck wreck(Disk disk, boolean powerCut, List<Ledger.Expectation> expected) {
+  private static Wreck wreck(Disk disk, boolean powerCut, List<TableModel.Expectation> expected) {
     Simulation next = new Simulation(disk.sim().random().nextLong());
     Disk copy = disk.copyTo(next);
     copy.crash(powerCut);
@@ -88,7 +90,7 @@ final class PowerCuts {
   /** Verifies a wreck, and returns what a power cut at each of its persist points would leave. */
   private List<Wreck> recover(Wreck wreck) {
     Simulation sim = wreck.sim();
-    List<Ledger.Expectation> expected = new ArrayList<>(wreck.expected());
+    List<TableModel.Expectation> expected = new ArrayList<>(wreck.expected());
     List<Wreck> again = new ArrayList<>();
     wreck.disk().onPersist(() -> again.add(wreck(wreck.disk(), true, expected)));
     sim.run(
@@ -105,7 +107,8 @@ final class PowerCuts {
 
   private Store open(SimProcess process, Disk disk) {
     LonePartition partition =
-        new LonePartition(process, disk.open(plant), Growth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
+        new LonePartition(
+            process, disk.open(plant), DataGrowth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
     return new Client(process, partition, Sizes.cacheBytes(disk.sim()), Duration.ofSeconds(30));
   }
 }

@@ -33,7 +33,7 @@ final class Scenario {
   private final List<Workload> workloads = new ArrayList<>();
   private final List<FrontEnd> frontEnds = new ArrayList<>();
 
-  private Scenario(long seed, Function<Setting, Deployment> backEnds, Plant plant) {
+  private Scenario(long seed, Function<Setting, Deployment> backEnds, PlantedBug plant) {
     sim = new Simulation(seed);
     long leaseNanos = sim.pick(120, 200, 300) * MILLISECOND;
     setting = new Setting(sim, new Network(sim, leaseNanos), Sizes.draw(sim), leaseNanos, plant);
@@ -63,7 +63,7 @@ final class Scenario {
   }
 
   /** Runs a seed, and returns the digest of all that happened. */
-  static long run(long seed, Function<Setting, Deployment> backEnds, Plant plant) {
+  static long run(long seed, Function<Setting, Deployment> backEnds, PlantedBug plant) {
     Scenario scenario = new Scenario(seed, backEnds, plant);
     scenario.mixInAll();
     return scenario.play();
@@ -73,7 +73,7 @@ final class Scenario {
   static long run(
       long seed,
       Function<Setting, Deployment> backEnds,
-      Plant plant,
+      PlantedBug plant,
       Function<Workload.Context, List<Workload>> mix) {
     Scenario scenario = new Scenario(seed, backEnds, plant);
     scenario.workloads.addAll(mix.apply(scenario.context));

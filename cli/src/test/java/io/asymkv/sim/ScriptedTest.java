@@ -51,8 +51,8 @@ class ScriptedTest {
   }
 
   private void withTwoFrontEnds(BiConsumer<Store, Store> script) {
-    Plant plant =
-        new Plant() {
+    PlantedBug plant =
+        new PlantedBug() {
           @Override
           Reply call(Fabric fabric, Request request, long patienceNanos) throws IOException {
             Reply reply = fabric.call(request, patienceNanos);

@@ -28,12 +28,12 @@ final class Seeds {
   }
 
   /** The same, passing over seeds in which the product's own guard speaks up before a checker. */
-  static String firstFailureBut(Predicate<String> guard, LongConsumer run) {
+  static String firstFailureBut(Predicate<String> mutex, LongConsumer run) {
     for (long seed = 1; seed <= 1_000; seed++) {
       try {
         run.accept(seed);
       } catch (AssertionError e) {
-        if (!guard.test(e.getMessage())) {
+        if (!mutex.test(e.getMessage())) {
           return "Seed " + seed + ". " + e.getMessage();
         }
       }

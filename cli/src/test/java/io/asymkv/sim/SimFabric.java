@@ -1,6 +1,6 @@
 package io.asymkv.sim;
 
-import io.asymkv.backend.server.Conversation;
+import io.asymkv.backend.server.FrontEndConnection;
 import io.asymkv.backend.server.Partitions;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Reply;
@@ -11,15 +11,15 @@ import io.asymkv.host.Signal;
 import java.io.IOException;
 
 /**
- * A connection over the simulated network, through the real codecs and {@link Conversation}. A
- * request that is on its way still arrives after its caller has given up, or died.
+ * A connection over the simulated network, through the real codecs and {@link FrontEndConnection}.
+ * A request that is on its way still arrives after its caller has given up, or died.
  */
 final class SimFabric implements Fabric {
   private final Simulation sim;
   private final Network network;
   private final SimProcess client;
   private final SimProcess server;
-  private final Conversation conversation;
+  private final FrontEndConnection connection;
   private final Signal changed;
   private byte[] answer;
   private String fault;
@@ -29,7 +29,7 @@ final class SimFabric implements Fabric {
     this.network = network;
     this.client = client;
     this.server = server;
-    this.conversation = new Conversation(partitions, "a front-end");
+    this.connection = new FrontEndConnection(partitions, "a front-end");
     this.changed = new Signal(client);
     server.onExit(() -> network.send(server.machine, client.machine, false, this::reset));
   }
@@ -83,13 +83,13 @@ final class SimFabric implements Fabric {
   private void serve(byte[] frame, boolean troubled) {
     Request request = RequestCodec.decode(frame);
     sim.log(() -> "serves " + client + " " + request);
-    conversation.submit(
+    connection.submit(
         request,
         reply -> {
           byte[] encoded = sim.record(ReplyCodec.encode(1, reply));
           network.send(server.machine, client.machine, troubled, () -> receive(encoded));
         });
-    conversation.flush();
+    connection.flush();
   }
 
   private void receive(byte[] frame) {

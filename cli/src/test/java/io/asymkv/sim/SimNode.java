@@ -1,10 +1,10 @@
 package io.asymkv.sim;
 
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.mirror.node.Node;
-import io.asymkv.mirror.wire.Line;
+import io.asymkv.mirror.protocol.OutboundConnection;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,18 +12,18 @@ import java.util.List;
 /** A real {@link Node} on a simulated machine. */
 final class SimNode extends Daemon {
   /** Replace it only while the node is down. */
-  SimFolder folder;
+  SimDirectory directory;
 
   private final ClusterDeployment cluster;
   private final Node.Settings settings;
-  private final List<SimFolder> snapshots = new ArrayList<>();
+  private final List<SimDirectory> snapshots = new ArrayList<>();
   private Node node;
 
   SimNode(ClusterDeployment cluster, Deployment.Setting setting, String id, NodeRecord.Kind kind) {
     super(setting, id);
     this.cluster = cluster;
-    this.settings = new Node.Settings(id, kind, Growth.LARGEST_LIMIT_BYTES);
-    this.folder = new SimFolder(setting);
+    this.settings = new Node.Settings(id, kind, DataGrowth.LARGEST_LIMIT_BYTES);
+    this.directory = new SimDirectory(setting);
   }
 
   String id() {
@@ -33,7 +33,7 @@ final class SimNode extends Daemon {
   @Override
   void run(SimProcess process) {
     Node started =
-        new Node(process, cluster.records(process), cluster.network(process), folder, settings);
+        new Node(process, cluster.records(process), cluster.network(process), directory, settings);
     var _ = started.failure().thenAccept(cause -> exit(process, cause));
     node = started;
     listen(started);
@@ -59,25 +59,25 @@ final class SimNode extends Daemon {
   @Override
   void ended(boolean powerCut) {
     node = null;
-    folder.crash(powerCut);
+    directory.crash(powerCut);
     takeSnapshot();
   }
 
   void takeSnapshot() {
-    snapshots.add(folder.snapshot());
+    snapshots.add(directory.snapshot());
   }
 
-  /** The folder as it was at some earlier time, be it running, crashed or stopped. */
-  SimFolder olderFolder() {
+  /** The directory as it was at some earlier time, be it running, crashed or stopped. */
+  SimDirectory olderDirectory() {
     return sim.pickFrom(snapshots);
   }
 
-  Line dial(SimProcess caller) throws IOException {
+  OutboundConnection dial(SimProcess caller) throws IOException {
     sim.delay(setting.network().latency());
     if (node == null) {
       throw new IOException("connection refused");
     }
     boolean byNode = cluster.nodes().stream().anyMatch(each -> each.machine.equals(caller.machine));
-    return new SimLine(setting, caller, machine.process(), byNode, node::accept);
+    return new SimPeerConnection(setting, caller, machine.process(), byNode, node::accept);
   }
 }

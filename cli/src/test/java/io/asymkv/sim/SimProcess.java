@@ -60,7 +60,7 @@ final class SimProcess implements Host {
   }
 
   @Override
-  public void parkFor(BooleanSupplier news, long nanos) {
+  public void parkFor(BooleanSupplier changes, long nanos) {
     parkNanos(nanos);
   }
 

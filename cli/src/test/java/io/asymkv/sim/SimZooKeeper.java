@@ -1,7 +1,7 @@
 package io.asymkv.sim;
 
-import io.asymkv.cluster.Records;
-import io.asymkv.cluster.Records.Versioned;
+import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.host.Signal;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -15,8 +15,8 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /**
- * An ensemble as one machine, which promises no more than {@link Records} does. Reads can be stale,
- * changes can go unreported, and a write can take effect after its caller has given up.
+ * An ensemble as one machine, which promises no more than {@link MetadataStore} does. Reads can be
+ * stale, changes can go unreported, and a write can take effect after its caller has given up.
  */
 final class SimZooKeeper {
   private record Watch(Machine machine, Runnable listener) {}
@@ -25,7 +25,7 @@ final class SimZooKeeper {
   private final Simulation sim;
   private final Network network;
   private final long leaseNanos;
-  private final Plant plant;
+  private final PlantedBug plant;
 
   /** All records after each write. */
   private final List<SortedMap<String, Versioned<byte[]>>> states =
@@ -43,12 +43,12 @@ final class SimZooKeeper {
     machine.boot();
   }
 
-  Records connect(SimProcess client) {
+  MetadataStore connect(SimProcess client) {
     return new Session(client, false);
   }
 
   /** The latest records, at once and from any thread: the simulation's own view. */
-  Records truth() {
+  MetadataStore truth() {
     return new Session(machine.process(), true);
   }
 
@@ -56,17 +56,17 @@ final class SimZooKeeper {
     return writersUnderWay.contains(client);
   }
 
-  private boolean apply(List<Records.Write> writes) {
+  private boolean apply(List<MetadataStore.Write> writes) {
     SortedMap<String, Versioned<byte[]>> next = new TreeMap<>(states.getLast());
-    for (Records.Write write : writes) {
+    for (MetadataStore.Write write : writes) {
       Versioned<byte[]> old =
           next.put(write.path(), new Versioned<>(write.value(), write.version() + 1));
-      if (write.version() != (old == null ? Records.ABSENT : old.version())) {
+      if (write.version() != (old == null ? MetadataStore.ABSENT : old.version())) {
         return false;
       }
     }
     states.add(next);
-    for (Records.Write write : writes) {
+    for (MetadataStore.Write write : writes) {
       for (Watch watch : watches.getOrDefault(write.path(), Set.of())) {
         network.send(machine, watch.machine(), network.isTroubled(Watch.class), watch.listener());
       }
@@ -75,7 +75,7 @@ final class SimZooKeeper {
     return true;
   }
 
-  private final class Session implements Records {
+  private final class Session implements MetadataStore {
     private final SimProcess client;
     private final boolean direct;
 
@@ -133,7 +133,7 @@ final class SimZooKeeper {
       if (direct) {
         return work.get();
       }
-      boolean troubled = network.isTroubled(writes ? Write.class : Records.class);
+      boolean troubled = network.isTroubled(writes ? Write.class : MetadataStore.class);
       boolean outbound = troubled && sim.oneIn(2);
       List<T> answer = new ArrayList<>();
       Signal answered = new Signal(client);

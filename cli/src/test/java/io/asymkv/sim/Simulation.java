@@ -129,7 +129,7 @@ public final class Simulation {
               end();
             });
     makeRunning(this);
-    try (Complaints _ = new Complaints(this)) {
+    try (LoggedErrors _ = new LoggedErrors(this)) {
       while (!ended && failure == null) {
         step();
       }

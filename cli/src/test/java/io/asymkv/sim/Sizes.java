@@ -1,15 +1,15 @@
 package io.asymkv.sim;
 
-import io.asymkv.backend.pool.Geometry;
+import io.asymkv.backend.pool.LogSizes;
 
 /** The sizes of one run: logs so small that they wrap all the time, and what fits in them. */
-record Sizes(Geometry geometry, int largestValue) {
+record Sizes(LogSizes logSizes, int largestValue) {
   static Sizes draw(Simulation sim) {
     return switch (sim.random().nextInt(8)) {
       // Values of several blocks.
-      case 0 -> new Sizes(new Geometry(256 << 10, 128 << 10), 140_000);
-      case 1, 2, 3 -> new Sizes(new Geometry(64 << 10, 128 << 10), 6_000);
-      default -> new Sizes(new Geometry(24 << 10, 64 << 10), 1_500);
+      case 0 -> new Sizes(new LogSizes(256 << 10, 128 << 10), 140_000);
+      case 1, 2, 3 -> new Sizes(new LogSizes(64 << 10, 128 << 10), 6_000);
+      default -> new Sizes(new LogSizes(24 << 10, 64 << 10), 1_500);
     };
   }
 

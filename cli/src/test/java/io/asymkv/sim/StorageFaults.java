@@ -3,7 +3,7 @@ package io.asymkv.sim;
 import java.util.List;
 
 /**
- * What operators, platforms and devices do to a cluster's folders.
+ * What operators, platforms and devices do to a cluster's directories.
  *
  * <p>Each run draws one kind, which strikes once, and only while every partition has an in-sync
  * copy that it spares. A partition that has lost its last one rightly stays down.
@@ -40,9 +40,10 @@ final class StorageFaults {
     }
   }
 
-  /** Makes room on every disk. */
+  /** Makes room on every disk, and waits for the pools to try growing again. */
   void end() {
-    cluster.nodes().forEach(node -> node.folder.leaveRoom(Disk.Room.AMPLE));
+    cluster.nodes().forEach(node -> node.directory.leaveRoom(Disk.Room.AMPLE));
+    sim.delay(kind == Kind.FULL_DISK ? Simulation.SECOND * 6 / 10 : 0);
   }
 
   /** Whether a copy may have a damaged block that nobody has read. */
@@ -68,27 +69,27 @@ final class StorageFaults {
     struck = true;
     sim.log(() -> kind + " strikes " + node.id() + " and " + second.id());
     switch (kind) {
-      case LOST_FOLDER -> replaceFolder(node, new SimFolder(setting));
-      case OLD_FOLDER -> replaceFolder(node, node.olderFolder());
+      case LOST_FOLDER -> replaceDirectory(node, new SimDirectory(setting));
+      case OLD_FOLDER -> replaceDirectory(node, node.olderDirectory());
       case LOST_LAST_FLUSH -> {
         sim.expectErrors("mem.log is older than data");
         cluster.cutAllPower();
-        node.folder.loseLastFlush();
+        node.directory.loseLastFlush();
       }
       case SWAPPED_FOLDERS -> {
         cluster.cutAllPower();
-        SimFolder first = node.folder;
-        node.folder = second.folder;
-        second.folder = first;
+        SimDirectory first = node.directory;
+        node.directory = second.directory;
+        second.directory = first;
       }
       case DAMAGED_BYTES -> damage(node);
       case FULL_DISK -> throw new IllegalStateException();
     }
   }
 
-  private void replaceFolder(SimNode node, SimFolder other) {
+  private void replaceDirectory(SimNode node, SimDirectory other) {
     node.end(true);
-    node.folder = other;
+    node.directory = other;
     if (sim.oneIn(2)) {
       cluster.cutAllPower();
     }
@@ -97,7 +98,7 @@ final class StorageFaults {
   private void damage(SimNode node) {
     sim.expectErrors("DamageException|damaged|checksum|overwritten");
     for (int left = sim.pick(1, 3, 10); left > 0; left--) {
-      node.folder.damage();
+      node.directory.damage();
     }
     if (sim.oneIn(2)) {
       node.end(sim.oneIn(2));
@@ -116,7 +117,7 @@ final class StorageFaults {
   private void fill(SimNode node, Disk.Room left, long nanos) {
     sim.log(() -> "leaves " + node.id() + " the room " + left);
     sim.expectErrors(Disk.FULL);
-    node.folder.leaveRoom(left);
-    sim.after(nanos, () -> node.folder.leaveRoom(Disk.Room.AMPLE));
+    node.directory.leaveRoom(left);
+    sim.after(nanos, () -> node.directory.leaveRoom(Disk.Room.AMPLE));
   }
 }

@@ -3,7 +3,7 @@ package io.asymkv.cluster;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.cluster.Records.Versioned;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Dialer;
 import io.asymkv.fabric.Fabric;
@@ -35,11 +35,11 @@ public final class ClusterRoutes implements Routes {
   /** A try to connect cannot be ended like a connection, so it is kept short. Callers try again. */
   private static final long LONGEST_DIAL_NANOS = MILLISECONDS.toNanos(500);
 
-  private final Records records;
-  private final Ledger ledger;
+  private final MetadataStore records;
+  private final ClusterMetadata metadata;
   private final Dialer dialer;
   private final Function<NodeRecord, Address> addressOf;
-  private final Charter charter;
+  private final ClusterConfig config;
   private final Worker worker;
   private final Runnable wake;
   private final Map<Integer, Address> primaries = new ConcurrentHashMap<>();
@@ -48,18 +48,18 @@ public final class ClusterRoutes implements Routes {
   /** Reads the routes, waiting up to a timeout for ZooKeeper. It takes the records over. */
   public ClusterRoutes(
       Host host,
-      Records records,
+      MetadataStore records,
       Dialer dialer,
       Function<NodeRecord, Address> addressOf,
       long timeoutNanos) {
     this.records = records;
-    this.ledger = new Ledger(records);
+    this.metadata = new ClusterMetadata(records);
     this.dialer = dialer;
     this.addressOf = addressOf;
     this.worker = new Worker(host);
     this.wake = worker::wake;
     try {
-      charter = ledger.requireCharter(host, timeoutNanos);
+      config = metadata.requireConfig(host, timeoutNanos);
       refresh();
     } catch (RuntimeException e) {
       records.close();
@@ -75,10 +75,10 @@ public final class ClusterRoutes implements Routes {
 
   private long refresh() {
     try {
-      for (int partition = 0; partition < charter.partitions(); partition++) {
-        Versioned<PartitionRecord> record = ledger.partition(charter, partition).read(wake);
+      for (int partition = 0; partition < config.partitions(); partition++) {
+        Versioned<PartitionRecord> record = metadata.partition(config, partition).read(wake);
         String primary = record == null ? null : record.value().primary();
-        Versioned<NodeRecord> node = primary == null ? null : ledger.node(primary).read(wake);
+        Versioned<NodeRecord> node = primary == null ? null : metadata.node(primary).read(wake);
         if (node != null) {
           primaries.put(partition, addressOf.apply(node.value()));
         }
@@ -93,19 +93,19 @@ public final class ClusterRoutes implements Routes {
 
   @Override
   public int partitions() {
-    return charter.partitions();
+    return config.partitions();
   }
 
   /** It asks anew, since what the thread last saw may be from before a mirror was left out. */
   @Override
   public int inSyncMirrors(int partition) throws IOException {
-    Versioned<PartitionRecord> record = ledger.partition(charter, partition).read();
+    Versioned<PartitionRecord> record = metadata.partition(config, partition).read();
     return record == null ? 0 : Math.max(0, record.value().inSync().size() - 1);
   }
 
   @Override
   public boolean leadsTo(long store) {
-    return store == charter.id();
+    return store == config.id();
   }
 
   @Override

@@ -16,7 +16,8 @@ import java.util.function.Consumer;
  * then a CRC32C of all before it
  * </pre>
  *
- * Only the charter has the store's level, which shuts older releases out. Other records have 1.
+ * Only the configuration has the store's level, which shuts older releases out. Other records have
+ * 1.
  */
 public final class Envelope {
   private static final int MAGIC = 0x63564b41;

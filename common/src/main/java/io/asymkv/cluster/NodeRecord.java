@@ -11,7 +11,7 @@ import io.asymkv.format.Encoder;
  * Where a node can be reached. It outlasts the node's process, and says nothing about its health.
  *
  * @param process drawn anew at each start
- * @param cluster the cluster whose data its folder holds, or 0
+ * @param cluster the cluster whose data its directory holds, or 0
  * @param address for front-ends and commands
  * @param peerAddress for other nodes
  */

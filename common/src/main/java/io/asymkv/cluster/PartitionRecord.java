@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record PartitionRecord(
     int epoch,
-    @Nullable Copy leader,
-    List<Copy> inSync,
+    @Nullable CopyId leader,
+    List<CopyId> inSync,
     @Nullable String successor,
     Placement placement,
     int rewoundAt,
@@ -41,12 +41,12 @@ public record PartitionRecord(
   }
 
   public List<String> inSyncNodes() {
-    return inSync.stream().map(Copy::node).toList();
+    return inSync.stream().map(CopyId::node).toList();
   }
 
   /** The next epoch. Before the first, every copy is empty, and so as good as any other. */
-  public PartitionRecord ledBy(Copy copy) {
-    List<Copy> copies = epoch == 0 ? List.of(copy) : inSync;
+  public PartitionRecord ledBy(CopyId copy) {
+    List<CopyId> copies = epoch == 0 ? List.of(copy) : inSync;
     return new PartitionRecord(epoch + 1, copy, copies, null, placement, rewoundAt, changes);
   }
 
@@ -55,7 +55,7 @@ public record PartitionRecord(
    *
    * @param lossAccepted whether the others are to give up committed records that it lacks
    */
-  public PartitionRecord resetTo(Copy copy, int nextEpoch, boolean lossAccepted) {
+  public PartitionRecord resetTo(CopyId copy, int nextEpoch, boolean lossAccepted) {
     int rewound = lossAccepted ? nextEpoch : rewoundAt;
     return new PartitionRecord(
         nextEpoch, null, List.of(copy), copy.node(), placement, rewound, changes);
@@ -63,11 +63,11 @@ public record PartitionRecord(
 
   /** The next epoch, with no leader yet, and without the last one among the in-sync copies. */
   public PartitionRecord withoutLeader() {
-    List<Copy> rest = inSync.stream().filter(copy -> !copy.equals(leader)).toList();
+    List<CopyId> rest = inSync.stream().filter(copy -> !copy.equals(leader)).toList();
     return new PartitionRecord(epoch + 1, null, rest, null, placement, rewoundAt, changes);
   }
 
-  public PartitionRecord withInSync(List<Copy> copies) {
+  public PartitionRecord withInSync(List<CopyId> copies) {
     return new PartitionRecord(
         epoch, leader, List.copyOf(copies), successor, placement, rewoundAt, changes);
   }
@@ -105,8 +105,8 @@ public record PartitionRecord(
   static PartitionRecord decode(Decoder in) {
     return new PartitionRecord(
         in.getInt(),
-        in.getBoolean() ? Copy.decode(in) : null,
-        in.getList(() -> Copy.decode(in)),
+        in.getBoolean() ? CopyId.decode(in) : null,
+        in.getList(() -> CopyId.decode(in)),
         in.getBoolean() ? in.getText() : null,
         Placement.decode(in),
         in.getInt(),

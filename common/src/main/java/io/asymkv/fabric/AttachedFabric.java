@@ -16,7 +16,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
   /** Guards the TCP connection, on which one-sided readers may ask for more keys. */
   private final ReentrantLock asking = new ReentrantLock();
 
-  private volatile Transport.@Nullable Attachment attachment;
+  private volatile Transport.@Nullable ClientEnd attachment;
   private volatile long leaseNanos;
   private volatile int epoch;
   private volatile boolean closed;
@@ -33,7 +33,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
 
   @Override
   public Reply call(Request request, long patienceNanos) throws IOException {
-    Transport.Attachment attached = attachment;
+    Transport.ClientEnd attached = attachment;
     if (attached == null) {
       return greet(request, patienceNanos);
     }
@@ -81,13 +81,13 @@ final class AttachedFabric implements Fabric, Transport.Control {
 
   @Override
   public Reply.@Nullable Data readOneSided(Request.Read read) {
-    Transport.Attachment attached = attachment;
+    Transport.ClientEnd attached = attachment;
     if (attached == null || closed || !isWellFormed(read)) {
       return null;
     }
     try {
       Reply.Data data = attached.read(read, leaseNanos);
-      // The memory can outlive its primary, and come to hold a copy of another's bulletin.
+      // The memory can outlive its primary, and come to hold a copy of another's published header.
       return data != null && data.header().epoch() == epoch ? data : null;
     } catch (IOException e) {
       // The call that the reader makes instead fails too, and a new connection follows.
@@ -145,7 +145,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
   public void close() {
     closed = true;
     tcp.close();
-    Transport.Attachment attached = attachment;
+    Transport.ClientEnd attached = attachment;
     if (attached != null) {
       attached.close();
     }

@@ -67,7 +67,7 @@ public record Handshake(Step step, byte[] value) {
     byte[] ask(ByteBuffer frame) throws IOException;
   }
 
-  private static final class Dice {
+  private static final class RandomSource {
     static final SecureRandom RANDOM = new SecureRandom();
   }
 
@@ -81,7 +81,7 @@ public record Handshake(Step step, byte[] value) {
 
   private static Handshake random(Step step) {
     byte[] number = new byte[VALUE_BYTES];
-    Dice.RANDOM.nextBytes(number);
+    RandomSource.RANDOM.nextBytes(number);
     return new Handshake(step, number);
   }
 

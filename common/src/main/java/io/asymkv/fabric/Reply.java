@@ -11,8 +11,8 @@ import io.asymkv.PositionLostException;
 import io.asymkv.StoreException;
 import io.asymkv.UnavailableException;
 import io.asymkv.format.Coded;
-import io.asymkv.format.Directory;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.NameTable;
 import io.asymkv.format.Release;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +35,7 @@ public sealed interface Reply {
    * @param store the id of the cluster, or of a lone pool
    * @param leaseNanos the length of a full lease
    * @param maxRecordBytes the largest payload that the op log takes
-   * @param maxTransactionBytes the largest payload that the mem log takes
+   * @param maxFoldBytes the largest payload that the mem log takes
    * @param release the back-end's
    * @param level the store's
    */
@@ -44,7 +44,7 @@ public sealed interface Reply {
       int epoch,
       long leaseNanos,
       int maxRecordBytes,
-      int maxTransactionBytes,
+      int maxFoldBytes,
       Release release,
       int level)
       implements Reply {}
@@ -56,15 +56,15 @@ public sealed interface Reply {
    * @param exclusive whether nobody else can append until this is taken back, or the lease ends
    * @param exclusiveFrom the op-log position before which others may have appended
    */
-  record Standing(
-      long serial, int epoch, long leaseNanos, boolean exclusive, long exclusiveFrom, Duty duty)
+  record LeaseGrant(
+      long serial, int epoch, long leaseNanos, boolean exclusive, long exclusiveFrom, LockDuty duty)
       implements Reply {}
 
   /** The paths or keys that a {@link Transport} has asked for. */
   record Attached(byte[] answer) implements Reply {}
 
   /** What a front-end should do about the writer lock. */
-  enum Duty implements Coded {
+  enum LockDuty implements Coded {
     NONE(0),
     TAKE(1),
     KEEP(2),
@@ -72,7 +72,7 @@ public sealed interface Reply {
 
     private final int code;
 
-    Duty(int code) {
+    LockDuty(int code) {
       this.code = code;
     }
 
@@ -90,7 +90,7 @@ public sealed interface Reply {
   record Appended(long position, long time, long previousEnd) implements Reply {}
 
   /** Blocks, as they were at the header's replayed position, and the way to that position. */
-  record Data(Header header, List<byte[]> blocks, News news) implements Reply {}
+  record Data(Header header, List<byte[]> blocks, Changes changes) implements Reply {}
 
   /**
    * Where a partition stood at some instant between a request and its reply.
@@ -104,7 +104,7 @@ public sealed interface Reply {
   record Header(int epoch, long replayed, long folded, long committed, long stamp, long now) {}
 
   /**
-   * What has happened since a {@link Request.Known}.
+   * What has happened since a {@link Request.Progress}.
    *
    * @param replays the last transactions, oldest first. If they do not reach back to the known one,
    *     any block may have changed.
@@ -112,12 +112,12 @@ public sealed interface Reply {
    * @param recordsFrom where the records begin. If that is after the known position, the records in
    *     between are folded.
    */
-  record News(
+  record Changes(
       List<Replay> replays,
-      @Nullable Directory directory,
+      @Nullable NameTable directory,
       long recordsFrom,
       List<LogRecord> records) {
-    public static final News NONE = new News(List.of(), null, 0, List.of());
+    public static final Changes NONE = new Changes(List.of(), null, 0, List.of());
   }
 
   /** The sorted blocks that one transaction changed or freed, between two replayed positions. */
@@ -127,20 +127,20 @@ public sealed interface Reply {
   record Records(List<LogRecord> records) implements Reply {}
 
   /** The writer lock is held, and the data area stands at {@code replayed}. */
-  record Locked(long fence, long replayed) implements Reply {}
+  record Locked(long token, long replayed) implements Reply {}
 
   /** Granted slabs. */
   record Slabs(List<Integer> slabs) implements Reply {}
 
   /** The size of the data area, and its claimed slabs as the words of a {@link BitSet}. */
-  record Inventory(long poolBytes, long[] claimed) implements Reply {}
+  record ClaimedSlabs(long poolBytes, long[] claimed) implements Reply {}
 
   /**
    * What all front-ends have pinned.
    *
    * @param tight whether the pool has no room for copies that nobody has reserved it for
    */
-  record Pinned(List<Versions> pins, boolean tight) implements Reply {}
+  record Pinned(List<VersionRange> pins, boolean tight) implements Reply {}
 
   /** The request was refused, and has changed nothing unless its cause says otherwise. */
   record Failure(Cause cause, String message) implements Reply {

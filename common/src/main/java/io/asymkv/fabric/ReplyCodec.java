@@ -1,15 +1,15 @@
 package io.asymkv.fabric;
 
 import io.asymkv.IncompatibleException;
+import io.asymkv.fabric.Reply.Changes;
 import io.asymkv.fabric.Reply.Data;
 import io.asymkv.fabric.Reply.Header;
-import io.asymkv.fabric.Reply.News;
 import io.asymkv.fabric.Reply.Replay;
 import io.asymkv.format.Decoder;
-import io.asymkv.format.Directory;
 import io.asymkv.format.Encoder;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.NameTable;
 import io.asymkv.format.Release;
 import java.nio.ByteBuffer;
 
@@ -29,11 +29,11 @@ public final class ReplyCodec {
       case Reply.Busy r -> out.putByte(3).putText(r.reason()).putBoolean(r.logged());
       case Reply.Welcome r -> {
         out.putByte(4).putLong(r.store()).putInt(r.epoch()).putLong(r.leaseNanos());
-        out.putInt(r.maxRecordBytes()).putInt(r.maxTransactionBytes());
+        out.putInt(r.maxRecordBytes()).putInt(r.maxFoldBytes());
         r.release().encode(out);
         out.putInt(r.level());
       }
-      case Reply.Standing r -> {
+      case Reply.LeaseGrant r -> {
         out.putByte(5).putLong(r.serial()).putInt(r.epoch()).putLong(r.leaseNanos());
         out.putBoolean(r.exclusive()).putLong(r.exclusiveFrom()).putByte(r.duty().code());
       }
@@ -41,9 +41,9 @@ public final class ReplyCodec {
           out.putByte(6).putLong(r.position()).putLong(r.time()).putLong(r.previousEnd());
       case Data r -> putData(out.putByte(7), r);
       case Reply.Records r -> out.putByte(8).putList(r.records(), record -> record.encode(out));
-      case Reply.Locked r -> out.putByte(9).putLong(r.fence()).putLong(r.replayed());
+      case Reply.Locked r -> out.putByte(9).putLong(r.token()).putLong(r.replayed());
       case Reply.Slabs r -> out.putByte(10).putList(r.slabs(), out::putInt);
-      case Reply.Inventory r -> out.putByte(11).putLong(r.poolBytes()).putLongs(r.claimed());
+      case Reply.ClaimedSlabs r -> out.putByte(11).putLong(r.poolBytes()).putLongs(r.claimed());
       case Reply.Pinned r -> {
         out.putByte(12)
             .putList(r.pins(), p -> out.putLong(p.subject()).putLong(p.from()).putLong(p.to()));
@@ -71,23 +71,23 @@ public final class ReplyCodec {
               Release.decode(in),
               in.remaining() == 0 ? Release.FIRST.level() : in.getInt());
       case 5 ->
-          new Reply.Standing(
+          new Reply.LeaseGrant(
               in.getLong(),
               in.getInt(),
               in.getLong(),
               in.getBoolean(),
               in.getLong(),
-              in.getChoice(Reply.Duty.values()));
+              in.getChoice(Reply.LockDuty.values()));
       case 6 -> new Reply.Appended(in.getLong(), in.getLong(), in.getLong());
       case 7 -> getData(in);
       case 8 -> new Reply.Records(in.getList(() -> LogRecord.decode(in)));
       case 9 -> new Reply.Locked(in.getLong(), in.getLong());
       case 10 -> new Reply.Slabs(in.getList(in::getInt));
-      case 11 -> new Reply.Inventory(in.getLong(), in.getLongs());
+      case 11 -> new Reply.ClaimedSlabs(in.getLong(), in.getLongs());
       case 20 -> new Reply.Attached(in.getBytes());
       case 12 ->
           new Reply.Pinned(
-              in.getList(() -> new Versions(in.getLong(), in.getLong(), in.getLong())),
+              in.getList(() -> new VersionRange(in.getLong(), in.getLong(), in.getLong())),
               in.getBoolean());
       default -> throw new IncompatibleException("The reply type " + type + " is unknown.");
     };
@@ -106,14 +106,14 @@ public final class ReplyCodec {
     out.putInt(header.epoch()).putLong(header.replayed()).putLong(header.folded());
     out.putLong(header.committed()).putLong(header.stamp()).putLong(header.now());
     out.putList(data.blocks(), out::putBytes);
-    News news = data.news();
-    out.putList(news.replays(), r -> out.putLong(r.from()).putLong(r.to()).putLongs(r.blocks()));
-    Directory directory = news.directory();
+    Changes changes = data.changes();
+    out.putList(changes.replays(), r -> out.putLong(r.from()).putLong(r.to()).putLongs(r.blocks()));
+    NameTable directory = changes.directory();
     out.putBoolean(directory != null);
     if (directory != null) {
       directory.encode(out);
     }
-    out.putLong(news.recordsFrom()).putList(news.records(), record -> record.encode(out));
+    out.putLong(changes.recordsFrom()).putList(changes.records(), record -> record.encode(out));
   }
 
   private static Data getData(Decoder in) {
@@ -121,9 +121,9 @@ public final class ReplyCodec {
         new Header(
             in.getInt(), in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong()),
         in.getList(in::getBytes),
-        new News(
+        new Changes(
             in.getList(() -> new Replay(in.getLong(), in.getLong(), in.getLongs())),
-            in.getBoolean() ? Directory.decode(in) : null,
+            in.getBoolean() ? NameTable.decode(in) : null,
             in.getLong(),
             in.getList(() -> LogRecord.decode(in))));
   }

@@ -1,8 +1,8 @@
 package io.asymkv.fabric;
 
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.Release;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 
 /**
  * What a front-end can ask of a primary. Each may be sent again after a lost reply.
@@ -25,7 +25,7 @@ public sealed interface Request {
   record Upgrade() implements Request {}
 
   /**
-   * Renews the lease, and confirms the last standing. Gets {@link Reply.Standing}.
+   * Renews the lease, and confirms the last standing. Gets {@link Reply.LeaseGrant}.
    *
    * @param seen the serial of the last standing that the front-end has acted on, or 0
    * @param await whether the reply may be held back until the standing changes
@@ -55,7 +55,7 @@ public sealed interface Request {
       long sequence,
       long retrySince,
       byte[] payload,
-      Space space,
+      Reservation space,
       boolean onlyFrees,
       long[] written,
       Condition condition)
@@ -84,10 +84,10 @@ public sealed interface Request {
   record Turn(long nanos) implements Request {}
 
   /** Has a stamp committed that reaches a time, if the clock has. Gets {@link Reply.Done}. */
-  record Tick(long time) implements Request {}
+  record Stamp(long time) implements Request {}
 
   /** Reads blocks as of one replayed position, and what is new. Gets {@link Reply.Data}. */
-  record Read(long[] blocks, Known known) implements Request {
+  record Read(long[] blocks, Progress known) implements Request {
     /** The most that the blocks of one read may take together. */
     public static final int MAX_BYTES = 4 << 20;
   }
@@ -98,15 +98,15 @@ public sealed interface Request {
    * @param wantsRecords whether it wants the op log after {@code applied}. It gets what it needs to
    *     make sense of a later replay in any case.
    */
-  record Known(long replayed, long applied, boolean wantsRecords) {
-    public static final Known NOTHING = new Known(-1, -1, true);
+  record Progress(long replayed, long applied, boolean wantsRecords) {
+    public static final Progress NOTHING = new Progress(-1, -1, true);
   }
 
   /**
    * Holds transactions back for a time, so that a read which keeps losing to them can finish. A
    * time of 0 ends the hold. Gets {@link Reply.Done}.
    */
-  record Hold(long nanos) implements Request {}
+  record HoldFolds(long nanos) implements Request {}
 
   /**
    * Reads committed op-log records, from the one that covers a position. Gets {@link
@@ -131,13 +131,13 @@ public sealed interface Request {
    * Asks for free slabs, which the next transaction under that fence may claim. Gets {@link
    * Reply.Slabs}, with at least one.
    */
-  record Grant(long fence, int count) implements Request {}
+  record ReserveSlabs(long token, int count) implements Request {}
 
   /**
    * Adds a transaction to the mem log. Gets {@link Reply.Data} once it is replayed. It spends the
    * fence and the grants, and the next transaction's fence is one more.
    */
-  record Commit(long fence, MemTransaction transaction, Known known) implements Request {}
+  record AppendFold(long token, FoldRecord transaction, Progress known) implements Request {}
 
   /**
    * Reports a block that fails its checksum. Gets {@link Reply.Done} once it is sound, or is
@@ -145,8 +145,8 @@ public sealed interface Request {
    */
   record Repair(long block) implements Request {}
 
-  /** Asks which slabs are claimed. Gets {@link Reply.Inventory}. */
-  record Survey(long fence) implements Request {}
+  /** Asks which slabs are claimed. Gets {@link Reply.ClaimedSlabs}. */
+  record ListSlabs(long token) implements Request {}
 
   /**
    * Pins a structure's present version and all later ones, for as long as the lease lasts. Gets
@@ -155,7 +155,7 @@ public sealed interface Request {
    *
    * @param id greater than that of the front-end's earlier pins
    */
-  record Pin(long id, long subject, Known known) implements Request {}
+  record Pin(long id, long subject, Progress known) implements Request {}
 
   /**
    * Narrows a pin to the version at one position. Gets {@link Reply.Done} if it has held that one
@@ -172,5 +172,5 @@ public sealed interface Request {
    * @param binding whether new pins must wait until this fence is spent or ended, because its
    *     transaction will free what the answer does not cover
    */
-  record ListPins(long fence, boolean binding) implements Request {}
+  record ListPins(long token, boolean binding) implements Request {}
 }

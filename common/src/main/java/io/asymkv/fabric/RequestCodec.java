@@ -3,12 +3,12 @@ package io.asymkv.fabric;
 import io.asymkv.IncompatibleException;
 import io.asymkv.fabric.Request.Append;
 import io.asymkv.fabric.Request.Condition;
-import io.asymkv.fabric.Request.Known;
+import io.asymkv.fabric.Request.Progress;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.Release;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import java.nio.ByteBuffer;
 
 /** Requests as {@link Frame}s: a type, then the fields in the order of their record. */
@@ -40,23 +40,23 @@ public final class RequestCodec {
         out.putLongs(condition.read()).putLong(condition.position()).putLong(condition.before());
       }
       case Request.Turn r -> out.putByte(5).putLong(r.nanos());
-      case Request.Tick r -> out.putByte(6).putLong(r.time());
+      case Request.Stamp r -> out.putByte(6).putLong(r.time());
       case Request.Read r -> putKnown(out.putByte(7).putLongs(r.blocks()), r.known());
-      case Request.Hold r -> out.putByte(8).putLong(r.nanos());
+      case Request.HoldFolds r -> out.putByte(8).putLong(r.nanos());
       case Request.Follow r -> out.putByte(9).putLong(r.position()).putLong(r.waitNanos());
       case Request.Lock r -> out.putByte(10).putBoolean(r.demand());
       case Request.Unlock _ -> out.putByte(11);
-      case Request.Grant r -> out.putByte(12).putLong(r.fence()).putInt(r.count());
-      case Request.Commit r ->
+      case Request.ReserveSlabs r -> out.putByte(12).putLong(r.token()).putInt(r.count());
+      case Request.AppendFold r ->
           putKnown(
-              out.putByte(13).putLong(r.fence()).putBytes(r.transaction().payload()), r.known());
+              out.putByte(13).putLong(r.token()).putBytes(r.transaction().payload()), r.known());
       case Request.Repair r -> out.putByte(15).putLong(r.block());
-      case Request.Survey r -> out.putByte(14).putLong(r.fence());
+      case Request.ListSlabs r -> out.putByte(14).putLong(r.token());
       case Request.Pin r ->
           putKnown(out.putByte(21).putLong(r.id()).putLong(r.subject()), r.known());
       case Request.Keep r -> out.putByte(22).putLong(r.id()).putLong(r.position());
       case Request.Unpin r -> out.putByte(23).putLong(r.id());
-      case Request.ListPins r -> out.putByte(24).putLong(r.fence()).putBoolean(r.binding());
+      case Request.ListPins r -> out.putByte(24).putLong(r.token()).putBoolean(r.binding());
     }
     return Frame.seal(out);
   }
@@ -74,20 +74,20 @@ public final class RequestCodec {
               in.getLong(),
               in.getLong(),
               in.getBytes(),
-              Space.decode(in),
+              Reservation.decode(in),
               in.getBoolean(),
               in.getLongs(),
               new Condition(in.getLongs(), in.getLong(), in.getLong()));
       case 5 -> new Request.Turn(in.getLong());
-      case 6 -> new Request.Tick(in.getLong());
+      case 6 -> new Request.Stamp(in.getLong());
       case 7 -> new Request.Read(in.getLongs(), getKnown(in));
-      case 8 -> new Request.Hold(in.getLong());
+      case 8 -> new Request.HoldFolds(in.getLong());
       case 9 -> new Request.Follow(in.getLong(), in.getLong());
       case 10 -> new Request.Lock(in.getBoolean());
       case 11 -> new Request.Unlock();
-      case 12 -> new Request.Grant(in.getLong(), in.getInt());
-      case 13 -> new Request.Commit(in.getLong(), new MemTransaction(in.getBytes()), getKnown(in));
-      case 14 -> new Request.Survey(in.getLong());
+      case 12 -> new Request.ReserveSlabs(in.getLong(), in.getInt());
+      case 13 -> new Request.AppendFold(in.getLong(), new FoldRecord(in.getBytes()), getKnown(in));
+      case 14 -> new Request.ListSlabs(in.getLong());
       case 15 -> new Request.Repair(in.getLong());
       case 20 -> new Request.Attach(in.getText(), in.getBytes());
       case 21 -> new Request.Pin(in.getLong(), in.getLong(), getKnown(in));
@@ -103,7 +103,7 @@ public final class RequestCodec {
     return switch (request) {
       case Append r ->
           r.payload().length + Long.BYTES * (r.written().length + r.condition().read().length);
-      case Request.Commit r -> r.transaction().payload().length;
+      case Request.AppendFold r -> r.transaction().payload().length;
       case Request.Read r -> Long.BYTES * r.blocks().length;
       default -> 0;
     };
@@ -122,11 +122,11 @@ public final class RequestCodec {
     return new Request.Hello(client, partition, Release.decode(in));
   }
 
-  private static void putKnown(Encoder out, Known known) {
+  private static void putKnown(Encoder out, Progress known) {
     out.putLong(known.replayed()).putLong(known.applied()).putBoolean(known.wantsRecords());
   }
 
-  private static Known getKnown(Decoder in) {
-    return new Known(in.getLong(), in.getLong(), in.getBoolean());
+  private static Progress getKnown(Decoder in) {
+    return new Progress(in.getLong(), in.getLong(), in.getBoolean());
   }
 }

@@ -37,16 +37,16 @@ public interface Transport {
   String probe();
 
   /** Sets a front-end's end up. */
-  Attachment attach(Control control, long patienceNanos) throws IOException;
+  ClientEnd attach(Control control, long patienceNanos) throws IOException;
 
   /** Prepares a primary's memory for front-ends. */
-  Door open(Exposure exposure);
+  Acceptor open(ExposedMemory exposed);
 
   /** The TCP connection, as a front-end's end sees it. It is thread-safe. */
   interface Control {
     Address address();
 
-    /** Sends a message to the {@link Lane}, and returns its answer. */
+    /** Sends a message to the {@link ServerEnd}, and returns its answer. */
     Decoder ask(byte[] message, long patienceNanos) throws IOException;
 
     /** Whether the back-end has hung up or died. It costs a system call. */
@@ -54,12 +54,13 @@ public interface Transport {
   }
 
   /** A front-end's end of one connection. */
-  interface Attachment extends Pipe {
+  interface ClientEnd extends Pipe {
     /**
-     * Copies the {@link Bulletin}, then well-formed blocks, then the bulletin's sequence number,
-     * strictly in that order. Any thread may.
+     * Copies the {@link PublishedHeader}, then well-formed blocks, then the published header's
+     * sequence number, strictly in that order. Any thread may.
      *
-     * @return null if the bulletin cannot answer this read, or the sequence number has moved
+     * @return null if the published header cannot answer this read, or the sequence number has
+     *     moved
      */
     Reply.@Nullable Data read(Request.Read read, long patienceNanos) throws IOException;
 
@@ -70,9 +71,9 @@ public interface Transport {
   }
 
   /** What all of one primary's connections on this fabric share. It is thread-safe. */
-  interface Door extends AutoCloseable {
+  interface Acceptor extends AutoCloseable {
     /** Makes the back-end's end for a front-end that has reached it at a local address. */
-    Lane admit(InetAddress local) throws IOException;
+    ServerEnd admit(InetAddress local) throws IOException;
 
     /** Lets go of the primary's memory. */
     @Override
@@ -80,7 +81,7 @@ public interface Transport {
   }
 
   /** A back-end's end of one connection. */
-  interface Lane extends Pipe {
+  interface ServerEnd extends Pipe {
     /** Answers a message from {@link Control#ask}, on any thread. */
     byte[] answer(Decoder message) throws IOException;
 

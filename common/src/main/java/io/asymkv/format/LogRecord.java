@@ -35,7 +35,7 @@ public record LogRecord(
     long time,
     long client,
     long sequence,
-    Space space,
+    Reservation space,
     byte[] payload) {
 
   public static final int HEADER_BYTES = 72;
@@ -48,8 +48,8 @@ public record LogRecord(
   public enum Type implements Coded {
     /** A front-end's writes, which the back-end does not look into. */
     WRITES(1),
-    /** A {@link MemTransaction}. */
-    TRANSACTION(2),
+    /** A {@link FoldRecord}. */
+    FOLD(2),
     /** Nothing. It vouches for the records before it, and stamps the time. */
     SEAL(3);
 
@@ -132,7 +132,7 @@ public record LogRecord(
         in.getLong(),
         in.getLong(),
         in.getLong(),
-        Space.decode(in),
+        Reservation.decode(in),
         payload);
   }
 

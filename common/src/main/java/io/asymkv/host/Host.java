@@ -36,7 +36,7 @@ public interface Host {
   /**
    * Like {@link #parkNanos}, for news that may well come within a round trip. It may poll for that.
    */
-  void parkFor(BooleanSupplier news, long nanos);
+  void parkFor(BooleanSupplier changes, long nanos);
 
   /** Like {@link LockSupport#parkNanos}: ends early on an unpark, an interrupt or for no reason. */
   void parkNanos(long nanos);

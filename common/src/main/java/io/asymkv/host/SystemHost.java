@@ -40,9 +40,9 @@ final class SystemHost implements Host {
   }
 
   @Override
-  public void parkFor(BooleanSupplier news, long nanos) {
+  public void parkFor(BooleanSupplier changes, long nanos) {
     Polling polling = Polling.forReply();
-    while (!news.getAsBoolean()) {
+    while (!changes.getAsBoolean()) {
       if (!polling.again()) {
         LockSupport.parkNanos(nanos);
         break;

@@ -150,8 +150,8 @@ class ShmPipe implements Pipe {
   }
 
   /** Wakes the other end if it sleeps for this. */
-  private void ring(int news) {
-    if ((int) INT.getVolatile(file, other + BELL) == news) {
+  private void ring(int changes) {
+    if ((int) INT.getVolatile(file, other + BELL) == changes) {
       wake(other);
     }
   }

@@ -1,7 +1,7 @@
 package io.asymkv.shm;
 
 import io.asymkv.IncompatibleException;
-import io.asymkv.fabric.Exposure;
+import io.asymkv.fabric.ExposedMemory;
 import io.asymkv.fabric.Transport;
 import io.asymkv.linux.Linux;
 import java.io.IOException;
@@ -29,16 +29,16 @@ public final class ShmTransport implements Transport {
   }
 
   @Override
-  public Attachment attach(Control control, long patienceNanos) throws IOException {
-    return ShmAttachment.attach(control, patienceNanos);
+  public ClientEnd attach(Control control, long patienceNanos) throws IOException {
+    return ShmClientEnd.attach(control, patienceNanos);
   }
 
   @Override
-  public Door open(Exposure exposure) {
-    return new Door() {
+  public Acceptor open(ExposedMemory exposed) {
+    return new Acceptor() {
       @Override
-      public Lane admit(InetAddress local) throws IOException {
-        return ShmLane.create(exposure);
+      public ServerEnd admit(InetAddress local) throws IOException {
+        return ShmServerEnd.create(exposed);
       }
 
       @Override

@@ -39,8 +39,8 @@ public final class Pem {
   public static SSLContext trusting(Path authorities) {
     try {
       KeyStore store = emptyStore();
-      for (Certificate authority : certificates(authorities)) {
-        store.setCertificateEntry("authority-" + store.size(), authority);
+      for (Certificate leaderLease : certificates(authorities)) {
+        store.setCertificateEntry("authority-" + store.size(), leaderLease);
       }
       TrustManagerFactory managers = TrustManagerFactory.getInstance("PKIX");
       managers.init(store);

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds out once, after a restart, what the inherited pages hold. All else in them is free space,
- * whatever a power cut leaked included. It walks a {@link Snapshot} with no lock, and takes the
+ * whatever a power cut leaked included. It walks a {@link RestartState} with no lock, and takes the
  * pool's write lock only to hand the result to the allocator.
  */
 final class Collector {
@@ -26,7 +26,7 @@ final class Collector {
   private final Lock writeLock;
   private final AtomicBoolean started = new AtomicBoolean();
   private final CompletableFuture<Boolean> done = new CompletableFuture<>();
-  private volatile @Nullable Snapshot snapshot;
+  private volatile @Nullable RestartState snapshot;
   private volatile boolean abandoned;
 
   Collector(
@@ -48,11 +48,11 @@ final class Collector {
 
   /** Collects, or waits for the thread that does. The caller holds no lock. */
   void run() {
-    Snapshot start = snapshot;
+    RestartState start = snapshot;
     if (start != null && !started.getAndSet(true)) {
-      Census census = null;
+      ReachableBlocks census = null;
       try {
-        census = Census.take(index, start, anchor, inheritedPages);
+        census = ReachableBlocks.take(index, start, anchor, inheritedPages);
       } catch (RuntimeException e) {
         if (!abandoned) {
           LOG.log(Level.ERROR, "Cannot find the free space in " + poolName, e);
@@ -75,7 +75,7 @@ final class Collector {
 
   /** Whether writers have changed so much meanwhile that they must wait. */
   boolean isBehind() {
-    Snapshot current = snapshot;
+    RestartState current = snapshot;
     return current != null && current.heldBytes() > MAX_SNAPSHOT_BYTES;
   }
 
@@ -85,7 +85,7 @@ final class Collector {
   }
 
   /** A walk that met damage may have missed live blocks, so then nothing inherited is reused. */
-  private void sweep(Snapshot start, @Nullable Census census) {
+  private void sweep(RestartState start, @Nullable ReachableBlocks census) {
     writeLock.lock();
     try {
       memory.endSnapshot();

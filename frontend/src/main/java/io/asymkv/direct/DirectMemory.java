@@ -21,7 +21,7 @@ final class DirectMemory implements InPlaceMemory {
   private final int generation;
   private final Map<Long, Block> volatileBlocks = new ConcurrentHashMap<>();
   private long nextSerial;
-  private @Nullable Snapshot snapshot;
+  private @Nullable RestartState snapshot;
 
   DirectMemory(Medium medium, Header header, Allocator allocator) {
     this.medium = medium;
@@ -31,8 +31,8 @@ final class DirectMemory implements InPlaceMemory {
   }
 
   /** Keeps the present state readable until {@link #endSnapshot}. Nothing may be allocated yet. */
-  Snapshot beginSnapshot() {
-    snapshot = new Snapshot(reference -> read(reference, 0), generation);
+  RestartState beginSnapshot() {
+    snapshot = new RestartState(reference -> read(reference, 0), generation);
     return snapshot;
   }
 

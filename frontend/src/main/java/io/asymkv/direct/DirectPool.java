@@ -138,7 +138,7 @@ public final class DirectPool implements AutoCloseable {
 
   /** Walks a range. */
   public Iterator<Map.Entry<byte[], byte[]>> scan(KeyRange range) {
-    return new Batches(this, range);
+    return new RangeBatches(this, range);
   }
 
   /** Verifies the index, and accounts for every allocated byte. */
@@ -146,7 +146,7 @@ public final class DirectPool implements AutoCloseable {
     collect();
     return read(
         () ->
-            Census.take(index, memory, anchor, header.usedPages())
+            ReachableBlocks.take(index, memory, anchor, header.usedPages())
                 .report(allocator, memory.volatileBlockCount(), medium.size()));
   }
 

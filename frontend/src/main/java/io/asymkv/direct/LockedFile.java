@@ -39,11 +39,11 @@ record LockedFile(RandomAccessFile file, AsynchronousFileChannel flusher, Object
       release(identity);
       throw e;
     }
-    try (FileChannel folder = FileChannel.open(path.toRealPath().resolveSibling("."))) {
+    try (FileChannel directory = FileChannel.open(path.toRealPath().resolveSibling("."))) {
       if (opened.file.getChannel().tryLock() == null) {
         throw inUse(path, "Another process");
       }
-      folder.force(true);
+      directory.force(true);
       return opened;
     } catch (IOException | RuntimeException e) {
       opened.close();

@@ -73,7 +73,7 @@ final class MappedFile implements Medium {
       }
     } catch (IOException e) {
       throw new StoreException(
-          "Cannot open %s (%s). Name a file in a folder that exists and that user %s may write."
+          "Cannot open %s (%s). Name a file in a directory that exists and that user %s may write."
               .formatted(path, e, System.getProperty("user.name")),
           e);
     }

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.asymkv.InvalidRequestException;
 import io.asymkv.Statistics;
 import io.asymkv.Store;
-import io.asymkv.frontend.link.Probe;
+import io.asymkv.frontend.connection.MetricsListener;
 import io.asymkv.frontend.sdk.Client;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -66,7 +66,7 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
     own.setProbe(new Listener());
   }
 
-  private final class Listener implements Probe {
+  private final class Listener implements MetricsListener {
     @Override
     public void read(boolean asked, long beganAt) {
       (asked ? misses : hits).increment();

@@ -145,7 +145,7 @@ class DirectPoolTest {
     long anchor = index.create(memory);
     memory.allocate(100, 0);
     CheckReport report =
-        Census.take(index, memory, anchor, header.usedPages()).report(allocator, 0, 0);
+        ReachableBlocks.take(index, memory, anchor, header.usedPages()).report(allocator, 0, 0);
     assertThat(report.leakedBytes()).isEqualTo(128);
     assertThat(report.isSound()).isFalse();
   }

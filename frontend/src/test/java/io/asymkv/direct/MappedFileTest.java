@@ -12,11 +12,11 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A direct-mode file on a system whose {@code msync} stops at the drive's cache. */
 class MappedFileTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   @Test
   void eachFenceForcesTheFileEvenAfterAnInterrupt() throws IOException {
-    Path file = Files.write(folder.resolve("store"), new byte[4096]);
+    Path file = Files.write(directory.resolve("store"), new byte[4096]);
     try (MappedFile medium = MappedFile.open(file, false)) {
       Runnable twoFences =
           () -> {
@@ -32,7 +32,7 @@ class MappedFileTest {
   }
 
   private long forcesOf(Path file, Runnable work) throws IOException {
-    Path events = folder.resolve("events.jfr");
+    Path events = directory.resolve("events.jfr");
     try (Recording recording = new Recording()) {
       recording.enable("jdk.FileForce").withoutThreshold();
       recording.start();

@@ -20,12 +20,12 @@ import org.junit.jupiter.api.io.TempDir;
 class StoreMetricsTest {
   private static final byte[] KEY = {1};
 
-  @TempDir Path folder;
+  @TempDir Path foldLoop;
 
   @Test
   void countsAreExactAndLatenciesAreSampled() {
     MeterRegistry registry = new SimpleMeterRegistry();
-    try (Store store = Store.connect("file:" + folder)) {
+    try (Store store = Store.connect("file:" + foldLoop)) {
       Table table = store.table("t");
       StoreMetrics metrics = new StoreMetrics(store);
       metrics.bindTo(registry);
@@ -61,14 +61,15 @@ class StoreMetricsTest {
       assertThatThrownBy(() -> loader.loadClass(MeterRegistry.class.getName()))
           .isInstanceOf(ClassNotFoundException.class);
       Object user = loader.loadClass(User.class.getName()).getConstructor().newInstance();
-      assertThat(user.getClass().getMethod("run", Path.class).invoke(user, folder)).isEqualTo(KEY);
+      assertThat(user.getClass().getMethod("run", Path.class).invoke(user, foldLoop))
+          .isEqualTo(KEY);
     }
   }
 
   /** A program that knows nothing of metrics. */
   public static final class User {
-    public byte[] run(Path folder) {
-      try (Store store = Store.connect("file:" + folder)) {
+    public byte[] run(Path foldLoop) {
+      try (Store store = Store.connect("file:" + foldLoop)) {
         store.table("t").put(new byte[0], new byte[] {1});
         return store.table("t").get(new byte[0]);
       }

@@ -5,11 +5,11 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.asymkv.gateway.command.Call;
 import io.asymkv.gateway.command.Server;
 import io.asymkv.gateway.command.Session;
-import io.asymkv.gateway.lane.Job;
-import io.asymkv.gateway.lane.Lanes;
 import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
 import io.asymkv.gateway.resp.RequestParser;
+import io.asymkv.gateway.worker.Job;
+import io.asymkv.gateway.worker.PartitionWorkers;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -45,8 +45,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   /** What the connections of one gateway have in common. */
   record Shared(
       Server server,
-      Lanes lanes,
-      Allowance allowance,
+      PartitionWorkers workers,
+      ClientLimits allowance,
       AtomicLong requestBytes,
       AtomicLong replyBytes) {}
 
@@ -54,7 +54,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final SocketChannel channel;
   private final Session session;
   private final RequestParser parser = new RequestParser();
-  private final Outbox outbox;
+  private final ReplyQueue outbox;
   private final Future<?> checks;
   private final long openedAtNanos = System.nanoTime();
 
@@ -82,7 +82,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
                 NetUtil.toSocketAddressString(channel.remoteAddress()),
                 NetUtil.toSocketAddressString(channel.localAddress()),
                 this::close));
-    this.outbox = new Outbox(channel, shared.allowance(), shared.replyBytes(), this::advance);
+    this.outbox = new ReplyQueue(channel, shared.allowance(), shared.replyBytes(), this::advance);
     long period = shared.allowance().patience().toNanos() / CHECKS_PER_PATIENCE;
     this.checks =
         channel.eventLoop().scheduleWithFixedDelay(this::check, period, period, NANOSECONDS);
@@ -129,7 +129,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       do {
         admit();
         if (jobsOut == 0 && !outbox.isFull()) {
-          shared.lanes().answerIfAtHand(open);
+          shared.workers().answerIfAtHand(open);
         }
       } while (jobsOut == 0 && sendAnswered() && !drained);
     } finally {
@@ -180,7 +180,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   private boolean isHoarding() {
-    return parser.heldBytes() + session.heldBytes() > Allowance.ASSURED_BYTES
+    return parser.heldBytes() + session.heldBytes() > ClientLimits.ASSURED_BYTES
         && shared.requestBytes().get() > shared.allowance().totalBytes();
   }
 
@@ -197,7 +197,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   private void countMemory() {
     long held = parser.heldBytes() + session.heldBytes() + openBytes;
-    held = held > Allowance.ASSURED_BYTES ? held : 0;
+    held = held > ClientLimits.ASSURED_BYTES ? held : 0;
     if (held != countedBytes) {
       shared.requestBytes().addAndGet(held - countedBytes);
       countedBytes = held;
@@ -223,10 +223,10 @@ final class Connection extends ChannelInboundHandlerAdapter {
     if (open.isEmpty()) {
       return;
     }
-    Lanes lanes = shared.lanes();
+    PartitionWorkers workers = shared.workers();
     if (open.getFirst().partition() == Call.ALONE) {
       jobsOut = 1;
-      lanes.runAlone(open.getFirst(), this::takeBack);
+      workers.runAlone(open.getFirst(), this::takeBack);
       return;
     }
     Map<Integer, List<Call>> shares = new HashMap<>();
@@ -239,9 +239,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
       }
     }
     jobsOut = shares.size();
-    shares.forEach((partition, calls) -> lanes.add(partition, new Job(calls, this::takeBack)));
+    shares.forEach((partition, calls) -> workers.add(partition, new Job(calls, this::takeBack)));
     // A task runs once the event loop has read from all its connections.
-    channel.eventLoop().execute(lanes::wake);
+    channel.eventLoop().execute(workers::wake);
   }
 
   /** Runs on a lane's thread. */

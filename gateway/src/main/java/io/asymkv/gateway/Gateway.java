@@ -5,7 +5,7 @@ import io.asymkv.StoreException;
 import io.asymkv.gateway.command.Server;
 import io.asymkv.gateway.keyspace.Databases;
 import io.asymkv.gateway.keyspace.Sweeper;
-import io.asymkv.gateway.lane.Lanes;
+import io.asymkv.gateway.worker.PartitionWorkers;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** Serves a store over the Redis protocol. It keeps no data, so any number can serve one store. */
 public final class Gateway implements AutoCloseable {
   private final Server server;
-  private final Lanes lanes;
+  private final PartitionWorkers workers;
   private final Sweeper sweeper;
   private final EventLoopGroup loops;
   private final Channel listener;
@@ -56,7 +56,7 @@ public final class Gateway implements AutoCloseable {
       InetSocketAddress address,
       @Nullable String secret,
       @Nullable SSLContext tls) {
-    return new Gateway(store, table, address, secret, tls, Allowance.STANDARD);
+    return new Gateway(store, table, address, secret, tls, ClientLimits.STANDARD);
   }
 
   Gateway(
@@ -65,13 +65,13 @@ public final class Gateway implements AutoCloseable {
       InetSocketAddress address,
       @Nullable String secret,
       @Nullable SSLContext tls,
-      Allowance allowance) {
+      ClientLimits allowance) {
     server = new Server(store, secret);
     Databases databases = new Databases(store, table);
-    lanes = new Lanes(databases);
+    workers = new PartitionWorkers(databases);
     sweeper = new Sweeper(databases);
     Connection.Shared shared =
-        new Connection.Shared(server, lanes, allowance, new AtomicLong(), new AtomicLong());
+        new Connection.Shared(server, workers, allowance, new AtomicLong(), new AtomicLong());
     boolean epoll = Epoll.isAvailable();
     loops =
         new MultiThreadIoEventLoopGroup(
@@ -130,6 +130,6 @@ public final class Gateway implements AutoCloseable {
   public void close() {
     loops.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
     sweeper.close();
-    lanes.close();
+    workers.close();
   }
 }

@@ -1,6 +1,6 @@
 /**
  * The Redis protocol on top of the public SDK. This package owns the listener and the connections.
- * A request goes from {@code resp} through {@code command} and {@code lane} to {@code keyspace}.
+ * A request goes from {@code resp} through {@code command} and {@code worker} to {@code keyspace}.
  */
 @NullMarked
 package io.asymkv.gateway;

@@ -30,11 +30,11 @@ class BadInputTest {
   private static int guarded;
 
   @BeforeAll
-  static void start(@TempDir Path folder) {
-    rig = Rig.embedded(folder);
+  static void start(@TempDir Path directory) {
+    rig = Rig.embedded(directory);
     store = rig.store();
-    open = rig.gateway(store, null, Allowance.STANDARD);
-    guarded = rig.gateway(store, "sesame", Allowance.STANDARD);
+    open = rig.gateway(store, null, ClientLimits.STANDARD);
+    guarded = rig.gateway(store, "sesame", ClientLimits.STANDARD);
     rig.connect(open).call("set", "big", MEBIBYTE);
   }
 
@@ -132,13 +132,14 @@ class BadInputTest {
 
   @Test
   void aClientThatNeverAuthenticatesIsDropped() throws IOException {
-    int port = rig.gateway(store, "sesame", new Allowance(1 << 20, 1 << 30, Duration.ofMillis(90)));
+    int port =
+        rig.gateway(store, "sesame", new ClientLimits(1 << 20, 1 << 30, Duration.ofMillis(90)));
     assertThat(rig.connect(port).readToEnd()).isEmpty();
   }
 
   @Test
   void aClientThatStopsReadingIsSlowedAndLosesNothing() {
-    int port = rig.gateway(store, null, new Allowance(1 << 20, 1 << 30, Duration.ofMinutes(5)));
+    int port = rig.gateway(store, null, new ClientLimits(1 << 20, 1 << 30, Duration.ofMinutes(5)));
     Wire slow = rig.connect(port);
     Wire other = rig.connect(port);
     slow.write("incr paced\r\nget big\r\n".repeat(100));
@@ -156,7 +157,8 @@ class BadInputTest {
   @ParameterizedTest
   @CsvSource({"1048576, 1073741824, 200", "1073741824, 1048576, 3000"})
   void aClientThatNeverReadsIsDropped(long ownBytes, long totalBytes, long patienceMillis) {
-    Allowance allowance = new Allowance(ownBytes, totalBytes, Duration.ofMillis(patienceMillis));
+    ClientLimits allowance =
+        new ClientLimits(ownBytes, totalBytes, Duration.ofMillis(patienceMillis));
     int port = rig.gateway(store, null, allowance);
     Wire deaf = rig.connect(port);
     Wire other = rig.connect(port);
@@ -168,7 +170,7 @@ class BadInputTest {
 
   @Test
   void unfinishedRequestsCannotFillTheMemory() {
-    int port = rig.gateway(store, null, new Allowance(1 << 20, 2 << 20, Duration.ofMinutes(5)));
+    int port = rig.gateway(store, null, new ClientLimits(1 << 20, 2 << 20, Duration.ofMinutes(5)));
     Wire greedy = rig.connect(port);
     try {
       greedy.write("*1\r\n$16777216\r\n" + MEBIBYTE.repeat(3));
@@ -181,7 +183,7 @@ class BadInputTest {
 
   @Test
   void aRequestThatIsNeverFinishedGivesItsMemoryUp() {
-    int port = rig.gateway(store, null, new Allowance(1 << 20, 3 << 20, Duration.ofMillis(300)));
+    int port = rig.gateway(store, null, new ClientLimits(1 << 20, 3 << 20, Duration.ofMillis(300)));
     Wire silent = rig.connect(port);
     silent.write("*1\r\n$16777216\r\n" + MEBIBYTE + "v".repeat((1 << 19) + 1));
     assertThat(silent.read().text()).isEqualTo("OOM An unfinished request held memory too long.");

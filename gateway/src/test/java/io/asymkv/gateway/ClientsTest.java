@@ -27,7 +27,7 @@ import redis.clients.jedis.AbstractTransaction;
 class ClientsTest {
   @AutoClose private static Rig rig;
   private static int port;
-  @TempDir private Path folder;
+  @TempDir private Path directory;
   private Wire client;
 
   @BeforeAll
@@ -43,7 +43,7 @@ class ClientsTest {
   }
 
   private String tool(String input, String commandLine) throws Exception {
-    return Tools.run(folder, input, commandLine.formatted(port).split(" "));
+    return Tools.run(directory, input, commandLine.formatted(port).split(" "));
   }
 
   @Test
@@ -79,7 +79,7 @@ class ClientsTest {
     // Only on a terminal does it prompt, and ask for COMMAND DOCS to build its help.
     String screen =
         Tools.run(
-            folder,
+            directory,
             "set k \"a b\"\nget k\nhelp getdel\nquit\n",
             "env",
             "TERM=dumb",
@@ -147,7 +147,7 @@ class ClientsTest {
   void nodeRedisScansAHundredThousandKeys() throws Exception {
     for (String file : List.of("package.json", "package-lock.json", "client.mjs")) {
       try (InputStream resource = ClientsTest.class.getResourceAsStream("/node/" + file)) {
-        Files.copy(resource, folder.resolve(file));
+        Files.copy(resource, directory.resolve(file));
       }
     }
     tool("", "npm ci --prefer-offline --ignore-scripts --no-audit --no-fund");

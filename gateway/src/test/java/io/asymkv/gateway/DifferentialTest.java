@@ -34,9 +34,9 @@ class DifferentialTest {
   private static int gateway;
 
   @BeforeAll
-  static void start(@TempDir Path folder) throws IOException {
-    redis = new RedisServer(folder);
-    rig = Rig.embedded(folder);
+  static void start(@TempDir Path directory) throws IOException {
+    redis = new RedisServer(directory);
+    rig = Rig.embedded(directory);
     gateway = rig.gateway();
   }
 

@@ -30,10 +30,10 @@ class PartitionsTest {
   private Wire other;
 
   @BeforeAll
-  static void start(@TempDir Path folder) {
-    rig = new Rig(folder, 3);
+  static void start(@TempDir Path directory) {
+    rig = new Rig(directory, 3);
     store = rig.store();
-    ports = List.of(rig.gateway(store, null, Allowance.STANDARD), rig.gateway());
+    ports = List.of(rig.gateway(store, null, ClientLimits.STANDARD), rig.gateway());
   }
 
   @BeforeEach
@@ -155,8 +155,8 @@ class PartitionsTest {
   }
 
   @Test
-  void aDeleteThatRunsAgainCountsThePartitionsThatItHadDone(@TempDir Path folder) {
-    try (Rig own = new Rig(folder, 3)) {
+  void aDeleteThatRunsAgainCountsThePartitionsThatItHadDone(@TempDir Path directory) {
+    try (Rig own = new Rig(directory, 3)) {
       Wire client = own.connect(own.gateway());
       client.askAll(spread("set %s a"), spread("set %2$s b"));
       own.refuseNextDeleteIn.set(1);
@@ -166,16 +166,16 @@ class PartitionsTest {
   }
 
   @Test
-  void hashesSurviveARestoreIntoAnotherNumberOfPartitions(@TempDir Path folder) {
+  void hashesSurviveARestoreIntoAnotherNumberOfPartitions(@TempDir Path directory) {
     List<String> keys = IntStream.range(0, 12).mapToObj(i -> "h" + i).toList();
     keys.forEach(key -> one.askAll("hset " + key + " a 1 b " + key, "expire " + key + " 100000"));
     StorageTest.fillHash(one, "plain", 3);
     one.askAll("hset deleted a 1", "del deleted");
-    store.backup(folder.resolve("backup"));
-    try (Rig two = new Rig(folder, 2)) {
+    store.backup(directory.resolve("backup"));
+    try (Rig two = new Rig(directory, 2)) {
       Store restored = two.store();
-      restored.restore(folder.resolve("backup"));
-      Wire client = two.connect(two.gateway(restored, null, Allowance.STANDARD));
+      restored.restore(directory.resolve("backup"));
+      Wire client = two.connect(two.gateway(restored, null, ClientLimits.STANDARD));
       for (String key : keys) {
         assertThat(client.askAll("hincrby " + key + " a 1", "hgetall " + key, "persist " + key))
             .containsExactly(":2", "*[$a, $2, $b, $" + key + "]", ":1");
@@ -183,7 +183,7 @@ class PartitionsTest {
       assertThat(client.askAll("hkeys plain", "flushdb"))
           .containsExactly("*[$f0, $f1, $f2]", "+OK");
       // A new gateway looks under all tags at once.
-      two.gateway(restored, null, Allowance.STANDARD);
+      two.gateway(restored, null, ClientLimits.STANDARD);
       Table fields = restored.table("default.fields");
       Rig.await("no field is left", () -> fields.count(KeyRange.all()) == 0);
     }

@@ -12,11 +12,11 @@ final class RedisServer implements AutoCloseable {
   private final Process process;
   final int port;
 
-  RedisServer(Path folder) throws IOException {
+  RedisServer(Path directory) throws IOException {
     try (ServerSocket probe = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       port = probe.getLocalPort();
     }
-    Path log = folder.resolve("redis.log");
+    Path log = directory.resolve("redis.log");
     String[] command = {
       "redis-server",
       "--bind",
@@ -30,7 +30,7 @@ final class RedisServer implements AutoCloseable {
     };
     process =
         Tools.start(
-            new ProcessBuilder(command).directory(folder.toFile()).redirectOutput(log.toFile()));
+            new ProcessBuilder(command).directory(directory.toFile()).redirectOutput(log.toFile()));
     Rig.await("redis-server listens", () -> isReady(log));
   }
 

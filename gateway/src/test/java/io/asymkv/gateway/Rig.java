@@ -1,11 +1,11 @@
 package io.asymkv.gateway;
 
 import io.asymkv.Store;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.server.InProcessFabric;
 import io.asymkv.backend.server.LonePartition;
@@ -32,7 +32,7 @@ import java.util.function.BooleanSupplier;
 
 /** Real back-ends in this process, with as many gateways and clients as a test asks for. */
 final class Rig implements AutoCloseable {
-  static final Geometry SMALL_LOGS = new Geometry(4 << 20, 8 << 20);
+  static final LogSizes SMALL_LOGS = new LogSizes(4 << 20, 8 << 20);
 
   static final int NOWHERE = -1;
 
@@ -44,28 +44,28 @@ final class Rig implements AutoCloseable {
   private final List<LonePartition> partitions = new ArrayList<>();
   private final Deque<Runnable> closers = new ArrayDeque<>();
 
-  Rig(Path folder, int count) {
-    this(folder, count, SMALL_LOGS, Growth.LARGEST_LIMIT_BYTES, Primary.DEFAULT_LEASE_NANOS);
+  Rig(Path directory, int count) {
+    this(directory, count, SMALL_LOGS, DataGrowth.LARGEST_LIMIT_BYTES, Primary.DEFAULT_LEASE_NANOS);
   }
 
   /** One back-end as a {@code file:} URL has it, which is for one front-end. */
-  static Rig embedded(Path folder, Geometry logs, long limitBytes) {
-    return new Rig(folder, 1, logs, limitBytes, Signal.FOREVER);
+  static Rig embedded(Path directory, LogSizes logs, long limitBytes) {
+    return new Rig(directory, 1, logs, limitBytes, Signal.FOREVER);
   }
 
-  static Rig embedded(Path folder) {
-    return embedded(folder, SMALL_LOGS, Growth.LARGEST_LIMIT_BYTES);
+  static Rig embedded(Path directory) {
+    return embedded(directory, SMALL_LOGS, DataGrowth.LARGEST_LIMIT_BYTES);
   }
 
-  private Rig(Path folder, int count, Geometry logs, long limitBytes, long leaseNanos) {
+  private Rig(Path directory, int count, LogSizes logs, long limitBytes, long leaseNanos) {
     Host host = Host.SYSTEM;
     for (int i = 0; i < count; i++) {
       LonePartition partition =
           new LonePartition(
               host,
-              PoolFolder.open(
-                  folder.resolve("pool" + i),
-                  blank -> Pool.format(blank, Identity.lone(host), logs)),
+              PoolDirectory.open(
+                  directory.resolve("pool" + i),
+                  blank -> Pool.format(blank, PoolIdentity.lone(host), logs)),
               limitBytes,
               leaseNanos);
       partitions.add(partition);
@@ -127,10 +127,10 @@ final class Rig implements AutoCloseable {
 
   /** Starts a gateway with a front-end of its own, and returns its port. */
   int gateway() {
-    return gateway(store(), null, Allowance.STANDARD);
+    return gateway(store(), null, ClientLimits.STANDARD);
   }
 
-  int gateway(Store store, String secret, Allowance allowance) {
+  int gateway(Store store, String secret, ClientLimits allowance) {
     InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     Gateway gateway = new Gateway(store, "default", anyPort, secret, null, allowance);
     closers.push(gateway::close);

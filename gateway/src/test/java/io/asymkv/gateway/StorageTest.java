@@ -7,7 +7,7 @@ import io.asymkv.KeyRange;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.Watch;
-import io.asymkv.backend.pool.Geometry;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.gateway.Wire.Answer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -30,10 +30,10 @@ class StorageTest {
   private Wire client;
 
   @BeforeAll
-  static void start(@TempDir Path folder) {
-    rig = Rig.embedded(folder);
+  static void start(@TempDir Path directory) {
+    rig = Rig.embedded(directory);
     store = rig.store();
-    port = rig.gateway(store, null, Allowance.STANDARD);
+    port = rig.gateway(store, null, ClientLimits.STANDARD);
   }
 
   @BeforeEach
@@ -213,8 +213,8 @@ class StorageTest {
   }
 
   @Test
-  void inAFullPoolClientsCanStillScanAndDelete(@TempDir Path folder) {
-    try (Rig small = Rig.embedded(folder, new Geometry(8 << 20, 16 << 20), 32 << 20)) {
+  void inAFullPoolClientsCanStillScanAndDelete(@TempDir Path directory) {
+    try (Rig small = Rig.embedded(directory, new LogSizes(8 << 20, 16 << 20), 32 << 20)) {
       Wire full = small.connect(small.gateway());
       fillHash(full, "hash", 200);
       for (int size : List.of(1 << 20, 1 << 16, 1 << 12)) {

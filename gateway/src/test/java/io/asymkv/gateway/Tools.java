@@ -20,14 +20,14 @@ final class Tools {
     }
   }
 
-  /** Runs a program in a folder until it succeeds, and returns all that it printed. */
-  static String run(Path folder, String input, String... command) throws Exception {
-    Path in = Files.writeString(folder.resolve("in"), input);
-    Path out = folder.resolve("out");
+  /** Runs a program in a directory until it succeeds, and returns all that it printed. */
+  static String run(Path directory, String input, String... command) throws Exception {
+    Path in = Files.writeString(directory.resolve("in"), input);
+    Path out = directory.resolve("out");
     Process process =
         start(
             new ProcessBuilder(command)
-                .directory(folder.toFile())
+                .directory(directory.toFile())
                 .redirectInput(in.toFile())
                 .redirectOutput(out.toFile())
                 .redirectErrorStream(true));

@@ -5,17 +5,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.Store;
 import io.asymkv.UnavailableException;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.cluster.Charter;
+import io.asymkv.backend.pool.PoolIdentity;
+import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
-import io.asymkv.mirror.admin.Formation;
+import io.asymkv.mirror.admin.ClusterBootstrap;
 import io.asymkv.mirror.node.NodeServer;
-import io.asymkv.mirror.tcp.TcpLine;
-import io.asymkv.mirror.wire.Message;
-import io.asymkv.mirror.wire.Peers;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.Peers;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -26,9 +26,9 @@ class BadInputTest extends ClusterScenario {
   @Test
   void aSecondNodeWithTheSameIdIsRefused() {
     cluster.form("n1");
-    assertThatThrownBy(() -> cluster.launch("n1", folder.resolve("twin"), ANY_PORT))
+    assertThatThrownBy(() -> cluster.launch("n1", directory.resolve("twin"), ANY_PORT))
         .hasMessageContainingAll("'n1' belongs to the node that is running", "another --id");
-    assertThatThrownBy(() -> cluster.launch("../n1", folder.resolve("twin"), ANY_PORT))
+    assertThatThrownBy(() -> cluster.launch("../n1", directory.resolve("twin"), ANY_PORT))
         .hasMessageContaining("cannot be a node's id");
     put(NEW);
   }
@@ -38,21 +38,21 @@ class BadInputTest extends ClusterScenario {
     cluster.form("n1");
     put(OLD);
     Address ours = cluster.node("n1").address();
-    try (TestCluster other = new TestCluster(folder.resolve("other")).form("n1")) {
+    try (TestCluster other = new TestCluster(directory.resolve("other")).form("n1")) {
       Address theirs = other.node("n1").address();
-      Message.Hello hello = new Message.Hello(cluster.admin().charter().id(), "n1");
+      Message.Hello hello = new Message.Hello(cluster.admin().config().id(), "n1");
       assertThatThrownBy(
               () ->
                   Peers.greet(
-                      TcpLine.network(Trust.NONE), theirs, hello, TestCluster.PATIENCE_NANOS))
+                      TcpOutbound.network(Trust.NONE), theirs, hello, TestCluster.PATIENCE_NANOS))
           .hasMessageContaining("is not of cluster");
 
       cluster.stop("n1");
       other.stop("n1");
-      assertThatThrownBy(() -> cluster.launch("n1", other.folder("n1"), ANY_PORT))
+      assertThatThrownBy(() -> cluster.launch("n1", other.directory("n1"), ANY_PORT))
           .hasMessageContainingAll("holds the pools of cluster", "Correct --cluster or --dir");
 
-      try (NodeServer usurper = other.launch("n1", other.folder("n1"), ours)) {
+      try (NodeServer usurper = other.launch("n1", other.directory("n1"), ours)) {
         other.awaitInSync("n1");
         assertThat(usurper.address()).isEqualTo(ours);
         assertThatThrownBy(() -> cluster.connect("timeout=4s"))
@@ -64,10 +64,11 @@ class BadInputTest extends ClusterScenario {
   }
 
   @Test
-  void aLonePoolIsNoNodesFolder() {
-    Path lone = folder.resolve("lone");
-    PoolFolder.open(
-            lone, blank -> Pool.format(blank, Identity.lone(Host.SYSTEM), TestCluster.SMALL_LOGS))
+  void aLonePoolIsNoNodesDirectory() {
+    Path lone = directory.resolve("lone");
+    PoolDirectory.open(
+            lone,
+            blank -> Pool.format(blank, PoolIdentity.lone(Host.SYSTEM), TestCluster.SMALL_LOGS))
         .close();
     assertThatThrownBy(() -> cluster.launch("n1", lone, ANY_PORT))
         .hasMessageContaining("holds a pool that is not this cluster's");
@@ -76,8 +77,8 @@ class BadInputTest extends ClusterScenario {
   @Test
   void tooFewNodesAMissingClusterAndAnAbsentZooKeeperNameTheRemedy() {
     cluster.start("n1");
-    Formation.Plan three = new Formation.Plan(1, 3, 2, 3, TestCluster.SMALL_LOGS);
-    assertThatThrownBy(() -> new Formation(cluster.admin()).form(three, 0, waiting -> {}))
+    ClusterBootstrap.Plan three = new ClusterBootstrap.Plan(1, 3, 2, 3, TestCluster.SMALL_LOGS);
+    assertThatThrownBy(() -> new ClusterBootstrap(cluster.admin()).form(three, 0, waiting -> {}))
         .hasMessageContainingAll("1 of 3 are running (n1)", "asymkv mirror", "--copies");
     assertThatThrownBy(cluster::connect).hasMessageContaining("asymkv init");
     assertThatThrownBy(() -> Store.connect("zk://127.0.0.1:1"))
@@ -92,9 +93,9 @@ class BadInputTest extends ClusterScenario {
   void formingAgainChangesNothing() {
     cluster.form("n1");
     put(OLD);
-    Charter charter = cluster.admin().charter();
+    ClusterConfig config = cluster.admin().config();
     cluster.form(4, 1, 1);
-    assertThat(cluster.admin().charter()).isEqualTo(charter);
+    assertThat(cluster.admin().config()).isEqualTo(config);
     assertThat(get()).isEqualTo(OLD);
   }
 }

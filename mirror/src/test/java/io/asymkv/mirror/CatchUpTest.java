@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.UnavailableException;
-import io.asymkv.cluster.Copy;
+import io.asymkv.cluster.CopyId;
 import io.asymkv.cluster.Placement;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
@@ -37,7 +37,7 @@ class CatchUpTest extends ClusterScenario {
   void aMirrorThatTheLogHasLeftBehindTakesAFullCopyUnderLoad() {
     cluster.form("n1", "n2", "n3");
     String mirror = cluster.mirrors().getFirst();
-    Copy old = cluster.copy(mirror).contents().copy();
+    CopyId old = cluster.copy(mirror).contents().copy();
     cluster.crash(mirror);
     Load load = new Load(cluster);
     Table table = cluster.connect().table("t");

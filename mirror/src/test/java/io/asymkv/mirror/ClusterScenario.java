@@ -2,7 +2,7 @@ package io.asymkv.mirror;
 
 import io.asymkv.Store;
 import io.asymkv.fabric.Request;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -19,12 +19,12 @@ abstract class ClusterScenario {
   static final byte[] OLD = Load.bytes("old");
   static final byte[] NEW = Load.bytes("new");
 
-  @TempDir Path folder;
+  @TempDir Path directory;
   TestCluster cluster;
 
   @BeforeEach
   final void startZooKeeper() {
-    cluster = new TestCluster(folder);
+    cluster = new TestCluster(directory);
   }
 
   @AfterEach
@@ -38,7 +38,7 @@ abstract class ClusterScenario {
         1,
         Request.Append.FIRST_TRY,
         payload,
-        Space.NONE,
+        Reservation.NONE,
         false,
         new long[0],
         Request.Condition.NONE);

@@ -4,9 +4,9 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.asymkv.cluster.CuratorRecords;
-import io.asymkv.cluster.Records;
-import io.asymkv.cluster.Records.Write;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cluster.MetadataStore.Write;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.host.Host;
@@ -42,10 +42,10 @@ class EnsembleTest {
   }
 
   /** Writes a record, and waits through elections until it can be read. */
-  private static void write(Records records, String path) {
+  private static void write(MetadataStore records, String path) {
     while (!Thread.currentThread().isInterrupted()) {
       try {
-        records.write(List.of(new Write(path, Records.ABSENT, new byte[1])));
+        records.write(List.of(new Write(path, MetadataStore.ABSENT, new byte[1])));
         if (records.read(path, null) != null) {
           return;
         }
@@ -56,7 +56,7 @@ class EnsembleTest {
   }
 
   @Test
-  void threeServersGoOnWithoutOne(@TempDir Path folder) throws IOException {
+  void threeServersGoOnWithoutOne(@TempDir Path directory) throws IOException {
     List<Integer> ports = freePorts(3 * SERVERS);
     List<String> peers =
         IntStream.range(0, SERVERS)
@@ -65,11 +65,12 @@ class EnsembleTest {
     List<ZooKeeperService> servers = new ArrayList<>();
     for (int id = 1; id <= SERVERS; id++) {
       Address listen = new Address("127.0.0.1", ports.get(id - 1));
-      servers.add(ZooKeeperService.inEnsemble(folder.resolve("z" + id), listen, id, peers, null));
+      servers.add(
+          ZooKeeperService.inEnsemble(directory.resolve("z" + id), listen, id, peers, null));
     }
     String all = servers.stream().map(s -> s.address().toString()).collect(Collectors.joining(","));
-    try (Records records =
-        new CuratorRecords(
+    try (MetadataStore records =
+        new CuratorMetadataStore(
             StoreUrl.parse("zk://" + all + "/test"), SECONDS.toNanos(2), Trust.NONE)) {
       write(records, "before");
       servers.removeLast().close();

@@ -7,13 +7,13 @@ import io.asymkv.OutcomeUnknownException;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.UnavailableException;
-import io.asymkv.cluster.Copy;
+import io.asymkv.cluster.CopyId;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.mirror.admin.Rescue;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.RetryingConnection;
+import io.asymkv.mirror.admin.ManualRecovery;
 import io.asymkv.mirror.admin.Status;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -66,7 +66,7 @@ class FailoverTest extends ClusterScenario {
     Table table = lonely.table("t");
     table.put(KEY, OLD);
     cluster.zooKeeperLink("client").cut();
-    Copy pool = cluster.copy(first).contents().copy();
+    CopyId pool = cluster.copy(first).contents().copy();
     long tail = cluster.copy(first).contents().opTail();
     cluster.peerLink(first).cut();
     CompletableFuture<Void> unheard = table.putAsync(KEY, Load.value(1, 5000));
@@ -196,7 +196,7 @@ class FailoverTest extends ClusterScenario {
     cluster.form(1, 2, 2);
     String primary = cluster.primary();
     String mirror = cluster.mirrors().getFirst();
-    Link link = cluster.link();
+    RetryingConnection link = cluster.link();
     Request.Append append = append(NEW);
     cluster.await("it is connected", () -> link.connect(TestCluster.patience()));
     cluster.peerLink(primary).cut();
@@ -207,7 +207,7 @@ class FailoverTest extends ClusterScenario {
     cluster.peerLink(primary).heal();
     cluster.start(primary);
     cluster.awaitNote(primary, "may lack its last writes");
-    new Rescue(cluster.admin()).force(0, primary);
+    new ManualRecovery(cluster.admin()).force(0, primary);
     cluster.awaitInSync(primary);
 
     Reply reply = null;

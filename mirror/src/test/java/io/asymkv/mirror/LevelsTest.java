@@ -16,9 +16,9 @@ import io.asymkv.format.Release;
 import io.asymkv.frontend.tcp.TcpFabric;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.admin.Upgrade;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
-import io.asymkv.mirror.wire.MessageCodec;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.MessageCodec;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -81,10 +81,10 @@ class LevelsTest extends ClusterScenario {
   }
 
   @Test
-  void aMemberThatIsDownHoldsItUpAndAFolderFromBeforeItFollows() {
+  void aMemberThatIsDownHoldsItUpAndADirectoryFromBeforeItFollows() {
     formAtLevelOne();
     cluster.stop("n3");
-    Runnable putBack = cluster.copyFolder("n3");
+    Runnable putBack = cluster.copyDirectory("n3");
     Upgrade upgrade = new Upgrade(cluster.admin());
     assertThatThrownBy(() -> upgrade.run(0)).hasMessageContaining("node n3 is down");
 
@@ -99,10 +99,10 @@ class LevelsTest extends ClusterScenario {
   }
 
   @Test
-  void aFolderOfANewerLevelIsRefusedWithBothReleasesAndLeftAlone() throws IOException {
+  void aDirectoryOfANewerLevelIsRefusedWithBothReleasesAndLeftAlone() throws IOException {
     cluster.form("n1");
     cluster.stop("n1");
-    Path file = cluster.folder("n1").resolve("cluster");
+    Path file = cluster.directory("n1").resolve("cluster");
     byte[] newer =
         new Encoder(32)
             .putRaw(Files.readAllBytes(file), 0, 4)
@@ -113,7 +113,7 @@ class LevelsTest extends ClusterScenario {
     Files.write(file, newer);
 
     assertThatThrownBy(
-            () -> cluster.launch("n1", cluster.folder("n1"), new Address("127.0.0.1", 0)))
+            () -> cluster.launch("n1", cluster.directory("n1"), new Address("127.0.0.1", 0)))
         .isInstanceOf(IncompatibleException.class)
         .hasMessageContainingAll("release 0.9.0", "release " + Release.CURRENT.version());
     assertThat(file).hasBinaryContent(newer);

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.DamageException;
 import io.asymkv.Store;
-import io.asymkv.cluster.Copy;
+import io.asymkv.cluster.CopyId;
 import io.asymkv.fabric.Reply;
 import io.asymkv.format.BlockImage;
-import io.asymkv.mirror.admin.Rescue;
-import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.admin.ManualRecovery;
+import io.asymkv.mirror.protocol.CopyReport;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
@@ -102,7 +102,7 @@ class RepairTest extends ClusterScenario {
     cluster.form("n1", "n2");
     logTheMark();
     String mirror = cluster.mirrors().getFirst();
-    Copy pool = cluster.copy(mirror).contents().copy();
+    CopyId pool = cluster.copy(mirror).contents().copy();
     cluster.stop(mirror);
     assertThat(flip(cluster.file(mirror, "op.log"))).isTrue();
 
@@ -167,7 +167,7 @@ class RepairTest extends ClusterScenario {
   void aCopyThatWaitsForALostOneCanBeForced() throws IOException {
     loseTheLastFlushOfN1("n2");
     startN1AndSeeItWait();
-    Rescue rescue = new Rescue(cluster.admin());
+    ManualRecovery rescue = new ManualRecovery(cluster.admin());
     assertThat(rescue.explainLoss(0, "n1")).contains("even if n2 comes back");
     rescue.force(0, "n1");
     cluster.awaitInSync("n1");
@@ -251,7 +251,7 @@ class RepairTest extends ClusterScenario {
 
     cluster.start(mirror);
     cluster.awaitInSync("n1", "n2");
-    Path aside = cluster.folder(mirror).resolve("partition-0.old");
+    Path aside = cluster.directory(mirror).resolve("partition-0.old");
     cluster.await("the old pool is deleted", () -> !Files.exists(aside));
     cluster.admin().switchOver(0, mirror, TestCluster.PATIENCE_NANOS);
     assertThat(get()).isEqualTo(OLD);

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.asymkv.UnavailableException;
 import io.asymkv.cluster.Placement;
-import io.asymkv.mirror.admin.Rescue;
+import io.asymkv.mirror.admin.ManualRecovery;
 import org.junit.jupiter.api.Test;
 
 class RescueTest extends ClusterScenario {
@@ -24,7 +24,7 @@ class RescueTest extends ClusterScenario {
   void withNoInSyncCopyThePartitionStaysDownUntilItIsForced() {
     String stale = leaveOneStale();
     String[] fresh = cluster.record().inSyncNodes().toArray(String[]::new);
-    Rescue rescue = new Rescue(cluster.admin());
+    ManualRecovery rescue = new ManualRecovery(cluster.admin());
     assertThatThrownBy(() -> rescue.force(0, stale)).hasMessageContaining("nothing needs forcing");
     cluster.crash(fresh);
     cluster.start(stale);
@@ -48,7 +48,7 @@ class RescueTest extends ClusterScenario {
     cluster.stopZooKeeper();
     cluster.wipe("zookeeper");
     cluster.startZooKeeper();
-    Rescue rescue = new Rescue(cluster.admin());
+    ManualRecovery rescue = new ManualRecovery(cluster.admin());
     cluster.await(
         "the command names the risk",
         () ->
@@ -70,7 +70,7 @@ class RescueTest extends ClusterScenario {
     cluster.stopZooKeeper();
     cluster.wipe("zookeeper");
     cluster.startZooKeeper();
-    Rescue rescue = new Rescue(cluster.admin());
+    ManualRecovery rescue = new ManualRecovery(cluster.admin());
     assertThatThrownBy(() -> cluster.form(1, 1, 1)).hasMessageContaining("rebuild-records");
     assertThatThrownBy(() -> rescue.rebuildRecords(false, 0))
         .isInstanceOf(UnavailableException.class);

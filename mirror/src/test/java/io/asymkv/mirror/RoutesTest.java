@@ -5,13 +5,13 @@ import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.asymkv.cluster.Charter;
-import io.asymkv.cluster.Copy;
-import io.asymkv.cluster.CuratorRecords;
-import io.asymkv.cluster.Ledger;
+import io.asymkv.cluster.ClusterConfig;
+import io.asymkv.cluster.ClusterMetadata;
+import io.asymkv.cluster.CopyId;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Request;
@@ -32,24 +32,24 @@ import org.junit.jupiter.api.io.TempDir;
 
 class RoutesTest {
   private static final String HOST = "127.0.0.1";
-  private static final Charter CHARTER = new Charter(1, 1, 2, 1, 0, 0, 1);
+  private static final ClusterConfig CONFIG = new ClusterConfig(1, 1, 2, 1, 0, 0, 1);
 
   @Test
   @Timeout(value = 3, unit = MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-  void aCallToASilentPrimaryEndsWhenAnotherTakesOver(@TempDir Path folder) throws IOException {
-    try (ZooKeeperService zooKeeper = ZooKeeperService.alone(folder, new Address(HOST, 0));
+  void aCallToASilentPrimaryEndsWhenAnotherTakesOver(@TempDir Path directory) throws IOException {
+    try (ZooKeeperService zooKeeper = ZooKeeperService.alone(directory, new Address(HOST, 0));
         ServerSocket frozen = new ServerSocket(0, 0, InetAddress.ofLiteral(HOST));
         ServerSocket heir = new ServerSocket(0, 0, InetAddress.ofLiteral(HOST))) {
       StoreUrl url = StoreUrl.parse("zk://" + zooKeeper.address() + "/routes?timeout=2m");
-      try (Records records = new CuratorRecords(url, MINUTES.toNanos(1), Trust.NONE)) {
-        Ledger ledger = new Ledger(records);
-        assertThat(ledger.awaitCharter(Host.SYSTEM, MINUTES.toNanos(2))).isNull();
-        ledger.write(ledger.charter().replacing(null, CHARTER));
-        appoint(ledger, "n1", frozen);
+      try (MetadataStore records = new CuratorMetadataStore(url, MINUTES.toNanos(1), Trust.NONE)) {
+        ClusterMetadata metadata = new ClusterMetadata(records);
+        assertThat(metadata.awaitConfig(Host.SYSTEM, MINUTES.toNanos(2))).isNull();
+        metadata.write(metadata.config().replacing(null, CONFIG));
+        appoint(metadata, "n1", frozen);
 
         try (Routes routes = new ClusterProvider().open(url, Trust.NONE);
             Fabric fabric = routes.connect(0, MINUTES.toNanos(1))) {
-          appoint(ledger, "n2", heir);
+          appoint(metadata, "n2", heir);
           assertThatThrownBy(() -> fabric.call(new Request.Hello(1, 0), DAYS.toNanos(1)))
               .isInstanceOf(IOException.class);
         }
@@ -57,14 +57,15 @@ class RoutesTest {
     }
   }
 
-  private static void appoint(Ledger ledger, String id, ServerSocket socket) throws IOException {
+  private static void appoint(ClusterMetadata metadata, String id, ServerSocket socket)
+      throws IOException {
     Address address = new Address(HOST, socket.getLocalPort());
     NodeRecord node = new NodeRecord(id, NodeRecord.Kind.BACKEND, 1, 1, address, address);
-    PartitionRecord record = PartitionRecord.first(List.of(id)).ledBy(new Copy(id, 1, false));
-    Ledger.Slot<PartitionRecord> slot = ledger.partition(CHARTER, 0);
+    PartitionRecord record = PartitionRecord.first(List.of(id)).ledBy(new CopyId(id, 1, false));
+    ClusterMetadata.Slot<PartitionRecord> slot = metadata.partition(CONFIG, 0);
     assertThat(
-            ledger.write(
-                ledger.node(id).replacing(null, node), slot.replacing(slot.read(), record)))
+            metadata.write(
+                metadata.node(id).replacing(null, node), slot.replacing(slot.read(), record)))
         .isTrue();
   }
 }

@@ -5,31 +5,31 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.Store;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.cluster.CuratorRecords;
-import io.asymkv.cluster.Ledger;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
+import io.asymkv.cluster.ClusterMetadata;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Address;
-import io.asymkv.fabric.Relay;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.StoreUrl;
+import io.asymkv.fabric.TcpProxy;
 import io.asymkv.format.Release;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.link.Peer;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.tcp.ClusterProvider;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Formation;
+import io.asymkv.mirror.admin.ClusterBootstrap;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.node.Node;
 import io.asymkv.mirror.node.NodeServer;
-import io.asymkv.mirror.tcp.TcpLine;
-import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.mirror.zookeeper.ZooKeeperService;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
@@ -56,22 +56,22 @@ import java.util.stream.Stream;
 final class TestCluster implements AutoCloseable {
   static final long PATIENCE_NANOS = SECONDS.toNanos(60);
   static final long LEASE_NANOS = MILLISECONDS.toNanos(1500);
-  static final Geometry SMALL_LOGS = new Geometry(1 << 20, 2 << 20);
+  static final LogSizes SMALL_LOGS = new LogSizes(1 << 20, 2 << 20);
   private static final Address ANY_PORT = new Address("127.0.0.1", 0);
 
-  private final Path folder;
+  private final Path directory;
   private final Map<String, NodeServer> nodes = new ConcurrentHashMap<>();
-  private final Map<String, Relay> toPeers = new ConcurrentHashMap<>();
-  private final Map<String, Relay> toZooKeeper = new ConcurrentHashMap<>();
+  private final Map<String, TcpProxy> toPeers = new ConcurrentHashMap<>();
+  private final Map<String, TcpProxy> toZooKeeper = new ConcurrentHashMap<>();
   private final List<Runnable> closers = new ArrayList<>();
-  private final Records records;
+  private final MetadataStore records;
   private final Admin admin;
   private ZooKeeperService zooKeeper;
 
-  TestCluster(Path folder) {
-    this.folder = folder;
-    records = new CuratorRecords(url("admin"), SECONDS.toNanos(2), Trust.NONE);
-    admin = new Admin(Host.SYSTEM, records, TcpLine.network(Trust.NONE));
+  TestCluster(Path directory) {
+    this.directory = directory;
+    records = new CuratorMetadataStore(url("admin"), SECONDS.toNanos(2), Trust.NONE);
+    admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(Trust.NONE));
     startZooKeeper();
   }
 
@@ -86,27 +86,27 @@ final class TestCluster implements AutoCloseable {
   }
 
   TestCluster form(int partitions, int copies, int minInSync, int level) {
-    Formation.Plan plan =
-        new Formation.Plan(partitions, copies, minInSync, nodes.size(), SMALL_LOGS, level);
-    new Formation(admin).form(plan, PATIENCE_NANOS, waiting -> {});
+    ClusterBootstrap.Plan plan =
+        new ClusterBootstrap.Plan(partitions, copies, minInSync, nodes.size(), SMALL_LOGS, level);
+    new ClusterBootstrap(admin).form(plan, PATIENCE_NANOS, waiting -> {});
     return this;
   }
 
   /** Starts ZooKeeper, on a new port each time, which the same URLs lead to. */
   void startZooKeeper() {
-    zooKeeper = ZooKeeperService.alone(folder.resolve("zookeeper"), ANY_PORT);
+    zooKeeper = ZooKeeperService.alone(directory.resolve("zookeeper"), ANY_PORT);
     toZooKeeper.values().forEach(relay -> relay.leadTo(zooKeeper.address()));
   }
 
   void stopZooKeeper() {
-    toZooKeeper.values().forEach(Relay::leadNowhere);
+    toZooKeeper.values().forEach(TcpProxy::leadNowhere);
     zooKeeper.close();
     zooKeeper = null;
   }
 
   /** The way from a node or a client to ZooKeeper. */
-  Relay zooKeeperLink(String who) {
-    Relay relay = toZooKeeper.computeIfAbsent(who, _ -> new Relay());
+  TcpProxy zooKeeperLink(String who) {
+    TcpProxy relay = toZooKeeper.computeIfAbsent(who, _ -> new TcpProxy());
     if (zooKeeper != null) {
       relay.leadTo(zooKeeper.address());
     }
@@ -114,8 +114,8 @@ final class TestCluster implements AutoCloseable {
   }
 
   /** The way from other nodes to a node. */
-  Relay peerLink(String id) {
-    return toPeers.computeIfAbsent(id, _ -> new Relay());
+  TcpProxy peerLink(String id) {
+    return toPeers.computeIfAbsent(id, _ -> new TcpProxy());
   }
 
   StoreUrl url(String who) {
@@ -124,10 +124,10 @@ final class TestCluster implements AutoCloseable {
 
   /** Starts nodes. {@code n1} and ids in b are back-ends, and ids in l are log-only. */
   void start(String... ids) {
-    inParallel(ids, id -> nodes.put(id, launch(id, folder(id), ANY_PORT)));
+    inParallel(ids, id -> nodes.put(id, launch(id, directory(id), ANY_PORT)));
   }
 
-  NodeServer launch(String id, Path nodeFolder, Address listen) {
+  NodeServer launch(String id, Path nodeDirectory, Address listen) {
     NodeRecord.Kind kind =
         id.equals("n1") || id.startsWith("b")
             ? NodeRecord.Kind.BACKEND
@@ -135,8 +135,8 @@ final class TestCluster implements AutoCloseable {
     NodeServer node =
         NodeServer.start(
             url(id),
-            new Node.Settings(id, kind, Growth.LARGEST_LIMIT_BYTES),
-            nodeFolder,
+            new Node.Settings(id, kind, DataGrowth.LARGEST_LIMIT_BYTES),
+            nodeDirectory,
             new NodeServer.Addresses(listen, null, peerLink(id).address()),
             LEASE_NANOS,
             Trust.NONE);
@@ -178,16 +178,16 @@ final class TestCluster implements AutoCloseable {
         .forEach(CompletableFuture::join);
   }
 
-  Path folder(String id) {
-    return folder.resolve(id);
+  Path directory(String id) {
+    return directory.resolve(id);
   }
 
   Path file(String id, String name) {
-    return folder(id).resolve("partition-0").resolve(name);
+    return directory(id).resolve("partition-0").resolve(name);
   }
 
   void wipe(String id) {
-    try (Stream<Path> paths = Files.walk(folder(id))) {
+    try (Stream<Path> paths = Files.walk(directory(id))) {
       for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(path);
       }
@@ -196,29 +196,29 @@ final class TestCluster implements AutoCloseable {
     }
   }
 
-  /** Copies a stopped node's folder, and returns what puts that copy back. */
-  Runnable copyFolder(String id) {
+  /** Copies a stopped node's directory, and returns what puts that copy back. */
+  Runnable copyDirectory(String id) {
     String name = id + "-" + UUID.randomUUID();
-    copyFolder(id, name);
+    copyDirectory(id, name);
     return () -> {
       wipe(id);
-      copyFolder(name, id);
+      copyDirectory(name, id);
     };
   }
 
-  /** Gives a stopped node, whose folder is gone, a copy of another folder. */
-  void copyFolder(String from, String to) {
-    try (Stream<Path> paths = Files.walk(folder(from))) {
+  /** Gives a stopped node, whose directory is gone, a copy of another directory. */
+  void copyDirectory(String from, String to) {
+    try (Stream<Path> paths = Files.walk(directory(from))) {
       for (Path path : paths.toList()) {
-        Files.copy(path, folder(to).resolve(folder(from).relativize(path)));
+        Files.copy(path, directory(to).resolve(directory(from).relativize(path)));
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  Ledger ledger() {
-    return new Ledger(records);
+  ClusterMetadata metadata() {
+    return new ClusterMetadata(records);
   }
 
   Admin admin() {
@@ -254,9 +254,9 @@ final class TestCluster implements AutoCloseable {
   }
 
   /** A bare connection to the primary, which is one client however often it reconnects. */
-  Link link() {
+  RetryingConnection link() {
     Routes routes = new ClusterProvider().open(url("client"), Trust.NONE);
-    Link link = new Link(new Peer(Host.SYSTEM, routes, 0));
+    RetryingConnection link = new RetryingConnection(new PartitionEndpoint(Host.SYSTEM, routes, 0));
     closers.addAll(List.of(link::close, routes::close));
     return link;
   }
@@ -336,8 +336,8 @@ final class TestCluster implements AutoCloseable {
       if (zooKeeper != null) {
         zooKeeper.close();
       }
-      toPeers.values().forEach(Relay::close);
-      toZooKeeper.values().forEach(Relay::close);
+      toPeers.values().forEach(TcpProxy::close);
+      toZooKeeper.values().forEach(TcpProxy::close);
     }
   }
 }

@@ -60,7 +60,8 @@ final class Endpoint implements AutoCloseable {
   /** An event of the connection manager, copied out. */
   record Event(EventType type, int status, RdmaCmId id, byte[] data) {}
 
-  private record Queues(RdmaCmId id, IbvQP pair, Completions sends, Completions receives) {}
+  private record Queues(
+      RdmaCmId id, IbvQP pair, CompletionPoller sends, CompletionPoller receives) {}
 
   private final BooleanSupplier otherDied;
   private final ReentrantReadWriteLock life = new ReentrantReadWriteLock();
@@ -133,8 +134,8 @@ final class Endpoint implements AutoCloseable {
 
   /** Gives an id its queues, and returns the parameters with which to connect or accept. */
   RdmaConnParam prepare(RdmaCmId id, Device device) throws IOException {
-    Completions sends = new Completions(device, SEND_DEPTH, resources);
-    Completions receives = new Completions(device, RECEIVE_DEPTH, resources);
+    CompletionPoller sends = new CompletionPoller(device, SEND_DEPTH, resources);
+    CompletionPoller receives = new CompletionPoller(device, RECEIVE_DEPTH, resources);
     IbvQPInitAttr attributes = new IbvQPInitAttr();
     attributes.setQp_type(IbvQP.IBV_QPT_RC);
     attributes.setSend_cq(sends.queue());

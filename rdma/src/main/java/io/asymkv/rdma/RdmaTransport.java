@@ -1,7 +1,7 @@
 package io.asymkv.rdma;
 
 import io.asymkv.IncompatibleException;
-import io.asymkv.fabric.Exposure;
+import io.asymkv.fabric.ExposedMemory;
 import io.asymkv.fabric.Transport;
 import io.asymkv.rdma.verbs.NativeProvider;
 import java.io.IOException;
@@ -35,14 +35,14 @@ public final class RdmaTransport implements Transport {
   }
 
   @Override
-  public Attachment attach(Control control, long patienceNanos) throws IOException {
+  public ClientEnd attach(Control control, long patienceNanos) throws IOException {
     NativeProvider.install();
-    return RdmaAttachment.connect(control, patienceNanos);
+    return RdmaClientEnd.connect(control, patienceNanos);
   }
 
   @Override
-  public Door open(Exposure exposure) {
+  public Acceptor open(ExposedMemory exposed) {
     NativeProvider.install();
-    return new RdmaDoor(exposure);
+    return new RdmaAcceptor(exposed);
   }
 }

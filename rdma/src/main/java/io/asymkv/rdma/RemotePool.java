@@ -5,7 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.util.Objects.requireNonNull;
 
 import com.ibm.disni.verbs.IbvSendWR;
-import io.asymkv.fabric.Bulletin;
+import io.asymkv.fabric.PublishedHeader;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Transport;
@@ -22,16 +22,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads a primary's data area by chains of RDMA READs. It is thread-safe.
  *
- * <p>A chain is the bulletin, the blocks, and the sequence number. A card may serve reads in any
- * order, so the first block and the sequence number are fenced. A read that is too large for one
- * chain takes several, which must all see the same sequence number.
+ * <p>A chain is the published header, the blocks, and the sequence number. A card may serve reads
+ * in any order, so the first block and the sequence number are fenced. A read that is too large for
+ * one chain takes several, which must all see the same sequence number.
  *
  * <pre>
- * in the staging memory:   0 bulletin   72 sequence number   80 blocks
+ * in the staging memory:   0 published header   72 sequence number   80 blocks
  * </pre>
  */
 final class RemotePool {
-  private static final int SEQUENCE_AT = Bulletin.BYTES;
+  private static final int SEQUENCE_AT = PublishedHeader.BYTES;
   private static final int BLOCKS_AT = SEQUENCE_AT + Long.BYTES;
 
   private final Endpoint endpoint;
@@ -66,7 +66,10 @@ final class RemotePool {
       extending.lock();
       try {
         if (offset >= knownBytes) {
-          add(Offer.decode(control.ask(Offer.request(regions.size()), patienceNanos)).data());
+          add(
+              ConnectionInfo.decode(
+                      control.ask(ConnectionInfo.request(regions.size()), patienceNanos))
+                  .data());
         }
       } finally {
         extending.unlock();
@@ -82,9 +85,9 @@ final class RemotePool {
       }
     }
     List<byte[]> blocks = new ArrayList<>(read.blocks().length);
-    Bulletin first = fetch(read, blocks, patienceNanos);
+    PublishedHeader first = fetch(read, blocks, patienceNanos);
     while (first != null && blocks.size() < read.blocks().length) {
-      Bulletin next = fetch(read, blocks, patienceNanos);
+      PublishedHeader next = fetch(read, blocks, patienceNanos);
       if (next == null || next.sequence() != first.sequence()) {
         return null;
       }
@@ -92,12 +95,15 @@ final class RemotePool {
     return first == null ? null : first.reply(blocks);
   }
 
-  /** Adds the next blocks that fit one chain, and returns their bulletin if it vouches for them. */
-  private @Nullable Bulletin fetch(Request.Read read, List<byte[]> blocks, long patienceNanos)
-      throws IOException {
+  /**
+   * Adds the next blocks that fit one chain, and returns their published header if it vouches for
+   * them.
+   */
+  private @Nullable PublishedHeader fetch(
+      Request.Read read, List<byte[]> blocks, long patienceNanos) throws IOException {
     long[] references = read.blocks();
     List<IbvSendWR> chain = new ArrayList<>();
-    chain.add(copy(Bulletin.OFFSET, 0, Bulletin.BYTES));
+    chain.add(copy(PublishedHeader.OFFSET, 0, PublishedHeader.BYTES));
     int at = BLOCKS_AT;
     for (int i = blocks.size();
         i < references.length && chain.size() < Endpoint.SEND_DEPTH - 1;
@@ -111,17 +117,17 @@ final class RemotePool {
     }
     int count = chain.size() - 1;
     if (count > 0) {
-      chain.add(copy(Bulletin.OFFSET, SEQUENCE_AT, Long.BYTES));
+      chain.add(copy(PublishedHeader.OFFSET, SEQUENCE_AT, Long.BYTES));
       chain.get(1).setSend_flags(IbvSendWR.IBV_SEND_FENCE);
       chain.getLast().setSend_flags(IbvSendWR.IBV_SEND_FENCE);
     }
-    return staging.<@Nullable Bulletin>use(
+    return staging.<@Nullable PublishedHeader>use(
         memory -> {
           endpoint.run(chain, patienceNanos);
-          Bulletin bulletin = Bulletin.load(memory, 0);
-          if (bulletin == null
-              || !bulletin.answers(read)
-              || (count > 0 && memory.get(JAVA_LONG, SEQUENCE_AT) != bulletin.sequence())) {
+          PublishedHeader published = PublishedHeader.load(memory, 0);
+          if (published == null
+              || !published.answers(read)
+              || (count > 0 && memory.get(JAVA_LONG, SEQUENCE_AT) != published.sequence())) {
             return null;
           }
           for (int i = 0, from = BLOCKS_AT; i < count; i++) {
@@ -131,7 +137,7 @@ final class RemotePool {
                     .toArray(JAVA_BYTE));
             from += blocks.getLast().length;
           }
-          return bulletin;
+          return published;
         });
   }
 

@@ -5,7 +5,7 @@ import io.asymkv.PositionLostException;
 import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -30,25 +30,29 @@ public final class Log {
 
   private final Ring ring;
   private final NewestRecords newest;
-  private final LongFunction<@Nullable LogRecord> spares;
+  private final LongFunction<@Nullable LogRecord> otherCopies;
   private final long recentBytes;
 
-  private final Guard guard = new Guard();
+  private final Mutex mutex = new Mutex();
   private final NavigableMap<Long, LogRecord> recent = new TreeMap<>();
   private volatile long start;
   private volatile long committed;
   private volatile long durable;
   private volatile long tail;
 
-  private final Guard flushing = new Guard();
+  private final Mutex flushing = new Mutex();
   private @Nullable RuntimeException flushFailure;
   private final LongAdder flushes = new LongAdder();
   private final LongAdder flushedRecords = new LongAdder();
 
-  Log(Ring ring, NewestRecords newest, LongFunction<@Nullable LogRecord> spares, LogMarks marks) {
+  Log(
+      Ring ring,
+      NewestRecords newest,
+      LongFunction<@Nullable LogRecord> otherCopies,
+      LogMarks marks) {
     this.ring = ring;
     this.newest = newest;
-    this.spares = spares;
+    this.otherCopies = otherCopies;
     this.recentBytes = Math.min(RECENT_BYTES, ring.span() / 8);
     this.start = marks.start();
     this.committed = marks.committed();
@@ -82,7 +86,7 @@ public final class Log {
 
   /** The position from which on records can be read without the medium. */
   public long oldestInMemory() {
-    return guard.get(() -> recent.isEmpty() ? tail : recent.firstKey());
+    return mutex.get(() -> recent.isEmpty() ? tail : recent.firstKey());
   }
 
   /** The most that can lie between the start and the tail. */
@@ -102,7 +106,7 @@ public final class Log {
 
   /** Queues a record that was made for the tail, stamped with this copy's own progress. */
   public void append(LogRecord record) {
-    guard.run(
+    mutex.run(
         () -> {
           if (record.position() != tail || record.end() - start > ring.span()) {
             throw new IllegalStateException(
@@ -132,7 +136,7 @@ public final class Log {
       // A second flush could succeed without the bytes that the first one lost.
       throw flushFailure;
     }
-    List<LogRecord> queued = guard.get(() -> List.copyOf(recent.tailMap(durable).values()));
+    List<LogRecord> queued = mutex.get(() -> List.copyOf(recent.tailMap(durable).values()));
     if (queued.isEmpty()) {
       // The caller served a primary that has been deposed since, and its records were cut off.
       return;
@@ -146,7 +150,7 @@ public final class Log {
           ring.persist(durable, end);
         });
     queued.forEach(newest::note);
-    guard.run(
+    mutex.run(
         () -> {
           durable = end;
           // A large record stays too, or each follower that waits for it would load its own copy.
@@ -167,7 +171,7 @@ public final class Log {
 
   /** Notes that the log is committed up to the end of a record, as far as this copy holds it. */
   public void commit(long position) {
-    guard.run(() -> committed = Math.max(committed, Math.min(position, durable)));
+    mutex.run(() -> committed = Math.max(committed, Math.min(position, durable)));
   }
 
   /**
@@ -182,7 +186,7 @@ public final class Log {
             throw new IllegalStateException("Cannot cut " + ring.name() + " at " + position);
           }
           newest.forget();
-          guard.run(
+          mutex.run(
               () -> {
                 recent.tailMap(position).clear();
                 durable = position;
@@ -216,7 +220,7 @@ public final class Log {
     Ring.Reader reader = null;
     for (long at = from; at < to; ) {
       long position = at;
-      LogRecord record = guard.get(() -> recent.get(position));
+      LogRecord record = mutex.get(() -> recent.get(position));
       if (record == null) {
         reader = reader == null ? ring.new Reader() : reader;
         record = reader.read(at);
@@ -239,12 +243,12 @@ public final class Log {
 
   /** Returns the record at a position if this copy has it undamaged, without asking any other. */
   public @Nullable LogRecord peek(long position) {
-    LogRecord inMemory = guard.get(() -> recent.get(position));
+    LogRecord inMemory = mutex.get(() -> recent.get(position));
     return inMemory != null || position >= durable ? inMemory : ring.new Reader().read(position);
   }
 
   private @Nullable LogRecord mend(long position) {
-    LogRecord spare = spares.apply(position);
+    LogRecord spare = otherCopies.apply(position);
     if (spare != null) {
       flushing.run(
           () -> {
@@ -258,7 +262,7 @@ public final class Log {
 
   /** Returns the start of the record that covers a position before the tail. */
   public long startOfRecordAt(long position) {
-    Long inMemory = guard.get(() -> recent.floorKey(position));
+    Long inMemory = mutex.get(() -> recent.floorKey(position));
     if (inMemory != null) {
       return inMemory;
     }
@@ -275,7 +279,7 @@ public final class Log {
 
   /** Copies a part of a durable record's payload, which lies after the start. */
   public void copyPayload(long position, byte[] target, int length) {
-    Map.Entry<Long, LogRecord> inMemory = guard.get(() -> recent.floorEntry(position));
+    Map.Entry<Long, LogRecord> inMemory = mutex.get(() -> recent.floorEntry(position));
     if (inMemory != null) {
       byte[] payload = inMemory.getValue().payload();
       long offset = position - inMemory.getKey() - LogRecord.HEADER_BYTES;

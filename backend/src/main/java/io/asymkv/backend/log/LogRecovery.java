@@ -35,7 +35,7 @@ public final class LogRecovery {
 
   private final Ring ring;
   private final LongToIntFunction epochAt;
-  private final LongFunction<@Nullable LogRecord> spares;
+  private final LongFunction<@Nullable LogRecord> otherCopies;
   private Ring.Reader reader;
   private long replayed;
   private String replayedInto = "";
@@ -47,8 +47,8 @@ public final class LogRecovery {
 
   /** The same, for a log that has other copies, which may have the record for a position. */
   public LogRecovery(
-      Medium medium, LongToIntFunction epochAt, LongFunction<@Nullable LogRecord> spares) {
-    this.spares = spares;
+      Medium medium, LongToIntFunction epochAt, LongFunction<@Nullable LogRecord> otherCopies) {
+    this.otherCopies = otherCopies;
     this.ring = new Ring(medium);
     this.reader = ring.new Reader();
     this.epochAt = epochAt;
@@ -97,11 +97,11 @@ public final class LogRecovery {
     }
     // What a killed process left in the caches is about to be relied on.
     ring.persist(marks.start(), end);
-    return new Log(ring, newest, spares, new LogMarks(marks.start(), committed, end));
+    return new Log(ring, newest, otherCopies, new LogMarks(marks.start(), committed, end));
   }
 
   private LogRecord mend(long position) {
-    LogRecord spare = spares.apply(position);
+    LogRecord spare = otherCopies.apply(position);
     if (spare == null) {
       throw position < replayed && isIntactButOld(position)
           ? MixedAges.of(ring.name(), replayedInto)

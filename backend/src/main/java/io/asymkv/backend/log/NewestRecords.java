@@ -2,7 +2,7 @@ package io.asymkv.backend.log;
 
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.format.LogRecord;
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 
@@ -22,7 +22,7 @@ final class NewestRecords {
   private record Positions(long onEarlierPage, long last) {}
 
   private final Ring ring;
-  private final Guard looking = new Guard();
+  private final Mutex looking = new Mutex();
   private volatile Positions newest = new Positions(NONE, NONE);
   private long atLastLook = NONE;
 

@@ -1,6 +1,6 @@
 package io.asymkv.backend.medium;
 
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.nio.ByteBuffer;
@@ -30,12 +30,12 @@ final class AppendFile implements Medium {
   private final PlainFile file;
   private volatile long size;
 
-  private final Guard writing = new Guard();
+  private final Mutex writing = new Mutex();
   private final ByteBuffer gathered = alignedBuffer();
   private long gatheredFrom;
   private boolean dirty;
 
-  private final Guard reading = new Guard();
+  private final Mutex reading = new Mutex();
   private final ByteBuffer bounce = alignedBuffer();
 
   AppendFile(Path path, MediumKind kind, Flushing flushing) throws IOException {

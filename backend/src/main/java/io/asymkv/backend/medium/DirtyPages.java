@@ -1,6 +1,6 @@
 package io.asymkv.backend.medium;
 
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.BitSet;
@@ -23,11 +23,11 @@ final class DirtyPages implements MappedMedium {
   private record Pages(int from, int to) {}
 
   private final MappedMedium medium;
-  private final Guard guard = new Guard();
+  private final Mutex mutex = new Mutex();
   private final BitSet dirty = new BitSet();
 
   /** Keeps a second caller from returning while the first is still writing their pages back. */
-  private final Guard persisting = new Guard();
+  private final Mutex persisting = new Mutex();
 
   private boolean flushedWhole;
 
@@ -41,7 +41,7 @@ final class DirtyPages implements MappedMedium {
   @Override
   public void store(long offset, byte[] source, int sourceOffset, int length) {
     medium.store(offset, source, sourceOffset, length);
-    guard.run(() -> dirty.set(pageAt(offset), pageAfter(offset + length)));
+    mutex.run(() -> dirty.set(pageAt(offset), pageAfter(offset + length)));
   }
 
   @Override
@@ -68,7 +68,7 @@ final class DirtyPages implements MappedMedium {
           if (failure != null) {
             throw failure;
           }
-          Pages portion = guard.get(() -> takePortion(first, end));
+          Pages portion = mutex.get(() -> takePortion(first, end));
           try {
             if (portion.to() > portion.from()) {
               long pages = (long) portion.to() - portion.from();

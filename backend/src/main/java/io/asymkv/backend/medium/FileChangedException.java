@@ -9,7 +9,7 @@ import java.io.UncheckedIOException;
 public final class FileChangedException extends UncheckedIOException {
   public static final String REMEDY =
       "Put the pool's own files back and restart it. If they are gone, restore a backup, or start a"
-          + " cluster's node on an empty folder.";
+          + " cluster's node on an empty directory.";
 
   private static final long serialVersionUID = 1L;
 

@@ -14,7 +14,7 @@ import java.util.Set;
  * <p>A file is looked up by its device number. Its path would mislead, as several mounts can share
  * one. The answers decide labels and warnings, and never whether something is flushed.
  *
- * @param root the folder that has {@code proc} and {@code sys}
+ * @param root the directory that has {@code proc} and {@code sys}
  */
 record Hardware(Path root) {
   static final Hardware SYSTEM = new Hardware(Path.of("/"));

@@ -1,6 +1,6 @@
 package io.asymkv.backend.medium;
 
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import io.asymkv.host.SharedArena;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -37,7 +37,7 @@ final class MappedFile implements MappedMedium {
   private final PlainFile file;
   private final OpenFile identity;
   private final SharedArena mappings = new SharedArena();
-  private final Guard growing = new Guard();
+  private final Mutex growing = new Mutex();
   private volatile List<MemorySegment> windows = List.of();
   private volatile long size;
 

@@ -66,11 +66,11 @@ public enum MediumKind {
     if (DaxDevice.isOne(path)) {
       return ofDevice(path, Hardware.SYSTEM);
     }
-    Path folder = path.toAbsolutePath();
-    while (!Files.exists(folder)) {
-      folder = requireNonNull(folder.getParent());
+    Path directory = path.toAbsolutePath();
+    while (!Files.exists(directory)) {
+      directory = requireNonNull(directory.getParent());
     }
-    Path probe = Files.createTempFile(folder, "asymkv-", ".probe");
+    Path probe = Files.createTempFile(directory, "asymkv-", ".probe");
     try {
       return under(Files.write(probe, new byte[Medium.PAGE_BYTES]));
     } finally {

@@ -31,7 +31,7 @@ final class PlainFile implements AutoCloseable {
     Set<OpenOption> options = new HashSet<>(List.of(more));
     Collections.addAll(options, StandardOpenOption.READ, StandardOpenOption.WRITE);
     this.path = path;
-    this.channel = AsynchronousFileChannel.open(path, options, new OnTheSpot());
+    this.channel = AsynchronousFileChannel.open(path, options, new SameThreadExecutor());
   }
 
   long size() {
@@ -111,7 +111,7 @@ final class PlainFile implements AutoCloseable {
   }
 
   /** Runs each task in the thread that submits it. */
-  private static final class OnTheSpot extends AbstractExecutorService {
+  private static final class SameThreadExecutor extends AbstractExecutorService {
     @Override
     public void execute(Runnable task) {
       task.run();

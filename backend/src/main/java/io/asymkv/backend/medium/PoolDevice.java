@@ -8,7 +8,7 @@ import io.asymkv.IncompatibleException;
 import io.asymkv.NoSpaceException;
 import io.asymkv.PoolInUseException;
 import io.asymkv.format.Sizes;
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
@@ -26,7 +26,7 @@ import java.util.function.Consumer;
  *
  * Each word of the table changes in one aligned store, which a power cut cannot tear. The state is
  * 0 until the pool is formatted and then the layout's version, so a creation that was cut short
- * starts over. Every medium has its label, with a checksum, as it has in a folder.
+ * starts over. Every medium has its label, with a checksum, as it has in a directory.
  */
 final class PoolDevice {
   private static final long MAGIC = 0x7864564b6d797341L;
@@ -57,7 +57,7 @@ final class PoolDevice {
     this.table = device.memory().asSlice(0, STARTS[0]);
   }
 
-  /** Locks a device and opens the pool on it, as {@link PoolFolder#open} does. */
+  /** Locks a device and opens the pool on it, as {@link PoolDirectory#open} does. */
   static Media open(Path path, Consumer<Media> format) throws IOException {
     DaxDevice device = new DaxDevice(path);
     try {
@@ -139,7 +139,7 @@ final class PoolDevice {
     private final int index;
     private final String name;
     private final MemorySegment share;
-    private final Guard growing = new Guard();
+    private final Mutex growing = new Mutex();
     private volatile long size;
 
     Part(int index, String role) {

@@ -12,12 +12,12 @@ import io.asymkv.format.Encoder;
  *     Release 1 keeps no marks, and drops this last field when it writes a checkpoint.
  */
 record Checkpoint(
-    Identity identity,
-    Term term,
+    PoolIdentity identity,
+    ServingState term,
     LogMarks opLog,
     LogMarks memLog,
     long stamp,
-    Image image,
+    DataState image,
     Outcomes outcomes,
     boolean dataMarked) {
 
@@ -28,28 +28,28 @@ record Checkpoint(
    * @param closedCleanly whether nothing was appended after this checkpoint
    * @param whole false while the data area is being filled in from another copy
    */
-  record Term(Epochs epochs, long leaseNanos, boolean closedCleanly, boolean whole) {
-    static final Term FIRST = new Term(Epochs.NONE, 0, true, true);
+  record ServingState(Epochs epochs, long leaseNanos, boolean closedCleanly, boolean whole) {
+    static final ServingState FIRST = new ServingState(Epochs.NONE, 0, true, true);
 
-    Term with(Epochs nextEpochs, long nextLeaseNanos, boolean closed) {
-      return new Term(nextEpochs, nextLeaseNanos, closed, whole);
+    ServingState with(Epochs nextEpochs, long nextLeaseNanos, boolean closed) {
+      return new ServingState(nextEpochs, nextLeaseNanos, closed, whole);
     }
   }
 
-  static Checkpoint first(Identity identity) {
+  static Checkpoint first(PoolIdentity identity) {
     return new Checkpoint(
         identity,
-        Term.FIRST,
+        ServingState.FIRST,
         LogMarks.EMPTY,
         LogMarks.EMPTY,
         0,
-        Image.EMPTY,
+        DataState.EMPTY,
         new Outcomes(),
         false);
   }
 
   /** The same image under another term, with the logs' progress as given. */
-  Checkpoint amended(Term next, LogMarks nextOpLog, LogMarks nextMemLog) {
+  Checkpoint amended(ServingState next, LogMarks nextOpLog, LogMarks nextMemLog) {
     return new Checkpoint(
         identity, next, nextOpLog, nextMemLog, stamp, image, outcomes, dataMarked);
   }
@@ -68,12 +68,12 @@ record Checkpoint(
 
   static Checkpoint decode(Decoder in) {
     return new Checkpoint(
-        Identity.decode(in),
-        new Term(Epochs.decode(in), in.getLong(), in.getBoolean(), in.getBoolean()),
+        PoolIdentity.decode(in),
+        new ServingState(Epochs.decode(in), in.getLong(), in.getBoolean(), in.getBoolean()),
         LogMarks.decode(in),
         LogMarks.decode(in),
         in.getLong(),
-        Image.decode(in),
+        DataState.decode(in),
         Outcomes.decode(in),
         in.remaining() > 0 && in.getBoolean());
   }

@@ -3,7 +3,7 @@ package io.asymkv.backend.pool;
 import io.asymkv.DamageException;
 import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.Medium;
-import io.asymkv.backend.pool.Checkpoint.Term;
+import io.asymkv.backend.pool.Checkpoint.ServingState;
 import io.asymkv.format.Bytes;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
@@ -43,14 +43,14 @@ final class CheckpointSlots {
   /** No whole checkpoint in the slots has a lower serial. */
   private volatile long oldestSerial;
 
-  private volatile Term term = Term.FIRST;
+  private volatile ServingState term = ServingState.FIRST;
 
   CheckpointSlots(List<Medium> slots) {
     this.slots = slots;
   }
 
   /** The term of the last checkpoint that was read or written. Any thread may ask. */
-  Term term() {
+  ServingState term() {
     return term;
   }
 

@@ -5,9 +5,9 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.log.LogMarks;
 import io.asymkv.backend.medium.Medium;
-import io.asymkv.backend.pool.Checkpoint.Term;
-import io.asymkv.host.Guard;
+import io.asymkv.backend.pool.Checkpoint.ServingState;
 import io.asymkv.host.Host;
+import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import java.util.function.UnaryOperator;
 
@@ -22,19 +22,19 @@ final class Checkpointer {
 
   private final Host host;
   private final CheckpointSlots slots;
-  private final Identity identity;
+  private final PoolIdentity identity;
   private final Medium data;
   private final OpLog opLog;
   private final Log memLog;
   private final Replayer replayer;
-  private final Guard replaying;
+  private final Mutex replaying;
   private final Runnable requireHealth;
 
   /** Held for the whole of a checkpoint. */
-  private final Guard taking = new Guard();
+  private final Mutex taking = new Mutex();
 
   /** Held while the slots, and the logs' starts or ends with them, change. */
-  private final Guard writing = new Guard();
+  private final Mutex writing = new Mutex();
 
   private volatile boolean roomWanted;
   private volatile boolean awaited;
@@ -48,12 +48,12 @@ final class Checkpointer {
   Checkpointer(
       Host host,
       CheckpointSlots slots,
-      Identity identity,
+      PoolIdentity identity,
       Medium data,
       OpLog opLog,
       Log memLog,
       Replayer replayer,
-      Guard replaying,
+      Mutex replaying,
       Runnable requireHealth) {
     this.host = host;
     this.slots = slots;
@@ -106,7 +106,7 @@ final class Checkpointer {
   }
 
   /** Takes a checkpoint, with a change of the term, and frees the log space before it. */
-  void take(UnaryOperator<Term> change) {
+  void take(UnaryOperator<ServingState> change) {
     awaited = true;
     try {
       take(change, () -> {});
@@ -115,7 +115,7 @@ final class Checkpointer {
     }
   }
 
-  private void take(UnaryOperator<Term> change, Runnable betweenPortions) {
+  private void take(UnaryOperator<ServingState> change, Runnable betweenPortions) {
     taking.run(
         () -> {
           requireHealth.run();
@@ -125,7 +125,7 @@ final class Checkpointer {
         });
   }
 
-  private void write(Checkpoint flushed, Term term) {
+  private void write(Checkpoint flushed, ServingState term) {
     requireHealth.run();
     long opStart = flushed.opLog().start();
     long memStart = flushed.memLog().start();
@@ -165,7 +165,7 @@ final class Checkpointer {
           requireHealth.run();
           LogMarks ops = marksUnder(history, LogKind.OP, opLog.log());
           LogMarks transactions = marksUnder(history, LogKind.MEM, memLog);
-          Term next = slots.term().with(history, leaseNanos, false);
+          ServingState next = slots.term().with(history, leaseNanos, false);
           slots.write(slots.read().amended(next, ops, transactions));
           if (transactions.durable() < memLog.tail()) {
             memLog.cut(transactions.durable());

@@ -6,8 +6,8 @@ import io.asymkv.backend.log.LogRecovery;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.pool.Outcomes.Outcome;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.Space;
-import io.asymkv.host.Guard;
+import io.asymkv.format.Reservation;
+import io.asymkv.host.Mutex;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.LongFunction;
@@ -22,30 +22,30 @@ public final class OpLog {
   public record Commit(long position, long stamp) {}
 
   /** A record without its payload. */
-  private record Summary(Outcome outcome, long end, boolean hasWrites, Space space) {}
+  private record Summary(Outcome outcome, long end, boolean hasWrites, Reservation space) {}
 
-  private final Guard guard = new Guard();
+  private final Mutex mutex = new Mutex();
   private final Deque<Summary> uncommitted = new ArrayDeque<>();
   private final Deque<Summary> unfolded = new ArrayDeque<>();
   private final Outcomes outcomes;
-  private final BulletinBoard board;
+  private final HeaderPublisher publisher;
   private final Log log;
   private long folded;
-  private volatile Space reserved = Space.NONE;
+  private volatile Reservation reserved = Reservation.NONE;
   private volatile Commit commit;
 
   /** Recovers the log from a checkpoint on. */
   OpLog(
       Medium medium,
       Checkpoint checkpoint,
-      BulletinBoard board,
-      LongFunction<@Nullable LogRecord> spares) {
-    this.board = board;
+      HeaderPublisher publisher,
+      LongFunction<@Nullable LogRecord> otherCopies) {
+    this.publisher = publisher;
     outcomes = checkpoint.outcomes();
     commit = new Commit(checkpoint.opLog().start(), checkpoint.stamp());
-    board.committed(commit);
+    publisher.committed(commit);
     log =
-        new LogRecovery(medium, checkpoint.term().epochs()::atOpPosition, spares)
+        new LogRecovery(medium, checkpoint.term().epochs()::atOpPosition, otherCopies)
             .recover(checkpoint.opLog(), checkpoint.term().closedCleanly(), this::note);
     commit(log.committed());
     fold(checkpoint.image().folded());
@@ -57,7 +57,7 @@ public final class OpLog {
   }
 
   public void append(LogRecord record) {
-    guard.run(
+    mutex.run(
         () -> {
           log.append(record);
           note(record);
@@ -78,7 +78,7 @@ public final class OpLog {
 
   /** See {@link Log#cut}. */
   void cut(long position) {
-    guard.run(
+    mutex.run(
         () -> {
           log.cut(position);
           uncommitted.removeIf(record -> record.end() > position);
@@ -93,7 +93,7 @@ public final class OpLog {
     if (Math.min(position, log.durable()) <= commit.position()) {
       return;
     }
-    guard.run(
+    mutex.run(
         () -> {
           long limit = Math.min(position, log.durable());
           Commit next = commit;
@@ -104,7 +104,7 @@ public final class OpLog {
             }
             next = new Commit(record.end(), Math.max(next.stamp(), record.outcome().time()));
           }
-          board.committed(next);
+          publisher.committed(next);
           log.commit(next.position());
           commit = next;
         });
@@ -118,7 +118,7 @@ public final class OpLog {
   void fold(long position) {
     // Only committed records are folded, which a recovering copy may learn in no other way.
     commit(position);
-    guard.run(
+    mutex.run(
         () -> {
           folded = position;
           while (!unfolded.isEmpty() && unfolded.getFirst().end() <= folded) {
@@ -129,7 +129,7 @@ public final class OpLog {
 
   /** The start of the first committed record with unfolded writes, or else the committed end. */
   public long unfoldedFrom() {
-    return guard.get(
+    return mutex.get(
         () ->
             unfolded.isEmpty()
                 ? commit.position()
@@ -142,7 +142,7 @@ public final class OpLog {
    * @throws PositionLostException if a later image has taken its place
    */
   public long unfoldedFrom(long imageFolded) {
-    return guard.get(
+    return mutex.get(
         () -> {
           if (imageFolded != folded) {
             throw new PositionLostException("A replay has overtaken the read.");
@@ -152,21 +152,21 @@ public final class OpLog {
   }
 
   /** The space that the unfolded records have declared. */
-  public Space reserved() {
+  public Reservation reserved() {
     return reserved;
   }
 
   /** A client's last committed append, unless it has none or has been forgotten. */
   public @Nullable Outcome lastOutcome(long client) {
-    return guard.get(() -> outcomes.last(client));
+    return mutex.get(() -> outcomes.last(client));
   }
 
   /** Whether an append from that position on may be missing from {@link #lastOutcome}. */
   public boolean hasForgottenSince(long position) {
-    return guard.get(() -> outcomes.hasForgottenSince(position));
+    return mutex.get(() -> outcomes.hasForgottenSince(position));
   }
 
   Outcomes copyOutcomes() {
-    return guard.get(outcomes::copy);
+    return mutex.get(outcomes::copy);
   }
 }

@@ -8,13 +8,13 @@ import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.medium.MediumKind;
-import io.asymkv.backend.pool.Checkpoint.Term;
+import io.asymkv.backend.pool.Checkpoint.ServingState;
 import io.asymkv.format.BlockRef;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
 import io.asymkv.format.Release;
-import io.asymkv.host.Guard;
 import io.asymkv.host.Host;
+import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
 import java.io.UncheckedIOException;
@@ -40,19 +40,19 @@ public final class Pool implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Pool.class.getName());
 
   private final Media media;
-  private final Identity identity;
+  private final PoolIdentity identity;
   private final OpLog opLog;
   private final Log memLog;
   private final Replayer replayer;
-  private final BulletinBoard board;
-  private final Growth growth;
+  private final HeaderPublisher publisher;
+  private final DataGrowth growth;
   private final ReplayMarks marks;
   private final FileWatch watch;
   private final Worker watchWorker;
   private final Worker replayWorker;
   private final Worker checkpointWorker;
   private final Worker growthWorker;
-  private final Guard replaying = new Guard();
+  private final Mutex replaying = new Mutex();
   private final CheckpointSlots slots;
   private final Checkpointer checkpointer;
 
@@ -61,13 +61,13 @@ public final class Pool implements AutoCloseable {
   private volatile int level;
 
   /** Makes a pool of the newest level on empty media. */
-  public static void format(Media media, Identity identity, Geometry geometry) {
-    format(media, identity, geometry, Release.CURRENT.level());
+  public static void format(Media media, PoolIdentity identity, LogSizes logSizes) {
+    format(media, identity, logSizes, Release.CURRENT.level());
   }
 
-  public static void format(Media media, Identity identity, Geometry geometry, int level) {
-    Label.write(media.opLog(), Label.OP_LOG, identity.pool(), geometry.opLogBytes());
-    Label.write(media.memLog(), Label.MEM_LOG, identity.pool(), geometry.memLogBytes());
+  public static void format(Media media, PoolIdentity identity, LogSizes logSizes, int level) {
+    Label.write(media.opLog(), Label.OP_LOG, identity.pool(), logSizes.opLogBytes());
+    Label.write(media.memLog(), Label.MEM_LOG, identity.pool(), logSizes.memLogBytes());
     Label.write(media.data(), Label.DATA, identity.pool(), 16L << 20);
     Label.raise(media.data(), level);
     for (Medium slot : media.checkpoints()) {
@@ -83,13 +83,13 @@ public final class Pool implements AutoCloseable {
    * @param limitBytes the size that the data area may grow to
    */
   public static Pool open(Host host, Media media, long limitBytes) {
-    return open(host, media, limitBytes, Spares.NONE);
+    return open(host, media, limitBytes, RecordSource.NONE);
   }
 
   /** The same, for a pool that can mend its logs from other copies, now and later. */
-  public static Pool open(Host host, Media media, long limitBytes, Spares spares) {
+  public static Pool open(Host host, Media media, long limitBytes, RecordSource otherCopies) {
     try {
-      Pool pool = new Pool(host, media, limitBytes, spares);
+      Pool pool = new Pool(host, media, limitBytes, otherCopies);
       pool.replayCommitted();
       pool.startWorkers();
       return pool;
@@ -99,7 +99,7 @@ public final class Pool implements AutoCloseable {
     }
   }
 
-  private Pool(Host host, Media media, long limitBytes, Spares spares) {
+  private Pool(Host host, Media media, long limitBytes, RecordSource otherCopies) {
     this.media = media;
     long id = Label.verifyAll(media);
     level = Label.level(media.data());
@@ -113,12 +113,13 @@ public final class Pool implements AutoCloseable {
     watchWorker = new Worker(host);
     marks = new ReplayMarks(media.data(), watchWorker::wake);
     marks.requireAsNewAs(checkpoint);
-    board = new BulletinBoard(media.data(), marks, checkpoint.image());
-    opLog = new OpLog(media.opLog(), checkpoint, board, sparesOf(LogKind.OP, spares));
-    memLog = recoverMemLog(checkpoint, spares);
+    publisher = new HeaderPublisher(media.data(), marks, checkpoint.image());
+    opLog = new OpLog(media.opLog(), checkpoint, publisher, otherCopiesOf(LogKind.OP, otherCopies));
+    memLog = recoverMemLog(checkpoint, otherCopies);
     marks.start(checkpoint.image());
     watch = new FileWatch(media.ownership(), marks, slots, List.of(opLog.log(), memLog));
-    replayer = new Replayer(host, media.data(), marks, opLog, memLog, checkpoint.image(), board);
+    replayer =
+        new Replayer(host, media.data(), marks, opLog, memLog, checkpoint.image(), publisher);
     checkpointer =
         new Checkpointer(
             host,
@@ -133,26 +134,26 @@ public final class Pool implements AutoCloseable {
     replayWorker = new Worker(host);
     checkpointWorker = new Worker(host);
     growthWorker = new Worker(host);
-    growth = new Growth(host, media.data(), limitBytes, growthWorker);
+    growth = new DataGrowth(host, media.data(), limitBytes, growthWorker);
   }
 
   /** The data area vouches for the transactions that it has seen. */
-  private Log recoverMemLog(Checkpoint checkpoint, Spares spares) {
-    LongFunction<@Nullable LogRecord> others = sparesOf(LogKind.MEM, spares);
+  private Log recoverMemLog(Checkpoint checkpoint, RecordSource otherCopies) {
+    LongFunction<@Nullable LogRecord> others = otherCopiesOf(LogKind.MEM, otherCopies);
     return new LogRecovery(media.memLog(), epochs()::atMemPosition, others)
         .expecting(marks.newest(), media.data().name())
         .recover(
             checkpoint.memLog(), checkpoint.term().closedCleanly(), this::requireFoldedRecords);
   }
 
-  private LongFunction<@Nullable LogRecord> sparesOf(LogKind log, Spares spares) {
-    return position -> spares.fetch(log, position, log.epochAt(epochs(), position));
+  private LongFunction<@Nullable LogRecord> otherCopiesOf(LogKind log, RecordSource otherCopies) {
+    return position -> otherCopies.fetch(log, position, log.epochAt(epochs(), position));
   }
 
   /** A transaction vouches for the records that it folds, as those were durable before it. */
   private void requireFoldedRecords(LogRecord record) {
-    if (record.type() == LogRecord.Type.TRANSACTION
-        && new MemTransaction(record.payload()).folded() > opLog.log().tail()) {
+    if (record.type() == LogRecord.Type.FOLD
+        && new FoldRecord(record.payload()).folded() > opLog.log().tail()) {
       throw opLog.log().damageAt(opLog.log().tail());
     }
   }
@@ -164,7 +165,7 @@ public final class Pool implements AutoCloseable {
     watchWorker.start("asymkv-watch", watch::step, this::fail);
   }
 
-  public Identity identity() {
+  public PoolIdentity identity() {
     return identity;
   }
 
@@ -204,15 +205,15 @@ public final class Pool implements AutoCloseable {
     return replayer;
   }
 
-  public BulletinBoard board() {
-    return board;
+  public HeaderPublisher publisher() {
+    return publisher;
   }
 
   public MediumKind medium() {
     return media.kind();
   }
 
-  public Growth growth() {
+  public DataGrowth growth() {
     return growth;
   }
 
@@ -246,14 +247,17 @@ public final class Pool implements AutoCloseable {
     checkpointer.adopt(history, leaseNanos);
   }
 
-  /** Whether the data area is complete. That of a pool grown from a {@link Seed} is not at once. */
+  /**
+   * Whether the data area is complete. That of a pool grown from a {@link FullCopyStart} is not at
+   * once.
+   */
   public boolean isWhole() {
     return slots.term().whole();
   }
 
   /** Durably notes that the data area has been filled in. */
   public void markWhole() {
-    checkpointer.take(term -> new Term(term.epochs(), term.leaseNanos(), false, true));
+    checkpointer.take(term -> new ServingState(term.epochs(), term.leaseNanos(), false, true));
   }
 
   /** The data area, for copying and mending. Store only {@linkplain #betweenReplays in a pause}. */
@@ -387,6 +391,6 @@ public final class Pool implements AutoCloseable {
     onProgress = () -> {};
     checkpointer.hurry();
     List.of(watchWorker, growthWorker, replayWorker, checkpointWorker).forEach(Worker::stop);
-    board.close();
+    publisher.close();
   }
 }

@@ -4,7 +4,7 @@ import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.medium.MixedAges;
 import io.asymkv.format.Bytes;
-import io.asymkv.host.Guard;
+import io.asymkv.host.Mutex;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -42,7 +42,7 @@ final class ReplayMarks {
   private final Runnable onOverwritten;
 
   /** Held while the data area and {@link #expected} may rightly differ. */
-  private final Guard storing = new Guard();
+  private final Mutex storing = new Mutex();
 
   private volatile byte[] expected;
   private volatile boolean overwritten;
@@ -72,7 +72,7 @@ final class ReplayMarks {
   }
 
   /** Marks a recovered data area, which release 1 or a full copy may have left unmarked. */
-  void start(Image image) {
+  void start(DataState image) {
     begin(image.replayed());
     finish(image.replayed());
   }

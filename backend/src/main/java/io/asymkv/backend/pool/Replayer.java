@@ -4,8 +4,8 @@ import io.asymkv.backend.log.Log;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.fabric.Reply.Replay;
 import io.asymkv.format.BlockRef;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
 import io.asymkv.host.Courtesy;
 import io.asymkv.host.Host;
 import java.lang.invoke.VarHandle;
@@ -36,14 +36,14 @@ public final class Replayer {
    * @param next the mem-log position of the next record to replay
    * @param history the last replays, oldest first
    */
-  public record State(Image image, long next, List<Replay> history) {}
+  public record State(DataState image, long next, List<Replay> history) {}
 
   private final Host host;
   private final Medium data;
   private final ReplayMarks marks;
   private final OpLog opLog;
   private final Log memLog;
-  private final BulletinBoard board;
+  private final HeaderPublisher publisher;
   private final byte[] scratch = new byte[BlockRef.classCapacity(BlockRef.LARGEST_CLASS)];
   private final AtomicLong sequence = new AtomicLong();
   private volatile State state;
@@ -54,10 +54,10 @@ public final class Replayer {
       ReplayMarks marks,
       OpLog opLog,
       Log memLog,
-      Image image,
-      BulletinBoard board) {
+      DataState image,
+      HeaderPublisher publisher) {
     this.host = host;
-    this.board = board;
+    this.publisher = publisher;
     this.data = data;
     this.marks = marks;
     this.opLog = opLog;
@@ -100,23 +100,23 @@ public final class Replayer {
       return false;
     }
     LogRecord record = memLog.read(before.next(), memLog.committed(), 0).getFirst();
-    if (record.type() != LogRecord.Type.TRANSACTION) {
+    if (record.type() != LogRecord.Type.FOLD) {
       state = new State(before.image(), record.end(), before.history());
       return true;
     }
-    MemTransaction transaction = new MemTransaction(record.payload());
+    FoldRecord transaction = new FoldRecord(record.payload());
     Preparation prepared = new Preparation(before.image());
     transaction.visit(prepared);
-    Image image = prepared.imageAfter(transaction, record.end());
+    DataState image = prepared.imageAfter(transaction, record.end());
     Replay replay = new Replay(before.image().replayed(), record.end(), prepared.sortedBlocks());
 
     marks.begin(record.end());
-    board.beginReplay();
+    publisher.beginReplay();
     sequence.incrementAndGet();
     VarHandle.storeStoreFence();
     transaction.visit(new Stores());
     opLog.fold(image.folded());
-    board.endReplay(image);
+    publisher.endReplay(image);
     state = new State(image, record.end(), with(before.history(), replay));
     sequence.incrementAndGet();
     marks.finish(record.end());
@@ -134,14 +134,14 @@ public final class Replayer {
   }
 
   /** The first pass, which readers need not wait for: all that changes no byte of a block. */
-  private final class Preparation implements MemTransaction.Visitor {
-    private final Image before;
+  private final class Preparation implements FoldRecord.Visitor {
+    private final DataState before;
     private final LongStream.Builder blocks = LongStream.builder();
     private final Map<String, byte[]> bindings = new HashMap<>();
     private @Nullable BitSet slabs;
     private final Courtesy courtesy = new Courtesy(host);
 
-    Preparation(Image before) {
+    Preparation(DataState before) {
       this.before = before;
     }
 
@@ -198,8 +198,8 @@ public final class Replayer {
       return blocks.build().sorted().toArray();
     }
 
-    Image imageAfter(MemTransaction transaction, long end) {
-      return new Image(
+    DataState imageAfter(FoldRecord transaction, long end) {
+      return new DataState(
           end,
           transaction.folded(),
           transaction.liveBytes(),
@@ -211,7 +211,7 @@ public final class Replayer {
   }
 
   /** The second pass. */
-  private final class Stores implements MemTransaction.Visitor {
+  private final class Stores implements FoldRecord.Visitor {
     @Override
     public void store(long address, byte[] source, int sourceOffset, int length) {
       data.store(address, source, sourceOffset, length);

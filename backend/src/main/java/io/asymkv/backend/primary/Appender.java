@@ -5,9 +5,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.fabric.Request;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import io.asymkv.host.Host;
 
 /**
@@ -27,7 +27,7 @@ final class Appender {
   private final long baseNanos;
 
   private long writesEnd;
-  private long transactionsEnd;
+  private long foldsEnd;
   private long newestStamp;
 
   Appender(Host host, Pool pool, long wallMillis) {
@@ -38,7 +38,7 @@ final class Appender {
     this.baseMillis = Math.max(wallMillis, newestStamp);
     this.baseNanos = host.nanoTime();
     this.writesEnd = pool.opLog().log().tail();
-    this.transactionsEnd = pool.replayer().state().image().replayed();
+    this.foldsEnd = pool.replayer().state().image().replayed();
   }
 
   int epoch() {
@@ -57,7 +57,7 @@ final class Appender {
 
   /** Whether every transaction so far is in the data area. */
   boolean isReplayed() {
-    return pool.replayer().state().image().replayed() == transactionsEnd;
+    return pool.replayer().state().image().replayed() == foldsEnd;
   }
 
   /** The time of the last record in the op log, which may not be committed yet. */
@@ -85,10 +85,10 @@ final class Appender {
     return record;
   }
 
-  void appendTransaction(long client, long fence, MemTransaction transaction) {
+  void appendFold(long client, long token, FoldRecord transaction) {
     pool.appendToMemLog(
-        next(pool.memLog(), LogRecord.Type.TRANSACTION, client, fence, transaction.payload()));
-    transactionsEnd = pool.memLog().tail();
+        next(pool.memLog(), LogRecord.Type.FOLD, client, token, transaction.payload()));
+    foldsEnd = pool.memLog().tail();
   }
 
   /** Adds a seal to the op log, or asks for room if there is none. */
@@ -108,7 +108,7 @@ final class Appender {
       sealOpLog();
     }
     Log memLog = pool.memLog();
-    if (endsUnsealed(memLog, transactionsEnd) && memLog.hasRoom(LogRecord.Type.SEAL, 0)) {
+    if (endsUnsealed(memLog, foldsEnd) && memLog.hasRoom(LogRecord.Type.SEAL, 0)) {
       pool.appendToMemLog(next(memLog, LogRecord.Type.SEAL, 0, 0, EMPTY));
     }
   }
@@ -119,6 +119,6 @@ final class Appender {
 
   private LogRecord next(Log log, LogRecord.Type type, long client, long sequence, byte[] payload) {
     return new LogRecord(
-        log.tail(), epoch, type, 0, 0, time(), client, sequence, Space.NONE, payload);
+        log.tail(), epoch, type, 0, 0, time(), client, sequence, Reservation.NONE, payload);
   }
 }

@@ -3,8 +3,8 @@ package io.asymkv.backend.primary;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.fabric.Reply;
-import io.asymkv.fabric.Reply.Duty;
-import io.asymkv.fabric.Reply.Standing;
+import io.asymkv.fabric.Reply.LeaseGrant;
+import io.asymkv.fabric.Reply.LockDuty;
 import io.asymkv.fabric.Request;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -85,7 +85,7 @@ final class Leases {
     return false;
   }
 
-  Task renew(Session session, Request.Renew request, long arrival) {
+  QueuedRequest renew(Session session, Request.Renew request, long arrival) {
     session.confirmed = Math.max(session.confirmed, request.seen());
     session.folds = request.folds();
     if (resigning && session.confirmed > session.lastLeaseSerial) {
@@ -99,10 +99,10 @@ final class Leases {
       session.leaseUntil = arrival + leaseNanos;
       leased.add(session);
     }
-    return new Task() {
+    return new QueuedRequest() {
       @Override
       public @Nullable Reply attempt(Round round) {
-        Standing told = session.told;
+        LeaseGrant told = session.told;
         boolean same =
             told != null
                 && told.serial() == request.seen()
@@ -119,30 +119,32 @@ final class Leases {
     };
   }
 
-  private Standing tell(Session session, long waitedNanos) {
+  private LeaseGrant tell(Session session, long waitedNanos) {
     boolean grants = session.leased && !resigning;
-    long nanos = grants ? Math.clamp(waitedNanos + replication.authorityNanos(), 1, leaseNanos) : 0;
-    Standing standing =
-        new Standing(++serial, epoch, nanos, isExclusive(session), exclusiveFrom, dutyOf(session));
-    session.told = standing;
+    long nanos =
+        grants ? Math.clamp(waitedNanos + replication.leaseRemainingNanos(), 1, leaseNanos) : 0;
+    LeaseGrant grant =
+        new LeaseGrant(
+            ++serial, epoch, nanos, isExclusive(session), exclusiveFrom, dutyOf(session));
+    session.told = grant;
     if (grants) {
       session.lastLeaseSerial = serial;
     }
-    if (standing.exclusive()) {
+    if (grant.exclusive()) {
       session.lastExclusiveSerial = serial;
     }
-    return standing;
+    return grant;
   }
 
   private boolean isExclusive(Session session) {
     return session.equals(exclusive) && !revoking && !resigning;
   }
 
-  private Duty dutyOf(Session session) {
+  private LockDuty dutyOf(Session session) {
     if (session.equals(lock.holder())) {
-      return successor == null && session.folds ? Duty.KEEP : Duty.YIELD;
+      return successor == null && session.folds ? LockDuty.KEEP : LockDuty.YIELD;
     }
-    return lock.holder() == null && mayLock(session) ? Duty.TAKE : Duty.NONE;
+    return lock.holder() == null && mayLock(session) ? LockDuty.TAKE : LockDuty.NONE;
   }
 
   private boolean mayLock(Session session) {
@@ -153,16 +155,16 @@ final class Leases {
 
   /** Gives a front-end the lock and returns its fence, or returns 0. */
   long lock(Session session, boolean demand, long now) {
-    long fence = mayLock(session) ? lock.acquire(session) : 0;
-    if (fence == 0) {
+    long token = mayLock(session) ? lock.acquire(session) : 0;
+    if (token == 0) {
       lock.dropClaimOf(session);
     }
-    if (fence != 0 && session.equals(successor)) {
+    if (token != 0 && session.equals(successor)) {
       successor = null;
-    } else if (fence == 0 && demand && session.leased && successor == null) {
+    } else if (token == 0 && demand && session.leased && successor == null) {
       nameSuccessor(session, now);
     }
-    return fence;
+    return token;
   }
 
   /** Notes that a front-end wants to write, and says whether it may yet. */

@@ -6,14 +6,14 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.backend.primary.Task.Round;
+import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
 import io.asymkv.fabric.Reply.Failure;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.Release;
-import io.asymkv.host.Guard;
 import io.asymkv.host.Host;
+import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
 import java.io.UncheckedIOException;
@@ -27,10 +27,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Serves one pool to front-ends, for one epoch.
  *
- * <p>Every request that cannot be answered on the spot becomes a {@link Task}. One lock guards the
- * tasks and all that they touch, and no flush happens under it. The primary has no thread for
- * writes: whoever {@linkplain #submit submits} some calls {@link #flush} when it has no more at
- * hand, so that they share one flush and change threads nowhere.
+ * <p>Every request that cannot be answered on the spot becomes a {@link QueuedRequest}. One lock
+ * guards the tasks and all that they touch, and no flush happens under it. The primary has no
+ * thread for writes: whoever {@linkplain #submit submits} some calls {@link #flush} when it has no
+ * more at hand, so that they share one flush and change threads nowhere.
  */
 public final class Primary {
   /** The length of a lease, unless ZooKeeper grants another. */
@@ -47,20 +47,20 @@ public final class Primary {
   private final long leaseNanos;
   private final long longestWaitNanos;
   private final Appender appender;
-  private final Reads reads;
+  private final ReadService reads;
   private final Worker timer;
 
-  private final Guard guard = new Guard();
+  private final Mutex mutex = new Mutex();
   private final WriterLock lock;
   private final Leases leases;
-  private final Writes writes;
-  private final Folds folds;
-  private final Attachments attachments;
+  private final WriteAdmission writes;
+  private final FoldAdmission folds;
+  private final OneSidedConnections attachments;
   private final LongAdder readRequests = new LongAdder();
-  private final Pins pins;
+  private final PinRegistry pins;
   private final OlderFrontEnds older;
-  private final Tally tally = new Tally();
-  private final Agenda agenda = new Agenda(this::ifServing, tally);
+  private final PrimaryCounters counters = new PrimaryCounters();
+  private final RequestQueue queue = new RequestQueue(this::ifServing, counters);
   private final Signal resigned;
   private long tailsAtLastTick = -1;
   private boolean resigning;
@@ -90,22 +90,22 @@ public final class Primary {
     this.longestWaitNanos = Math.min(leaseNanos, DEFAULT_LEASE_NANOS) / 4;
     this.appender = new Appender(host, pool, wallMillis);
     this.older = new OlderFrontEnds(pool.level());
-    this.reads = new Reads(pool, appender);
+    this.reads = new ReadService(pool, appender);
     this.timer = new Worker(host);
     this.resigned = new Signal(host);
     this.lock = new WriterLock(appender.epoch());
-    this.attachments = new Attachments(pool.board(), appender.epoch(), lock);
+    this.attachments = new OneSidedConnections(pool.publisher(), appender.epoch(), lock);
     this.leases = new Leases(appender.epoch(), leaseNanos, longestWaitNanos, replication, lock);
-    this.writes = new Writes(pool, appender, leases, replication, 2 * longestWaitNanos);
-    this.pins = new Pins(pool, appender, leases, lock, reads);
-    this.folds = new Folds(pool, appender, leases, lock, reads, 2 * longestWaitNanos);
+    this.writes = new WriteAdmission(pool, appender, leases, replication, 2 * longestWaitNanos);
+    this.pins = new PinRegistry(pool, appender, leases, lock, reads);
+    this.folds = new FoldAdmission(pool, appender, leases, lock, reads, 2 * longestWaitNanos);
   }
 
   /** Answers a front-end's hello. After a welcome, call {@link #disconnect} once. */
   public Reply connect(Request.Hello hello, String address) {
     Failure outage = outage();
     Failure refusal =
-        outage != null ? outage : guard.<@Nullable Failure>get(() -> older.connect(hello, address));
+        outage != null ? outage : mutex.<@Nullable Failure>get(() -> older.connect(hello, address));
     return refusal != null
         ? refusal
         : new Reply.Welcome(
@@ -119,17 +119,17 @@ public final class Primary {
   }
 
   public void disconnect(long client) {
-    guard.run(() -> older.disconnect(client));
+    mutex.run(() -> older.disconnect(client));
   }
 
   /** Names the front-ends that keep the pool from this release's newest level. */
   public List<String> olderFrontEnds() {
-    return guard.get(() -> older.below(Release.CURRENT.level()));
+    return mutex.get(() -> older.below(Release.CURRENT.level()));
   }
 
   /** Durably raises the pool's level, or names the front-ends that keep it from that. */
   public List<String> raiseLevel(int level) {
-    List<String> obstacles = guard.get(() -> older.requireLevel(level));
+    List<String> obstacles = mutex.get(() -> older.requireLevel(level));
     if (obstacles.isEmpty()) {
       pool.raiseLevel(level);
     }
@@ -160,12 +160,12 @@ public final class Primary {
     return leaseNanos;
   }
 
-  public Attachments attachments() {
+  public OneSidedConnections attachments() {
     return attachments;
   }
 
-  public Tally tally() {
-    return tally;
+  public PrimaryCounters counters() {
+    return counters;
   }
 
   /** How many reads have been submitted. One-sided ones never are. */
@@ -216,40 +216,40 @@ public final class Primary {
       replyTo.accept(atOnce);
       return;
     }
-    guard.run(
+    mutex.run(
         () -> {
           long now = host.nanoTime();
           long wait =
               request instanceof Request.Follow follow
                   ? Math.clamp(follow.waitNanos(), 0, longestWaitNanos)
                   : longestWaitNanos;
-          agenda.add(taskFor(leases.session(client, now), request, now), now, wait, replyTo);
+          queue.add(taskFor(leases.session(client, now), request, now), now, wait, replyTo);
         });
   }
 
-  private Task taskFor(Session session, Request request, long now) {
+  private QueuedRequest taskFor(Session session, Request request, long now) {
     boolean concernsLease = request instanceof Request.Renew || request instanceof Request.Goodbye;
-    // The pool's bulletin may be a later primary's by the time this one has stopped.
+    // The pool's published header may be a later primary's by the time this one has stopped.
     if (stopped || (resigning && !concernsLease)) {
       return round -> NOT_SERVING;
     }
     return switch (request) {
       case Request.Append append -> writes.append(session, append);
       case Request.Turn turn -> writes.turn(session, turn.nanos());
-      case Request.Tick tick -> writes.tick(tick.time());
+      case Request.Stamp tick -> writes.tick(tick.time());
       case Request.Read read -> round -> reads.read(read);
       case Request.Follow follow -> reads.awaitRecords(follow.position());
       case Request.Renew renew -> {
-        pool.board().boundClock(appender.time() + NANOSECONDS.toMillis(leaseNanos) + 1);
+        pool.publisher().boundClock(appender.time() + NANOSECONDS.toMillis(leaseNanos) + 1);
         yield leases.renew(session, renew, now);
       }
       case Request.Attach _ ->
           round -> new Failure(Cause.INVALID, "Only a TCP connection can attach.");
       case Request.Lock take -> folds.lock(session, take.demand(), now);
-      case Request.Grant grant -> folds.grant(grant);
-      case Request.Commit commit -> folds.commit(session, commit);
-      case Request.Survey survey -> folds.survey(survey.fence());
-      case Request.Hold hold -> folds.hold(session, hold.nanos());
+      case Request.ReserveSlabs grant -> folds.grant(grant);
+      case Request.AppendFold commit -> folds.commit(session, commit);
+      case Request.ListSlabs survey -> folds.survey(survey.token());
+      case Request.HoldFolds hold -> folds.hold(session, hold.nanos());
       case Request.Pin pin -> pins.pin(session, pin);
       case Request.Keep keep -> pins.keep(session, keep);
       case Request.Unpin unpin -> done(() -> pins.unpin(session, unpin.id()));
@@ -267,7 +267,7 @@ public final class Primary {
     };
   }
 
-  private static Task done(Runnable action) {
+  private static QueuedRequest done(Runnable action) {
     action.run();
     return round -> new Reply.Done();
   }
@@ -299,7 +299,7 @@ public final class Primary {
     Log log = pool.opLog().log();
     long memTail = pool.memLog().tail();
     boolean added =
-        guard.get(
+        mutex.get(
             () -> {
               long tail = log.tail();
               int count;
@@ -307,7 +307,7 @@ public final class Primary {
                 // One task may have cleared the way for an earlier one.
                 count = replies.size();
                 runRound(replies);
-              } while (replies.size() > count && !agenda.isEmpty());
+              } while (replies.size() > count && !queue.isEmpty());
               return log.tail() > tail;
             });
     if (added || pool.memLog().tail() > memTail) {
@@ -325,7 +325,7 @@ public final class Primary {
       pool.commit(replication.opLogHeld(), replication.memLogHeld());
       leases.review(round.now, appender.writesEnd(), writes.lastWriter());
     }
-    agenda.run(round, outage, replies);
+    queue.run(round, outage, replies);
     if (resigning && (outage != null || leases.leased().isEmpty())) {
       resigned.raise();
     }
@@ -341,19 +341,19 @@ public final class Primary {
     if (pool.failure().isDone()) {
       return new Failure(Cause.NOT_SERVING, String.valueOf(pool.failure().join().getMessage()));
     }
-    if (replication.authorityNanos() <= 0) {
+    if (replication.leaseRemainingNanos() <= 0) {
       return new Failure(Cause.NOT_SERVING, "the primary's own lease has run out");
     }
     return stopped ? NOT_SERVING : null;
   }
 
   private long tick() {
-    guard.run(
+    mutex.run(
         () -> {
           List<Session> expired = leases.expire(host.nanoTime());
           expired.forEach(session -> attachments.evict(session.client));
           older.forgetGone(leases.leased());
-          tally.noteLeases(leases.leased().size(), expired.size());
+          counters.noteLeases(leases.leased().size(), expired.size());
           lock.dropStaleClaim(host.nanoTime(), longestWaitNanos);
           long tails = pool.opLog().log().tail() + pool.memLog().tail();
           if (tails == tailsAtLastTick && !resigning && outage() == null) {
@@ -373,7 +373,7 @@ public final class Primary {
    * @return whether all leases are over, so that the next primary need not wait
    */
   public boolean resign() {
-    guard.run(
+    mutex.run(
         () -> {
           resigning = true;
           leases.resign();
@@ -381,12 +381,12 @@ public final class Primary {
     advance();
     resigned.await(leaseNanos == Signal.FOREVER ? 0 : 2 * leaseNanos);
     stop();
-    return leaseNanos == Signal.FOREVER || guard.get(() -> leases.leased().isEmpty());
+    return leaseNanos == Signal.FOREVER || mutex.get(() -> leases.leased().isEmpty());
   }
 
   /** Stops at once, and refuses all that waits. Nothing is appended after it returns. */
   public void stop() {
-    guard.run(() -> stopped = true);
+    mutex.run(() -> stopped = true);
     timer.stop();
     pool.onProgress(() -> {});
     settle();

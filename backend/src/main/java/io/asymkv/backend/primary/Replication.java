@@ -24,7 +24,7 @@ public interface Replication {
         }
 
         @Override
-        public long authorityNanos() {
+        public long leaseRemainingNanos() {
           return Signal.FOREVER;
         }
 
@@ -51,7 +51,7 @@ public interface Replication {
   long memLogHeld();
 
   /** For how long from now no other node can become primary. Without that, nothing is served. */
-  long authorityNanos();
+  long leaseRemainingNanos();
 
   /** Why new writes must wait, or null if they need not. */
   @Nullable String whyNotWritable();

@@ -1,7 +1,7 @@
 package io.asymkv.backend.primary;
 
 import io.asymkv.fabric.Reply;
-import io.asymkv.fabric.Versions;
+import io.asymkv.fabric.VersionRange;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ final class Session {
   boolean folds;
 
   /** The last standing that it was sent, and the serials of the last that promised anything. */
-  Reply.@Nullable Standing told;
+  Reply.@Nullable LeaseGrant told;
 
   long lastLeaseSerial;
   long lastExclusiveSerial;
@@ -49,7 +49,7 @@ final class Session {
   long holdUntil;
 
   /** Its pins by id, which end with its lease, and the highest id that it has given up. */
-  final Map<Long, Versions> pins = new LinkedHashMap<>();
+  final Map<Long, VersionRange> pins = new LinkedHashMap<>();
 
   long lastUnpinned;
 

@@ -1,11 +1,11 @@
 package io.asymkv.backend.primary;
 
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Image;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.DataState;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.BlockRef;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 
 /**
  * Decides whether the data area has room for a record, so that whatever is acknowledged can be
@@ -35,14 +35,14 @@ final class SpacePolicy {
 
   private SpacePolicy() {}
 
-  static Growth.Answer admits(Pool pool, Request.Append append, boolean pinned) {
+  static DataGrowth.Answer admits(Pool pool, Request.Append append, boolean pinned) {
     // Read in this order, a replay in between makes the need seem larger, never smaller.
-    Space waiting = pool.opLog().reserved();
-    Image image = pool.replayer().state().image();
-    boolean foldDue = !waiting.equals(Space.NONE);
-    Space all = waiting.plus(append.space());
+    Reservation waiting = pool.opLog().reserved();
+    DataState image = pool.replayer().state().image();
+    boolean foldDue = !waiting.equals(Reservation.NONE);
+    Reservation all = waiting.plus(append.space());
     if (foldDue && (all.worstKib() << 10) > BACKLOG_BYTES) {
-      return Growth.Answer.SOON;
+      return DataGrowth.Answer.SOON;
     }
     long needed = pinned ? bytesUnderPins(all, image) : all.bytesBeside(image.liveBytes());
     long reserve = pinned ? CLASS_RESERVE_BYTES : 0;
@@ -50,14 +50,14 @@ final class SpacePolicy {
       boolean refills = image.liveBytes() + needed <= image.peakBytes();
       reserve = CLASS_RESERVE_BYTES + (refills ? 0 : REFILL_RESERVE_BYTES);
     }
-    Growth.Answer answer = pool.growth().ensure(image.claimedBytes() + needed + reserve);
+    DataGrowth.Answer answer = pool.growth().ensure(image.claimedBytes() + needed + reserve);
     // A fold takes less than was declared, so there may be room after it.
-    return answer == Growth.Answer.NO && foldDue ? Growth.Answer.SOON : answer;
+    return answer == DataGrowth.Answer.NO && foldDue ? DataGrowth.Answer.SOON : answer;
   }
 
   /** Whether the waiting writes could be folded beside a snapshot. */
   static boolean admitsPin(Pool pool) {
-    return pool.opLog().reserved().equals(Space.NONE) || fitsUnderPins(pool, 0);
+    return pool.opLog().reserved().equals(Reservation.NONE) || fitsUnderPins(pool, 0);
   }
 
   /** Whether there is also room to remove expired or dropped entries that a snapshot keeps. */
@@ -66,14 +66,14 @@ final class SpacePolicy {
   }
 
   private static boolean fitsUnderPins(Pool pool, long bytes) {
-    Space waiting = pool.opLog().reserved();
-    Image image = pool.replayer().state().image();
+    Reservation waiting = pool.opLog().reserved();
+    DataState image = pool.replayer().state().image();
     long needed = bytesUnderPins(waiting, image) + CLASS_RESERVE_BYTES + bytes;
-    return pool.growth().ensure(image.claimedBytes() + needed) == Growth.Answer.YES;
+    return pool.growth().ensure(image.claimedBytes() + needed) == DataGrowth.Answer.YES;
   }
 
   /** One copy takes the place of the pinned blocks, and a later fold may copy that again. */
-  private static long bytesUnderPins(Space space, Image image) {
+  private static long bytesUnderPins(Reservation space, DataState image) {
     return Math.min(space.worstKib() << 10, 2 * space.bytesBeside(image.liveBytes()));
   }
 }

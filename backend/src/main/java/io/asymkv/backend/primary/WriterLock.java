@@ -27,7 +27,7 @@ final class WriterLock {
   private final MemorySegment word = Arena.ofAuto().allocate(JAVA_LONG);
   private final BitSet granted = new BitSet();
   private @Nullable Session holder;
-  private long fence;
+  private long token;
 
   /** What the word said at the last look, and since when. */
   private long seen;
@@ -35,7 +35,7 @@ final class WriterLock {
   private long seenSince;
 
   WriterLock(int epoch) {
-    fence = (long) epoch << Integer.SIZE;
+    token = (long) epoch << Integer.SIZE;
   }
 
   @Nullable Session holder() {
@@ -51,7 +51,7 @@ final class WriterLock {
     holder = session;
     publish();
     granted.clear();
-    return ++fence;
+    return ++token;
   }
 
   void release(Session session) {
@@ -100,11 +100,11 @@ final class WriterLock {
   /** Moves on to the fence of the holder's next transaction, which is one more than the last. */
   void spendFence() {
     granted.clear();
-    fence++;
+    token++;
   }
 
   boolean admits(long offered) {
-    return holder != null && offered == fence;
+    return holder != null && offered == token;
   }
 
   /** The slabs that the next transaction may claim. */

@@ -1,7 +1,7 @@
 package io.asymkv.backend.server;
 
 import io.asymkv.InvalidRequestException;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.RoutesProvider;
 import io.asymkv.fabric.StoreUrl;
@@ -25,7 +25,7 @@ public final class EmbeddedProvider implements RoutesProvider {
     }
     return LonePartition.open(
         Path.of(url.location()),
-        Growth.LARGEST_LIMIT_BYTES,
+        DataGrowth.LARGEST_LIMIT_BYTES,
         Signal.FOREVER,
         Release.CURRENT.level());
   }

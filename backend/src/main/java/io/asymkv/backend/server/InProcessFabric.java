@@ -12,18 +12,18 @@ import org.jspecify.annotations.Nullable;
 /** Reaches a back-end in this process. The caller's own thread does the work, and the flush. */
 public final class InProcessFabric implements Fabric {
   private final Host host;
-  private final Conversation conversation;
+  private final FrontEndConnection connection;
   private final Signal answered;
   private volatile @Nullable Reply reply;
   private volatile boolean closed;
 
   public InProcessFabric(Host host, Partitions partitions) {
-    this(host, new Conversation(partitions, "this process"));
+    this(host, new FrontEndConnection(partitions, "this process"));
   }
 
-  InProcessFabric(Host host, Conversation conversation) {
+  InProcessFabric(Host host, FrontEndConnection connection) {
     this.host = host;
-    this.conversation = conversation;
+    this.connection = connection;
     this.answered = new Signal(host);
   }
 
@@ -31,9 +31,9 @@ public final class InProcessFabric implements Fabric {
   public Reply call(Request request, long patienceNanos) throws IOException {
     if (!closed) {
       reply = null;
-      conversation.submit(request, this::answer);
+      connection.submit(request, this::answer);
       if (reply == null) {
-        conversation.flush();
+        connection.flush();
       }
     }
     long deadline = host.nanoTime() + patienceNanos;
@@ -57,7 +57,7 @@ public final class InProcessFabric implements Fabric {
 
   @Override
   public Reply.@Nullable Data readOneSided(Request.Read read) {
-    Primary primary = conversation.primary();
+    Primary primary = connection.primary();
     return !closed && primary != null && primary.tryRead(read) instanceof Reply.Data data
         ? data
         : null;

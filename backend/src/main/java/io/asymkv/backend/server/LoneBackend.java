@@ -1,8 +1,8 @@
 package io.asymkv.backend.server;
 
 import io.asymkv.StoreException;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.fabric.Address;
 import io.asymkv.trust.Trust;
@@ -22,26 +22,26 @@ public final class LoneBackend implements AutoCloseable {
   }
 
   /**
-   * Opens or makes the pool in a folder, and returns once it is being served.
+   * Opens or makes the pool in a directory, and returns once it is being served.
    *
    * @param limitBytes the most that the data area may grow to, at most {@link
-   *     Growth#LARGEST_LIMIT_BYTES}
+   *     DataGrowth#LARGEST_LIMIT_BYTES}
    * @param level that of a new pool
    */
   public static LoneBackend start(
-      Path folder, Address listen, long limitBytes, int level, Trust trust) {
-    Growth.checkLimit(limitBytes);
+      Path directory, Address listen, long limitBytes, int level, Trust trust) {
+    DataGrowth.checkLimit(limitBytes);
     TcpServer.checkFree(listen);
-    boolean isNew = !PoolFolder.holdsPool(folder);
+    boolean isNew = !PoolDirectory.holdsPool(directory);
     LonePartition partition =
-        LonePartition.open(folder, limitBytes, Primary.DEFAULT_LEASE_NANOS, level);
+        LonePartition.open(directory, limitBytes, Primary.DEFAULT_LEASE_NANOS, level);
     try {
       if (isNew) {
         LOG.log(
             System.Logger.Level.INFO,
-            "There was no pool in " + folder + ". Made a new, empty one.");
+            "There was no pool in " + directory + ". Made a new, empty one.");
       }
-      partition.pool().medium().report(folder.toString());
+      partition.pool().medium().report(directory.toString());
       return new LoneBackend(partition, new TcpServer(listen, partition, trust, pipeline -> {}));
     } catch (RuntimeException e) {
       partition.close();

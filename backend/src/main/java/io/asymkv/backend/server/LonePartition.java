@@ -6,10 +6,10 @@ import io.asymkv.IncompatibleException;
 import io.asymkv.StoreException;
 import io.asymkv.UnavailableException;
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.primary.Replication;
 import io.asymkv.fabric.Fabric;
@@ -29,12 +29,15 @@ public final class LonePartition implements Partitions, Routes {
   private final Primary primary;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  /** Opens the pool in a folder, and makes one of a level if the folder is missing or empty. */
-  public static LonePartition open(Path folder, long limitBytes, long leaseNanos, int level) {
+  /**
+   * Opens the pool in a directory, and makes one of a level if the directory is missing or empty.
+   */
+  public static LonePartition open(Path directory, long limitBytes, long leaseNanos, int level) {
     Host host = Host.SYSTEM;
     Media media =
-        PoolFolder.open(
-            folder, blank -> Pool.format(blank, Identity.lone(host), Geometry.STANDARD, level));
+        PoolDirectory.open(
+            directory,
+            blank -> Pool.format(blank, PoolIdentity.lone(host), LogSizes.STANDARD, level));
     return new LonePartition(host, media, limitBytes, leaseNanos);
   }
 

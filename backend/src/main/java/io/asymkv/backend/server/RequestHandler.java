@@ -34,20 +34,20 @@ final class RequestHandler extends ByteToMessageDecoder {
   private static final int HELLO_BYTES = 1024;
   private static final int MAX_OPEN_REQUESTS = 64;
 
-  private final Conversation conversation;
+  private final FrontEndConnection connection;
   private int open;
   private boolean flushDue;
   private boolean paused;
   private boolean refused;
-  private @Nullable LaneServer laneServer;
+  private @Nullable TransportServer transportServer;
 
   /** The frame being gathered, if it did not arrive in one piece. */
   private byte @Nullable [] frame;
 
   private int filled;
 
-  RequestHandler(Conversation conversation) {
-    this.conversation = conversation;
+  RequestHandler(FrontEndConnection connection) {
+    this.connection = connection;
   }
 
   @Override
@@ -74,7 +74,7 @@ final class RequestHandler extends ByteToMessageDecoder {
         return null;
       }
       int length = in.getIntLE(in.readerIndex());
-      Frame.checkLength(length, conversation.primary() == null ? HELLO_BYTES : Limits.FRAME_BYTES);
+      Frame.checkLength(length, connection.primary() == null ? HELLO_BYTES : Limits.FRAME_BYTES);
       frame = new byte[length];
       filled = 0;
     }
@@ -99,10 +99,10 @@ final class RequestHandler extends ByteToMessageDecoder {
             context.executor().execute(() -> send(context, id, reply));
           }
         };
-    if (request instanceof Request.Attach attach && conversation.primary() != null) {
-      laneServer(context).attach(attach, replyTo);
+    if (request instanceof Request.Attach attach && connection.primary() != null) {
+      transportServer(context).attach(attach, replyTo);
     } else {
-      conversation.submit(request, replyTo);
+      connection.submit(request, replyTo);
     }
     if (open > before && !flushDue) {
       flushDue = true;
@@ -111,7 +111,7 @@ final class RequestHandler extends ByteToMessageDecoder {
           .execute(
               () -> {
                 flushDue = false;
-                conversation.flush();
+                connection.flush();
               });
     }
   }
@@ -130,12 +130,12 @@ final class RequestHandler extends ByteToMessageDecoder {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Nothing is left to do if closing fails.
-  private LaneServer laneServer(ChannelHandlerContext context) {
-    if (laneServer == null) {
+  private TransportServer transportServer(ChannelHandlerContext context) {
+    if (transportServer == null) {
       InetAddress local = ((InetSocketAddress) context.channel().localAddress()).getAddress();
-      LaneServer made =
-          new LaneServer(
-              conversation,
+      TransportServer made =
+          new TransportServer(
+              connection,
               local,
               () -> {
                 if (context.channel().isOpen()) {
@@ -143,9 +143,9 @@ final class RequestHandler extends ByteToMessageDecoder {
                 }
               });
       context.channel().closeFuture().addListener(_ -> made.close());
-      laneServer = made;
+      transportServer = made;
     }
-    return laneServer;
+    return transportServer;
   }
 
   private boolean pauseIfBehind(ChannelHandlerContext context) {
@@ -181,7 +181,7 @@ final class RequestHandler extends ByteToMessageDecoder {
 
   @Override
   public void channelUnregistered(ChannelHandlerContext context) {
-    conversation.close();
+    connection.close();
     context.fireChannelUnregistered();
   }
 

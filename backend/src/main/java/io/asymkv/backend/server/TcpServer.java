@@ -30,7 +30,7 @@ import java.util.function.Consumer;
 public final class TcpServer implements AutoCloseable {
   private final EventLoopGroup loops;
   private final Address address;
-  private final Admission admission;
+  private final ConnectionLimits admission;
 
   /** Listens with no secret and no TLS. */
   public TcpServer(Address listen, Partitions partitions) {
@@ -40,11 +40,14 @@ public final class TcpServer implements AutoCloseable {
   /** Listens on a port that others share: {@code setUp} may add to each connection's handlers. */
   public TcpServer(
       Address listen, Partitions partitions, Trust trust, Consumer<ChannelPipeline> setUp) {
-    this(listen, partitions, new Admission(trust, Admission.Bounds.STANDARD), setUp);
+    this(listen, partitions, new ConnectionLimits(trust, ConnectionLimits.Bounds.STANDARD), setUp);
   }
 
   TcpServer(
-      Address listen, Partitions partitions, Admission admission, Consumer<ChannelPipeline> setUp) {
+      Address listen,
+      Partitions partitions,
+      ConnectionLimits admission,
+      Consumer<ChannelPipeline> setUp) {
     this.admission = admission;
     InetSocketAddress local;
     try {
@@ -72,7 +75,8 @@ public final class TcpServer implements AutoCloseable {
                     channel
                         .pipeline()
                         .addLast(
-                            new RequestHandler(new Conversation(partitions, callerOf(channel))));
+                            new RequestHandler(
+                                new FrontEndConnection(partitions, callerOf(channel))));
                     setUp.accept(channel.pipeline());
                     admission.receive(channel);
                   }

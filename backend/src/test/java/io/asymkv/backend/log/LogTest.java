@@ -3,9 +3,9 @@ package io.asymkv.backend.log;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -16,13 +16,14 @@ class LogTest {
 
   private static void append(Log log, byte[] payload) {
     log.append(
-        new LogRecord(log.tail(), 1, LogRecord.Type.WRITES, 0, 0, 0, 1, 0, Space.NONE, payload));
+        new LogRecord(
+            log.tail(), 1, LogRecord.Type.WRITES, 0, 0, 0, 1, 0, Reservation.NONE, payload));
     log.flush();
   }
 
   @Test
-  void followersShareALargeRecordUntilEnoughHasComeAfterIt(@TempDir Path folder) {
-    try (Media media = PoolFolder.open(folder, blank -> blank.opLog().grow(LOG_BYTES))) {
+  void followersShareALargeRecordUntilEnoughHasComeAfterIt(@TempDir Path directory) {
+    try (Media media = PoolDirectory.open(directory, blank -> blank.opLog().grow(LOG_BYTES))) {
       Log log = new LogRecovery(media.opLog(), _ -> 1).recover(LogMarks.EMPTY, true, _ -> {});
       byte[] large = new byte[LOG_BYTES / 4];
       append(log, large);

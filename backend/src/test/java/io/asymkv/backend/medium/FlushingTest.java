@@ -12,12 +12,12 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Counts the forces of a file, as the JDK's flight recorder sees them. */
 class FlushingTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   @Test
   void aLogIsForcedOnlyWhereASynchronousWriteIsNotEnough() throws IOException {
     for (Flushing flushing : Flushing.values()) {
-      Path file = Files.write(folder.resolve("log"), new byte[Medium.PAGE_BYTES]);
+      Path file = Files.write(directory.resolve("log"), new byte[Medium.PAGE_BYTES]);
       try (Medium log = new AppendFile(file, MediumKind.DISK, flushing)) {
         assertThat(forcesOf(file, () -> commit(log))).isEqualTo(flushing == Flushing.FORCE ? 1 : 0);
       }
@@ -27,7 +27,7 @@ class FlushingTest {
 
   @Test
   void aMappedFileIsFlushedEvenIfItIsTakenForTmpfs() throws IOException {
-    Path file = Files.write(folder.resolve("data"), new byte[Medium.PAGE_BYTES]);
+    Path file = Files.write(directory.resolve("data"), new byte[Medium.PAGE_BYTES]);
     try (Medium data = new MappedFile(file, MediumKind.TMPFS, Flushing.FORCE)) {
       assertThat(forcesOf(file, () -> commit(data))).isOne();
     }
@@ -39,7 +39,7 @@ class FlushingTest {
   }
 
   private long forcesOf(Path file, Runnable work) throws IOException {
-    Path events = folder.resolve("events.jfr");
+    Path events = directory.resolve("events.jfr");
     try (Recording recording = new Recording()) {
       recording.enable("jdk.FileForce").withoutThreshold();
       recording.start();

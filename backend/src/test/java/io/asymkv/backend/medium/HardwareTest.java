@@ -12,7 +12,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What a medium is called, with a folder that stands in for {@code /proc} and {@code /sys}. */
+/** What a medium is called, with a directory that stands in for {@code /proc} and {@code /sys}. */
 class HardwareTest {
   @TempDir Path root;
 
@@ -67,12 +67,12 @@ class HardwareTest {
   @Test
   @EnabledOnOs(LINUX)
   void oneFileInMemoryMakesAPoolNotDurable() throws IOException {
-    PoolFolder.open(root, _ -> {}).close();
+    PoolDirectory.open(root, _ -> {}).close();
     Path inMemory = Files.createTempFile(Path.of("/dev/shm"), "asymkv-test-", ".log");
     try {
       Files.delete(root.resolve("op.log"));
       Files.createSymbolicLink(root.resolve("op.log"), inMemory);
-      try (Media media = PoolFolder.open(root, _ -> {})) {
+      try (Media media = PoolDirectory.open(root, _ -> {})) {
         assertThat(media.kind()).isEqualTo(MediumKind.TMPFS);
         assertThat(media.memLog().kind()).isEqualTo(MediumKind.at(root));
       }

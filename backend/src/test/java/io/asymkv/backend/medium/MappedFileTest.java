@@ -15,8 +15,8 @@ class MappedFileTest {
 
   /** An embedded store reads on its callers' threads, and closing it does not wait for them. */
   @Test
-  void closingInterruptsNoReader(@TempDir Path folder) throws IOException {
-    Path path = Files.write(folder.resolve("data"), new byte[BYTES]);
+  void closingInterruptsNoReader(@TempDir Path directory) throws IOException {
+    Path path = Files.write(directory.resolve("data"), new byte[BYTES]);
     for (int round = 0; round < 300; round++) {
       MappedFile file = new MappedFile(path, MediumKind.TMPFS, Flushing.FORCE);
       CompletableFuture<Void> reading = new CompletableFuture<>();

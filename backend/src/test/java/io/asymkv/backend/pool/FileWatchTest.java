@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.MappedMedium;
-import io.asymkv.fabric.Bulletin;
+import io.asymkv.fabric.PublishedHeader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -72,17 +72,17 @@ class FileWatchTest {
   @ParameterizedTest
   @FieldSource(NAMES)
   void soDoesOneThatIsCutShort(String name) throws IOException {
-    pool.board().open(1);
+    pool.publisher().open(1);
     Files.write(files.file(name), new byte[0]);
     assertStops(name + " was cut short");
   }
 
   @Test
-  void aFolderThatWasMovedIsWholeOnceItIsPutBack() throws IOException {
-    Path moved = Files.move(files.folder(), root.resolve("moved"));
+  void aDirectoryThatWasMovedIsWholeOnceItIsPutBack() throws IOException {
+    Path moved = Files.move(files.directory(), root.resolve("moved"));
     assertStops("was deleted, moved");
     pool.close();
-    Files.move(moved, files.folder());
+    Files.move(moved, files.directory());
     pool = files.start();
     assertThat(PoolFiles.number(pool)).isEqualTo(10);
   }
@@ -99,11 +99,11 @@ class FileWatchTest {
 
   @Test
   void noBlockOfAnOlderDataFileIsGivenOutOrBuiltOn() throws IOException {
-    MappedMedium shared = pool.board().open(1);
+    MappedMedium shared = pool.publisher().open(1);
     files.overwrite(old, List.of("data"));
 
-    pool.board().boundClock(1);
-    assertThat(Bulletin.load(shared.from(0), Bulletin.OFFSET)).isNull();
+    pool.publisher().boundClock(1);
+    assertThat(PublishedHeader.load(shared.from(0), PublishedHeader.OFFSET)).isNull();
     assertThat(pool.replayer().read(new long[] {PoolFiles.BLOCK}, new ArrayList<>())).isNull();
     assertThatThrownBy(() -> pool.data().scan(0, new byte[8]))
         .isInstanceOf(FileChangedException.class);
@@ -144,6 +144,6 @@ class FileWatchTest {
 
   private void assertStops(String cause) {
     assertThat(pool.failure().orTimeout(60, SECONDS).join())
-        .hasMessageContainingAll(files.folder().toString(), cause, FileChangedException.REMEDY);
+        .hasMessageContainingAll(files.directory().toString(), cause, FileChangedException.REMEDY);
   }
 }

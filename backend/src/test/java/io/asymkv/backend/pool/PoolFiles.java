@@ -1,12 +1,12 @@
 package io.asymkv.backend.pool;
 
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import io.asymkv.host.Host;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -16,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** A small pool that holds one number, and the things that an operator may do to its files. */
-record PoolFiles(Path folder) {
+record PoolFiles(Path directory) {
   static final List<String> NAMES =
       List.of("data", "op.log", "mem.log", "checkpoint.0", "checkpoint.1");
   static final long BLOCK = BlockRef.of(1, BlockRef.SLAB_BYTES + 4096);
@@ -24,16 +24,17 @@ record PoolFiles(Path folder) {
   /** So many writes take both logs round more than once. */
   static final int A_LAP = 100;
 
-  private static final Geometry TINY = new Geometry(64 << 10, 64 << 10);
+  private static final LogSizes TINY = new LogSizes(64 << 10, 64 << 10);
   private static final int RECORD_BYTES = 1000;
 
   Media media() {
-    return PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(Host.SYSTEM), TINY));
+    return PoolDirectory.open(
+        directory, blank -> Pool.format(blank, PoolIdentity.lone(Host.SYSTEM), TINY));
   }
 
   /** Opens the pool as a lone back-end does. */
   Pool start() {
-    Pool pool = Pool.open(Host.SYSTEM, media(), Growth.LARGEST_LIMIT_BYTES);
+    Pool pool = Pool.open(Host.SYSTEM, media(), DataGrowth.LARGEST_LIMIT_BYTES);
     pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
     pool.replayCommitted();
     pool.beginEpoch(pool.epochs().current() + 1, 0);
@@ -49,12 +50,12 @@ record PoolFiles(Path folder) {
       log(pool);
       byte[] bytes = new byte[RECORD_BYTES];
       Bytes.putLong(bytes, 0, number(pool) + 1);
-      MemTransaction.Writer writer = new MemTransaction.Writer();
+      FoldRecord.Writer writer = new FoldRecord.Writer();
       writer.claim(1);
       writer.block(BlockRef.of(BlockRef.LARGEST_CLASS, BlockRef.offset(BLOCK)));
       writer.store(0, bytes, 0, bytes.length);
       byte[] payload = writer.finish(pool.opLog().log().tail(), 32).payload();
-      pool.appendToMemLog(record(pool, LogKind.MEM, LogRecord.Type.TRANSACTION, payload));
+      pool.appendToMemLog(record(pool, LogKind.MEM, LogRecord.Type.FOLD, payload));
       pool.memLog().flush();
       pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
       pool.replayCommitted();
@@ -69,7 +70,8 @@ record PoolFiles(Path folder) {
 
   private static LogRecord record(Pool pool, LogKind log, LogRecord.Type type, byte[] payload) {
     long tail = log.of(pool).tail();
-    return new LogRecord(tail, pool.epochs().current(), type, 0, 0, 1, 1, 1, Space.NONE, payload);
+    return new LogRecord(
+        tail, pool.epochs().current(), type, 0, 0, 1, 1, 1, Reservation.NONE, payload);
   }
 
   static long number(Pool pool) {
@@ -79,7 +81,7 @@ record PoolFiles(Path folder) {
   }
 
   Path file(String name) {
-    return folder.resolve(name);
+    return directory.resolve(name);
   }
 
   PoolFiles copyTo(Path other) throws IOException {

@@ -10,15 +10,15 @@ import io.asymkv.IncompatibleException;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
-import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
-import io.asymkv.format.Directory;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.NameTable;
 import io.asymkv.format.Release;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import io.asymkv.host.Host;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
@@ -45,23 +45,23 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** What a pool makes of the files that a crash, or worse, has left. */
 class RecoveryTest {
-  private static final Geometry TINY = new Geometry(64 << 10, 64 << 10);
+  private static final LogSizes TINY = new LogSizes(64 << 10, 64 << 10);
   private static final int PAYLOAD_BYTES = 40;
   private static final int RECORD_BYTES = LogRecord.footprint(PAYLOAD_BYTES);
 
   @TempDir Path root;
 
-  private Path folder;
+  private Path directory;
 
   @BeforeEach
-  void nameFolder() {
-    folder = root.resolve("pool");
+  void nameDirectory() {
+    directory = root.resolve("pool");
   }
 
   @Test
   void aLastRecordTornAtAnyOffsetIsDroppedAndAllBeforeItKept() throws IOException {
     crashAfterAppending(10);
-    Path opLog = folder.resolve("op.log");
+    Path opLog = directory.resolve("op.log");
     Map<Path, byte[]> crashed = snapshot("op.log", "checkpoint.0", "checkpoint.1");
     int last = Medium.PAGE_BYTES + 9 * RECORD_BYTES;
     for (int kept = 0; kept < RECORD_BYTES; kept++) {
@@ -112,15 +112,15 @@ class RecoveryTest {
     Pool second = open();
     assertThat(sequences(second)).isEmpty();
     second.beginEpoch(2, 0);
-    byte[] before = Files.readAllBytes(folder.resolve("op.log"));
+    byte[] before = Files.readAllBytes(directory.resolve("op.log"));
     append(second, 7);
     second.opLog().log().flush();
     second.abandon();
     // A medium that zeroes nothing would still have the old second record just there.
-    byte[] after = Files.readAllBytes(folder.resolve("op.log"));
+    byte[] after = Files.readAllBytes(directory.resolve("op.log"));
     int survivor = Medium.PAGE_BYTES + RECORD_BYTES;
     System.arraycopy(before, survivor, after, survivor, RECORD_BYTES);
-    Files.write(folder.resolve("op.log"), after);
+    Files.write(directory.resolve("op.log"), after);
 
     try (Pool third = open()) {
       assertThat(sequences(third)).containsExactly(7L);
@@ -144,11 +144,11 @@ class RecoveryTest {
   @Test
   void aNewerFormatIsRefusedAndLeftAlone() throws IOException {
     crashAfterAppending(5);
-    byte[] log = Files.readAllBytes(folder.resolve("mem.log"));
+    byte[] log = Files.readAllBytes(directory.resolve("mem.log"));
     Bytes.putInt(log, Long.BYTES, Release.CURRENT.level() + 1);
     Bytes.putInt(log, 36, 5);
     System.arraycopy("0.9.0".getBytes(US_ASCII), 0, log, 40, 5);
-    Files.write(folder.resolve("mem.log"), log);
+    Files.write(directory.resolve("mem.log"), log);
     Map<Path, byte[]> before = snapshot("op.log", "mem.log", "checkpoint.0", "checkpoint.1");
 
     assertThatThrownBy(this::open)
@@ -159,33 +159,35 @@ class RecoveryTest {
   }
 
   @Test
-  void aFolderThatIsNotAPoolIsRefusedAndLeftAlone() throws IOException {
-    Files.writeString(Files.createDirectory(folder).resolve("notes.txt"), "mine");
+  void aDirectoryThatIsNotAPoolIsRefusedAndLeftAlone() throws IOException {
+    Files.writeString(Files.createDirectory(directory).resolve("notes.txt"), "mine");
     assertThatThrownBy(this::open)
         .isInstanceOf(IncompatibleException.class)
         .hasMessageContaining("not a pool");
-    try (Stream<Path> files = Files.list(folder)) {
-      assertThat(files).containsExactly(folder.resolve("notes.txt"));
+    try (Stream<Path> files = Files.list(directory)) {
+      assertThat(files).containsExactly(directory.resolve("notes.txt"));
     }
   }
 
   @Test
   void aPoolThatHasLostAFileOrHasAnothersIsRefused() throws IOException {
     open().close();
-    Path original = folder;
-    folder = root.resolve("other");
+    Path original = directory;
+    directory = root.resolve("other");
     open().close();
     Files.move(
-        original.resolve("op.log"), folder.resolve("op.log"), StandardCopyOption.REPLACE_EXISTING);
+        original.resolve("op.log"),
+        directory.resolve("op.log"),
+        StandardCopyOption.REPLACE_EXISTING);
     assertThatThrownBy(this::open).hasMessageContaining("op.log belongs to another pool");
-    folder = original;
+    directory = original;
     assertThatThrownBy(this::open).hasMessageContaining("has lost op.log");
   }
 
   @Test
   void aCreationThatWasCutShortStartsOver() throws IOException {
-    Files.createFile(Files.createDirectory(folder).resolve("creating"));
-    Files.write(folder.resolve("op.log"), new byte[5000]);
+    Files.createFile(Files.createDirectory(directory).resolve("creating"));
+    Files.write(directory.resolve("op.log"), new byte[5000]);
     try (Pool pool = open()) {
       assertThat(pool.opLog().log().tail()).isZero();
     }
@@ -195,13 +197,13 @@ class RecoveryTest {
   void aPoolGrowsAndIsAddressedPastFourGiB() throws IOException {
     open().close();
     // Holes stand in for the first 4 GiB, which this test never touches.
-    try (FileChannel data = FileChannel.open(folder.resolve("data"), StandardOpenOption.WRITE)) {
+    try (FileChannel data = FileChannel.open(directory.resolve("data"), StandardOpenOption.WRITE)) {
       data.write(ByteBuffer.allocate(1), (4L << 30) - 1);
     }
     int slab = (int) ((4L << 30) / BlockRef.SLAB_BYTES) + 3;
     long block = BlockRef.of(1, (long) slab * BlockRef.SLAB_BYTES + 4096);
     byte[] bytes = "thirty-two bytes past four GiB..".getBytes(UTF_8);
-    MemTransaction.Writer writer = new MemTransaction.Writer();
+    FoldRecord.Writer writer = new FoldRecord.Writer();
     writer.claim(slab);
     writer.block(block);
     writer.store(0, bytes, 0, bytes.length);
@@ -209,7 +211,7 @@ class RecoveryTest {
       pool.beginEpoch(1, 0);
       byte[] payload = writer.finish(0, 32).payload();
       pool.appendToMemLog(
-          new LogRecord(0, 1, LogRecord.Type.TRANSACTION, 0, 0, 0, 1, 1, Space.NONE, payload));
+          new LogRecord(0, 1, LogRecord.Type.FOLD, 0, 0, 0, 1, 1, Reservation.NONE, payload));
       pool.memLog().flush();
       pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
     }
@@ -224,33 +226,34 @@ class RecoveryTest {
   @Test
   void theLargestCheckpointNeedsNoMoreDisk() throws IOException {
     open().close();
-    long made = Files.size(folder.resolve("checkpoint.0"));
+    long made = Files.size(directory.resolve("checkpoint.0"));
     Map<String, byte[]> tables = new HashMap<>();
     for (long id = 0; id < 10_000; id++) {
       // A name of the greatest length, and as much again for the kind and the other fields.
       tables.put("table/" + (Long.MAX_VALUE - id), new byte[2 * Limits.TABLE_NAME_BYTES]);
     }
     BitSet slabs = new BitSet();
-    slabs.set(0, (int) (Growth.LARGEST_LIMIT_BYTES / BlockRef.SLAB_BYTES));
-    Image image = new Image(0, 0, 0, 0, slabs, slabs.length(), Directory.EMPTY.with(tables, 1));
+    slabs.set(0, (int) (DataGrowth.LARGEST_LIMIT_BYTES / BlockRef.SLAB_BYTES));
+    DataState image =
+        new DataState(0, 0, 0, 0, slabs, slabs.length(), NameTable.EMPTY.with(tables, 1));
     Outcomes outcomes = new Outcomes();
     for (long client = 0; client < 10_000; client++) {
       outcomes.add(new Outcomes.Outcome(client, 1, client, 0));
     }
-    try (Media media = PoolFolder.open(folder, blank -> {})) {
+    try (Media media = PoolDirectory.open(directory, blank -> {})) {
       CheckpointSlots slots = new CheckpointSlots(media.checkpoints());
       Checkpoint last = slots.read();
       slots.write(
           new Checkpoint(
               last.identity(), last.term(), last.opLog(), last.memLog(), 0, image, outcomes, true));
     }
-    assertThat(folder.resolve("checkpoint.0")).hasSize(made);
+    assertThat(directory.resolve("checkpoint.0")).hasSize(made);
   }
 
   @Test
   void aChangeOfHistoryOvertakesACheckpointThatIsFlushing() {
     crashAfterAppending(5);
-    Media files = PoolFolder.open(folder, blank -> {});
+    Media files = PoolDirectory.open(directory, blank -> {});
     CompletableFuture<Void> flushing = new CompletableFuture<>();
     CompletableFuture<Void> adopted = new CompletableFuture<>();
     InvocationHandler slowFlush =
@@ -267,7 +270,7 @@ class RecoveryTest {
                 Medium.class.getClassLoader(), new Class<?>[] {Medium.class}, slowFlush);
     Media media =
         new Media(files.opLog(), files.memLog(), data, files.checkpoints(), files.ownership());
-    Pool pool = Pool.open(Host.SYSTEM, media, Growth.LARGEST_LIMIT_BYTES);
+    Pool pool = Pool.open(Host.SYSTEM, media, DataGrowth.LARGEST_LIMIT_BYTES);
     CompletableFuture<Void> checkpoint = CompletableFuture.runAsync(pool::markWhole);
     flushing.join();
 
@@ -286,8 +289,9 @@ class RecoveryTest {
 
   private Pool open() {
     Media media =
-        PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(Host.SYSTEM), TINY));
-    return Pool.open(Host.SYSTEM, media, Growth.LARGEST_LIMIT_BYTES);
+        PoolDirectory.open(
+            directory, blank -> Pool.format(blank, PoolIdentity.lone(Host.SYSTEM), TINY));
+    return Pool.open(Host.SYSTEM, media, DataGrowth.LARGEST_LIMIT_BYTES);
   }
 
   private void crashAfterAppending(int records) {
@@ -308,7 +312,16 @@ class RecoveryTest {
     pool.opLog()
         .append(
             new LogRecord(
-                tail, epoch, LogRecord.Type.WRITES, 0, 0, 1, 1, sequence, Space.NONE, payload));
+                tail,
+                epoch,
+                LogRecord.Type.WRITES,
+                0,
+                0,
+                1,
+                1,
+                sequence,
+                Reservation.NONE,
+                payload));
   }
 
   private static List<Long> sequences(Pool pool) {
@@ -321,15 +334,15 @@ class RecoveryTest {
   }
 
   private void flipBit(String name, int offset) throws IOException {
-    byte[] bytes = Files.readAllBytes(folder.resolve(name));
+    byte[] bytes = Files.readAllBytes(directory.resolve(name));
     bytes[offset] ^= 0x10;
-    Files.write(folder.resolve(name), bytes);
+    Files.write(directory.resolve(name), bytes);
   }
 
   private Map<Path, byte[]> snapshot(String... names) throws IOException {
     Map<Path, byte[]> files = new HashMap<>();
     for (String name : names) {
-      files.put(folder.resolve(name), Files.readAllBytes(folder.resolve(name)));
+      files.put(directory.resolve(name), Files.readAllBytes(directory.resolve(name)));
     }
     return files;
   }

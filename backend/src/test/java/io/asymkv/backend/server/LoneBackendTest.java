@@ -14,14 +14,14 @@ import org.junit.jupiter.api.io.TempDir;
 class LoneBackendTest {
   @Test
   void aTakenPortIsRefusedBeforeAPoolIsMade(@TempDir Path parent) {
-    Path folder = parent.resolve("pool");
+    Path directory = parent.resolve("pool");
     try (TcpServer first = new TcpServer(new Address("127.0.0.1", 0), _ -> null)) {
       assertThatThrownBy(
               () ->
                   LoneBackend.start(
-                      folder, first.address(), 1L << 30, Release.CURRENT.level(), Trust.NONE))
+                      directory, first.address(), 1L << 30, Release.CURRENT.level(), Trust.NONE))
           .hasMessageContaining("Cannot listen on " + first.address());
     }
-    assertThat(folder).doesNotExist();
+    assertThat(directory).doesNotExist();
   }
 }

@@ -3,11 +3,11 @@ package io.asymkv.backend.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.Frame;
 import io.asymkv.fabric.Reply;
@@ -17,9 +17,9 @@ import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.Limits;
-import io.asymkv.format.MemTransaction;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import java.io.IOException;
@@ -42,17 +42,19 @@ import org.junit.jupiter.api.io.TempDir;
 class ProtocolTest {
   private static final long[] NONE = new long[0];
 
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   private LonePartition partition;
   private TcpServer server;
 
   @BeforeEach
   void start() {
-    Geometry small = new Geometry(1 << 20, 1 << 20);
+    LogSizes small = new LogSizes(1 << 20, 1 << 20);
     Media media =
-        PoolFolder.open(folder, blank -> Pool.format(blank, Identity.lone(Host.SYSTEM), small));
-    partition = new LonePartition(Host.SYSTEM, media, Growth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
+        PoolDirectory.open(
+            directory, blank -> Pool.format(blank, PoolIdentity.lone(Host.SYSTEM), small));
+    partition =
+        new LonePartition(Host.SYSTEM, media, DataGrowth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
     server = new TcpServer(new Address("127.0.0.1", 0), partition);
   }
 
@@ -67,7 +69,7 @@ class ProtocolTest {
   void pipelinedRequestsAreAllAnsweredUnderTheirIds() throws IOException {
     try (Caller caller = new Caller(1)) {
       for (int id = 1; id <= 500; id++) {
-        caller.write(RequestCodec.encode(id, new Request.Tick(0)));
+        caller.write(RequestCodec.encode(id, new Request.Stamp(0)));
       }
       Set<Integer> answered = new HashSet<>();
       for (int i = 0; i < 500; i++) {
@@ -109,7 +111,7 @@ class ProtocolTest {
   void readsOutsideTheDataAreaAreRefused() throws IOException {
     try (Caller caller = new Caller(1)) {
       for (long block : new long[] {0, -1, BlockRef.of(1, 64), BlockRef.of(1, 1L << 40)}) {
-        Reply reply = caller.call(new Request.Read(new long[] {block}, Request.Known.NOTHING));
+        Reply reply = caller.call(new Request.Read(new long[] {block}, Request.Progress.NOTHING));
         assertRefused(reply, Cause.INVALID, "not in the pool");
       }
     }
@@ -123,25 +125,25 @@ class ProtocolTest {
       other.call(new Request.Renew(0, false, true));
       assertRefused(other.call(new Request.Lock(false)), Cause.FENCED, "writer lock");
       one.call(new Request.Goodbye());
-      long fence = other.lock();
+      long token = other.lock();
       assertRefused(one.commit(old, 0, _ -> {}), Cause.FENCED, "writer lock");
-      assertThat(other.commit(fence, 0, _ -> {})).isInstanceOf(Reply.Data.class);
-      assertRefused(other.commit(fence, 0, _ -> {}), Cause.FENCED, "writer lock");
+      assertThat(other.commit(token, 0, _ -> {})).isInstanceOf(Reply.Data.class);
+      assertRefused(other.commit(token, 0, _ -> {}), Cause.FENCED, "writer lock");
     }
   }
 
   @Test
   void aTransactionThatReachesTooFarIsRefusedWhole() throws IOException {
     try (Caller caller = new Caller(1)) {
-      long fence = caller.lock();
-      int slab = ((Reply.Slabs) caller.call(new Request.Grant(fence, 1))).slabs().getFirst();
+      long token = caller.lock();
+      int slab = ((Reply.Slabs) caller.call(new Request.ReserveSlabs(token, 1))).slabs().getFirst();
       long block = BlockRef.of(1, (long) slab * BlockRef.SLAB_BYTES);
-      Consumer<MemTransaction.Writer> begin =
+      Consumer<FoldRecord.Writer> begin =
           writer -> {
             writer.claim(slab);
             writer.block(block);
           };
-      Map<String, Consumer<MemTransaction.Writer>> faults =
+      Map<String, Consumer<FoldRecord.Writer>> faults =
           Map.of(
               "names no block", writer -> writer.block(BlockRef.of(1, 0)),
               "outside the claimed slabs", writer -> writer.block(block),
@@ -149,10 +151,10 @@ class ProtocolTest {
               "not claimed", writer -> writer.release(slab),
               "leaves its block", begin.andThen(writer -> writer.store(8, new byte[64], 8, 32)),
               "refers to the op log", begin.andThen(writer -> writer.copy(0, 8, 1000)));
-      for (Map.Entry<String, Consumer<MemTransaction.Writer>> fault : faults.entrySet()) {
-        assertRefused(caller.commit(fence, 0, fault.getValue()), Cause.INVALID, fault.getKey());
+      for (Map.Entry<String, Consumer<FoldRecord.Writer>> fault : faults.entrySet()) {
+        assertRefused(caller.commit(token, 0, fault.getValue()), Cause.INVALID, fault.getKey());
       }
-      assertRefused(caller.commit(fence, 4096, begin), Cause.INVALID, "not committed");
+      assertRefused(caller.commit(token, 4096, begin), Cause.INVALID, "not committed");
       assertThat(partition.pool().memLog().tail()).isZero();
     }
   }
@@ -162,7 +164,7 @@ class ProtocolTest {
         sequence,
         Request.Append.FIRST_TRY,
         new byte[20],
-        Space.NONE,
+        Reservation.NONE,
         false,
         NONE,
         Request.Condition.NONE);
@@ -208,14 +210,14 @@ class ProtocolTest {
 
     long lock() throws IOException {
       call(new Request.Renew(0, false, true));
-      return ((Reply.Locked) call(new Request.Lock(false))).fence();
+      return ((Reply.Locked) call(new Request.Lock(false))).token();
     }
 
-    Reply commit(long fence, long folded, Consumer<MemTransaction.Writer> entries)
-        throws IOException {
-      MemTransaction.Writer writer = new MemTransaction.Writer();
+    Reply commit(long token, long folded, Consumer<FoldRecord.Writer> entries) throws IOException {
+      FoldRecord.Writer writer = new FoldRecord.Writer();
       entries.accept(writer);
-      return call(new Request.Commit(fence, writer.finish(folded, 0), Request.Known.NOTHING));
+      return call(
+          new Request.AppendFold(token, writer.finish(folded, 0), Request.Progress.NOTHING));
     }
 
     @Override

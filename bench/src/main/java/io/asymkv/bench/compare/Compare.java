@@ -3,9 +3,9 @@ package io.asymkv.bench.compare;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
+import io.asymkv.bench.suite.LoadedStores;
 import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
-import io.asymkv.bench.suite.Stage;
 import io.asymkv.bench.ycsb.Mix;
 import io.asymkv.bench.ycsb.Records;
 import java.io.IOException;
@@ -26,11 +26,11 @@ public final class Compare extends Benchmark {
   @Override
   protected List<Row> rows(Run run) {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    Stage stage = new Stage(run, data);
+    LoadedStores stage = new LoadedStores(run, data);
     Gets gets = new Gets(run, stage, data);
     Puts puts = new Puts(run, stage, data);
-    Growth growth = new Growth(run, stage, data);
-    Lazy<Stage> records = new Lazy<>(() -> new Stage(run, new Records(run.keys())));
+    LargerData growth = new LargerData(run, stage, data);
+    Lazy<LoadedStores> records = new Lazy<>(() -> new LoadedStores(run, new Records(run.keys())));
     return List.of(
         new Row("get-small-cache", gets::withSmallCache),
         new Row("get-cached", gets::cached),
@@ -51,7 +51,7 @@ public final class Compare extends Benchmark {
         new Row("large-restart", growth::restart));
   }
 
-  private static void againstRedis(Run run, Stage stage, Mix mix)
+  private static void againstRedis(Run run, LoadedStores stage, Mix mix)
       throws IOException, InterruptedException {
     run.race(
         "YCSB " + mix + ", 16 threads",
@@ -60,7 +60,7 @@ public final class Compare extends Benchmark {
         mix.verified(run.keys(), YCSB_THREADS, stage::jedis));
   }
 
-  private static void againstRocks(Run run, Stage stage, Mix mix)
+  private static void againstRocks(Run run, LoadedStores stage, Mix mix)
       throws IOException, InterruptedException {
     run.race(
         "YCSB " + mix + ", embedded, 16 threads",

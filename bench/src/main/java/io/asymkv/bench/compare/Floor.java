@@ -34,8 +34,8 @@ final class Floor implements AutoCloseable {
   private final SocketChannel client;
   private final SocketChannel server;
 
-  Floor(Path folder) throws IOException {
-    log = openSynchronous(Files.write(folder.resolve("log"), new byte[FILE_BYTES]));
+  Floor(Path directory) throws IOException {
+    log = openSynchronous(Files.write(directory.resolve("log"), new byte[FILE_BYTES]));
     log.force(true);
     try (ServerSocketChannel listener = ServerSocketChannel.open()) {
       listener.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));

@@ -1,19 +1,19 @@
 package io.asymkv.bench.compare;
 
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Series;
+import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Ratio;
 import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
+import io.asymkv.bench.suite.LoadedStores;
 import io.asymkv.bench.suite.Run;
-import io.asymkv.bench.suite.Stage;
 import java.io.IOException;
 import java.util.List;
 
 /** The rows that read uniformly drawn keys. */
-record Gets(Run run, Stage stage, Pairs data) {
+record Gets(Run run, LoadedStores stage, Pairs data) {
   void cached() throws IOException, InterruptedException {
     String work = "Cached get, 1 thread";
     Workload gets = Workload.gets(data, 1);
@@ -42,7 +42,7 @@ record Gets(Run run, Stage stage, Pairs data) {
         .add(
             new Ratio(
                 "Round trips per get with a 10% cache",
-                Figure.count("Round trips", all.getFirst().perOperation(Effort::readTrips)),
+                Figure.count("Round trips", all.getFirst().perOperation(WorkCounts::readTrips)),
                 Figure.count("Gets", 1),
                 Target.atMost(1.1)));
   }

@@ -1,7 +1,7 @@
 package io.asymkv.bench.compare;
 
-import io.asymkv.bench.lab.Daemon;
 import io.asymkv.bench.measure.Contender;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
@@ -40,7 +40,8 @@ public final class Metered extends Benchmark {
 
   private static AsymKv start(Run run, Pairs data, List<String> options)
       throws IOException, InterruptedException {
-    List<Object> arguments = new ArrayList<>(List.of("backend", "--dir", run.lab().folder("pool")));
+    List<Object> arguments =
+        new ArrayList<>(List.of("backend", "--dir", run.lab().directory("pool")));
     arguments.addAll(options);
     Daemon backend = run.own(new Daemon(run.lab(), List.of(), arguments));
     AsymKv subject = run.own(AsymKv.connect(backend.url(), data.ampleCacheBytes()));

@@ -6,8 +6,8 @@ import io.asymkv.bench.report.Ratio;
 import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
+import io.asymkv.bench.suite.LoadedStores;
 import io.asymkv.bench.suite.Run;
-import io.asymkv.bench.suite.Stage;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,11 +21,11 @@ final class Puts {
   private static final int TAIL_LENGTHS = 2;
 
   private final Run run;
-  private final Stage stage;
+  private final LoadedStores stage;
   private final Pairs data;
   private @Nullable Series peak;
 
-  Puts(Run run, Stage stage, Pairs data) {
+  Puts(Run run, LoadedStores stage, Pairs data) {
     this.run = run;
     this.stage = stage;
     this.data = data;
@@ -34,7 +34,7 @@ final class Puts {
   void fromOneThread() throws IOException, InterruptedException {
     String work = "Durable put, 1 thread";
     Workload puts = Workload.puts(data, 1);
-    try (Floor floor = new Floor(run.lab().folder("floor"))) {
+    try (Floor floor = new Floor(run.lab().directory("floor"))) {
       List<Series> all =
           run.measure(
               work,

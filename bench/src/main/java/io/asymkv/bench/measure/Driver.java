@@ -86,7 +86,7 @@ public final class Driver {
     long nanos = System.nanoTime() - began;
     Histogram all = histogram();
     histograms.forEach(all::add);
-    return new Sample(calls.sum() * pace.operationsPerCall(), nanos, all, Effort.NONE);
+    return new Sample(calls.sum() * pace.operationsPerCall(), nanos, all, WorkCounts.NONE);
   }
 
   private void fail(Throwable cause) {

@@ -8,7 +8,7 @@ import org.HdrHistogram.Histogram;
  *
  * @param latencies of the timed calls, in nanoseconds
  */
-public record Sample(long operations, long nanos, Histogram latencies, Effort effort)
+public record Sample(long operations, long nanos, Histogram latencies, WorkCounts effort)
     implements Serializable {
 
   /** Operations per second. */
@@ -16,7 +16,7 @@ public record Sample(long operations, long nanos, Histogram latencies, Effort ef
     return operations * 1e9 / nanos;
   }
 
-  public Sample with(Effort spent) {
+  public Sample with(WorkCounts spent) {
     return new Sample(operations, nanos, latencies, effort.plus(spent));
   }
 

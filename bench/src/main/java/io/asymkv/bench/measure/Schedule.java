@@ -1,6 +1,6 @@
 package io.asymkv.bench.measure;
 
-import io.asymkv.bench.lab.Machine;
+import io.asymkv.bench.process.Machine;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -22,11 +22,11 @@ public record Series(String name, List<Sample> samples) {
   }
 
   /** The effort of all repeats together. */
-  public Effort effort() {
-    return samples.stream().map(Sample::effort).reduce(Effort.NONE, Effort::plus);
+  public WorkCounts effort() {
+    return samples.stream().map(Sample::effort).reduce(WorkCounts.NONE, WorkCounts::plus);
   }
 
-  public double perOperation(ToLongFunction<Effort> count) {
+  public double perOperation(ToLongFunction<WorkCounts> count) {
     return (double) count.applyAsLong(effort())
         / samples.stream().mapToLong(Sample::operations).sum();
   }

@@ -28,7 +28,7 @@ public class HotPaths {
   private static final int BATCH = 1024;
 
   @Param("")
-  String folder;
+  String directory;
 
   @Param("1000000")
   int keys;
@@ -41,7 +41,7 @@ public class HotPaths {
   @Setup
   public void open() {
     data = Pairs.inKeyOrder(keys);
-    client = Client.connect(AsymKv.withCache("file:" + folder, data.ampleCacheBytes()));
+    client = Client.connect(AsymKv.withCache("file:" + directory, data.ampleCacheBytes()));
     store = new AsymKv(client);
     store.load(data);
     store.warm(data);

@@ -1,7 +1,7 @@
 package io.asymkv.bench.report;
 
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Series;
+import io.asymkv.bench.measure.WorkCounts;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,8 +33,8 @@ public final class Report {
   }
 
   /** Tells whoever is watching what is going on. It is no part of the result. */
-  public void tell(String news) {
-    progress.println(news);
+  public void tell(String changes) {
+    progress.println(changes);
     progress.flush();
   }
 
@@ -44,17 +44,17 @@ public final class Report {
   }
 
   public void add(String work, Series series) {
-    Effort effort = series.effort();
+    WorkCounts effort = series.effort();
     List<String> cells = new ArrayList<>(List.of(work, series.name()));
     cells.add(Figure.format(series.rate(), ""));
     for (double percentile : new double[] {50, 99, 99.9}) {
       cells.add(Figure.format(series.micros(percentile), ""));
     }
     cells.addAll(
-        effort.equals(Effort.NONE)
+        effort.equals(WorkCounts.NONE)
             ? List.of("", "", "", "")
             : List.of(
-                Figure.format(series.perOperation(Effort::roundTrips)),
+                Figure.format(series.perOperation(WorkCounts::roundTrips)),
                 Long.toString(effort.folds()),
                 Long.toString(effort.checkpoints()),
                 Long.toString(effort.backlog())));

@@ -1,15 +1,15 @@
 package io.asymkv.bench.scale;
 
 import io.asymkv.CheckReport;
-import io.asymkv.bench.lab.Daemon;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Grid;
 import io.asymkv.bench.report.Ratio;
 import io.asymkv.bench.report.Target;
-import io.asymkv.bench.subject.Agent;
 import io.asymkv.bench.subject.AsymKv;
-import io.asymkv.bench.subject.Census;
 import io.asymkv.bench.subject.FrontEnd;
+import io.asymkv.bench.subject.FrontEndProcess;
+import io.asymkv.bench.subject.KeyCheck;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.subject.WrongResultException;
@@ -51,9 +51,9 @@ final class LargeStore {
     this.run = run;
     this.data = Pairs.inRandomOrder(run.keys());
     this.stepKeys = Math.min(MOST_KEYS_PER_STEP, data.size() / 10);
-    this.pool = run.lab().folder("pool");
+    this.pool = run.lab().directory("pool");
     Daemon backend = run.own(Daemon.backend(run.lab(), pool, HEAP, "-XX:+ExitOnOutOfMemoryError"));
-    this.frontEnd = run.own(new Agent(run.lab(), backend.url(), CACHE_BYTES, HEAP));
+    this.frontEnd = run.own(new FrontEndProcess(run.lab(), backend.url(), CACHE_BYTES, HEAP));
     this.phases =
         run.report()
             .grid(
@@ -157,7 +157,7 @@ final class LargeStore {
     Pairs keys = data;
     int from = oldest;
     return frontEnd.call(
-        store -> Census.verify(store.table(), keys, IntStream.range(from, from + keys.size())));
+        store -> KeyCheck.verify(store.table(), keys, IntStream.range(from, from + keys.size())));
   }
 
   private void repeat(String name, Step step) throws IOException, InterruptedException {

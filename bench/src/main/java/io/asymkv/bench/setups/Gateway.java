@@ -1,8 +1,8 @@
 package io.asymkv.bench.setups;
 
-import io.asymkv.bench.lab.Daemon;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Pace;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
 import io.asymkv.bench.subject.Pairs;
@@ -29,7 +29,7 @@ public final class Gateway extends Benchmark {
 
   private record Rivals(Run run, Path pool, RedisBenchmark gateway, RedisBenchmark redis) {
     static Rivals start(Run run) throws IOException, InterruptedException {
-      Path pool = run.lab().folder("pool");
+      Path pool = run.lab().directory("pool");
       String url = AsymKv.withCache("file:" + pool, Pairs.inKeyOrder(run.keys()).ampleCacheBytes());
       Daemon gateway =
           run.own(new Daemon(run.lab(), List.of(), List.of("gateway", "--store", url)));

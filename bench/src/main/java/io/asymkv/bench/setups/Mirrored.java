@@ -1,6 +1,6 @@
 package io.asymkv.bench.setups;
 
-import io.asymkv.bench.lab.Daemon;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
 import io.asymkv.bench.subject.Pairs;
@@ -44,10 +44,12 @@ public final class Mirrored extends Benchmark {
   /** With a minimum of two copies in sync, no write can return without the mirror. */
   private static Rivals start(Run run) throws IOException, InterruptedException {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    Path pool = run.lab().folder("pool");
-    String url = daemon(run, "zookeeper", "--dir", run.lab().folder("zookeeper")).url() + "/bench";
+    Path pool = run.lab().directory("pool");
+    String url =
+        daemon(run, "zookeeper", "--dir", run.lab().directory("zookeeper")).url() + "/bench";
     daemon(run, "backend", "--dir", pool, "--cluster", url, "--id", "primary");
-    daemon(run, "mirror", "--dir", run.lab().folder("mirror"), "--cluster", url, "--id", "mirror");
+    daemon(
+        run, "mirror", "--dir", run.lab().directory("mirror"), "--cluster", url, "--id", "mirror");
     run.lab().command("init", "--store", url, "--copies", 2, "--min-in-sync", 2);
     AsymKv cluster = run.own(AsymKv.connect(url, data.ampleCacheBytes()));
     run.load(cluster, data);

@@ -1,7 +1,7 @@
 package io.asymkv.bench.setups;
 
-import io.asymkv.bench.lab.Daemon;
-import io.asymkv.bench.lab.Machine;
+import io.asymkv.bench.process.Daemon;
+import io.asymkv.bench.process.Machine;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
@@ -43,7 +43,7 @@ public final class SharedMemory extends Benchmark {
   private String loaded(Run run, Pairs data) throws IOException, InterruptedException {
     require(
         Files.isDirectory(tmpfs) && Machine.isInMemory(tmpfs),
-        tmpfs + " is not a folder on tmpfs. Name one with --tmpfs.");
+        tmpfs + " is not a directory on tmpfs. Name one with --tmpfs.");
     String url = run.own(Daemon.backend(run.lab(), run.lab().folderUnder(tmpfs))).url();
     try (AsymKv loader = AsymKv.connect(url, data.ampleCacheBytes())) {
       run.load(loader, data);

@@ -1,7 +1,7 @@
 package io.asymkv.bench.shared;
 
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Sample;
+import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Ratio;
 import io.asymkv.bench.report.Target;
@@ -30,8 +30,9 @@ public final class Shared extends Benchmark {
   @Override
   protected List<Row> rows(Run run) {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    Lazy<Crowd> lone = new Lazy<>(() -> run.own(new Crowd(run, data, oneProcess)).resize(1));
-    Lazy<Crowd> crowd = new Lazy<>(() -> run.own(new Crowd(run, data, oneProcess)));
+    Lazy<SharedBackend> lone =
+        new Lazy<>(() -> run.own(new SharedBackend(run, data, oneProcess)).resize(1));
+    Lazy<SharedBackend> crowd = new Lazy<>(() -> run.own(new SharedBackend(run, data, oneProcess)));
     return List.of(
         new Row("four", () -> fourAgainstOne(run, crowd.get().resize(FRONT_ENDS), lone.get())),
         new Row("trips-put", () -> trips(run, crowd.get(), "blind put", Workload::puts)),
@@ -40,7 +41,7 @@ public final class Shared extends Benchmark {
         new Row("left-get", () -> leftAlone(run, crowd.get(), lone.get(), false)));
   }
 
-  private static void fourAgainstOne(Run run, Crowd four, Crowd one)
+  private static void fourAgainstOne(Run run, SharedBackend four, SharedBackend one)
       throws IOException, InterruptedException {
     run.race(
         "Durable put, 16 threads in all",
@@ -50,12 +51,12 @@ public final class Shared extends Benchmark {
   }
 
   /** With one thread in each front-end, no two calls share a round trip. The worst one counts. */
-  private static void trips(Run run, Crowd crowd, String call, Workload.Plan plan)
+  private static void trips(Run run, SharedBackend crowd, String call, Workload.Plan plan)
       throws IOException, InterruptedException {
     crowd.resize(FRONT_ENDS).runEach(plan, 1, run.schedule().warmUp());
     double worst = 0;
     for (Sample sample : crowd.runEach(plan, 1, run.schedule().length())) {
-      Effort effort = sample.effort();
+      WorkCounts effort = sample.effort();
       worst =
           Math.max(
               worst, (double) (effort.readTrips() + effort.writeTrips()) / sample.operations());
@@ -69,7 +70,7 @@ public final class Shared extends Benchmark {
                 Target.atMost(1.01)));
   }
 
-  private static void leftAlone(Run run, Crowd crowd, Crowd lone, boolean puts)
+  private static void leftAlone(Run run, SharedBackend crowd, SharedBackend lone, boolean puts)
       throws IOException, InterruptedException {
     if (!crowd.hasShared()) {
       crowd.resize(FRONT_ENDS).runEach(Workload::puts, 1, run.schedule().length());

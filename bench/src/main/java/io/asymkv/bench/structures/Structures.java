@@ -33,7 +33,7 @@ public final class Structures extends Benchmark {
   protected List<Row> rows(Run run) {
     require(callers > 0 && callers <= MOST_CALLERS, "--threads must be between 1 and 100.");
     int keys = run.keys();
-    Ladder ladder = new Ladder(run, callers);
+    ModeRunner ladder = new ModeRunner(run, callers);
     List<Row> rows = new ArrayList<>();
     for (String kind : Kinds.all()) {
       double gain = Kinds.named(kind).isOrdered() ? GAIN : HASH_GAIN;

@@ -5,8 +5,8 @@ import io.asymkv.Statistics;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.UnavailableException;
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Sample;
+import io.asymkv.bench.measure.WorkCounts;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -17,7 +17,7 @@ import java.util.function.LongSupplier;
 import java.util.function.ObjIntConsumer;
 
 /** One table of AsymKV, through the SDK. */
-public final class AsymKv extends Subject {
+public final class AsymKv extends StoreUnderTest {
   /** The writes that make a fold due. Fewer wait for a timer, which is no work worth timing. */
   static final int ONE_FOLD = 1024;
 
@@ -119,7 +119,7 @@ public final class AsymKv extends Subject {
             });
     awaitBelow(1, this::backlog);
     return sample.with(
-        new Effort(
+        new WorkCounts(
             readsAtEnd.get() - reads,
             counters.writeRoundTrips() - writes,
             counters.foldRoundTrips() - foldTrips,

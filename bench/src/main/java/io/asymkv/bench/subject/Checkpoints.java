@@ -1,8 +1,8 @@
 package io.asymkv.bench.subject;
 
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Sample;
+import io.asymkv.bench.measure.WorkCounts;
 import java.io.File;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -29,7 +29,7 @@ public final class Checkpoints {
             watcher.interrupt();
             watcher.join();
           }
-          return sample.with(new Effort(0, 0, 0, 0, count.get(), 0));
+          return sample.with(new WorkCounts(0, 0, 0, 0, count.get(), 0));
         });
   }
 

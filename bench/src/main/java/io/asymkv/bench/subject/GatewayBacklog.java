@@ -1,7 +1,7 @@
 package io.asymkv.bench.subject;
 
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Sample;
+import io.asymkv.bench.measure.WorkCounts;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import redis.clients.jedis.Jedis;
@@ -23,8 +23,8 @@ final class GatewayBacklog {
       AsymKv.awaitBelow(AsymKv.ONE_FOLD, () -> backlog(jedis));
       long folding = backlog < AsymKv.ONE_FOLD ? 0 : System.nanoTime() - ended;
       AsymKv.awaitBelow(1, () -> backlog(jedis));
-      Effort effort =
-          new Effort(
+      WorkCounts effort =
+          new WorkCounts(
               figure(jedis, "read_round_trips") - reads,
               figure(jedis, "write_round_trips") - writes,
               figure(jedis, "fold_round_trips") - foldTrips,

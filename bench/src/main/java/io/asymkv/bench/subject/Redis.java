@@ -1,8 +1,8 @@
 package io.asymkv.bench.subject;
 
-import io.asymkv.bench.lab.Child;
-import io.asymkv.bench.lab.Lab;
 import io.asymkv.bench.measure.Sample;
+import io.asymkv.bench.process.Child;
+import io.asymkv.bench.process.Workspace;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -17,7 +17,7 @@ import redis.clients.jedis.Pipeline;
 import redis.clients.jedis.Response;
 
 /** A {@code redis-server} with {@code appendfsync always}, through one Jedis per thread. */
-public final class Redis extends Subject {
+public final class Redis extends StoreUnderTest {
   static final String HOST = "127.0.0.1";
 
   private static final int TIMEOUT_MILLIS = 120_000;
@@ -29,24 +29,24 @@ public final class Redis extends Subject {
   private final Child server;
   private final @Nullable Redis replica;
 
-  private Redis(Lab lab, int port, List<?> settings, @Nullable Redis replica)
+  private Redis(Workspace lab, int port, List<?> settings, @Nullable Redis replica)
       throws IOException, InterruptedException {
     this.port = port;
     this.replica = replica;
     List<Object> command = new ArrayList<>(List.of("redis-server", "--bind", HOST, "--port", port));
-    command.addAll(List.of("--dir", lab.folder("redis"), "--save", ""));
+    command.addAll(List.of("--dir", lab.directory("redis"), "--save", ""));
     command.addAll(List.of("--appendonly", "yes", "--appendfsync", "always"));
     command.addAll(settings);
     this.server = lab.start("redis-server", command);
     server.awaitLine(".*Ready to accept connections.*");
   }
 
-  public static Redis start(Lab lab) throws IOException, InterruptedException {
+  public static Redis start(Workspace lab) throws IOException, InterruptedException {
     return new Redis(lab, freePort(), List.of(), null);
   }
 
   /** Starts a server and its replica. Every write is followed by {@code WAIT 1}. */
-  public static Redis startWithReplica(Lab lab) throws IOException, InterruptedException {
+  public static Redis startWithReplica(Workspace lab) throws IOException, InterruptedException {
     Redis replica = start(lab);
     Redis primary = new Redis(lab, freePort(), List.of("--repl-diskless-sync-delay", 0), replica);
     try (Jedis jedis = connect(replica.port)) {

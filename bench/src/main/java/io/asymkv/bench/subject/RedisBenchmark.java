@@ -2,12 +2,12 @@ package io.asymkv.bench.subject;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.asymkv.bench.lab.Lab;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Driver;
-import io.asymkv.bench.measure.Effort;
 import io.asymkv.bench.measure.Pace;
 import io.asymkv.bench.measure.Sample;
+import io.asymkv.bench.measure.WorkCounts;
+import io.asymkv.bench.process.Workspace;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,13 +54,13 @@ public final class RedisBenchmark {
     Sample around(Requests requests) throws InterruptedException;
   }
 
-  private final Lab lab;
+  private final Workspace lab;
   private final String name;
   private final int port;
   private final int keys;
   private final Aftercare aftercare;
 
-  private RedisBenchmark(Lab lab, String name, int port, int keys, Aftercare aftercare) {
+  private RedisBenchmark(Workspace lab, String name, int port, int keys, Aftercare aftercare) {
     this.lab = lab;
     this.name = name;
     this.port = port;
@@ -70,7 +70,7 @@ public final class RedisBenchmark {
   }
 
   /** Loads Redis with the keys. */
-  public static RedisBenchmark of(Lab lab, Redis redis, int keys) {
+  public static RedisBenchmark of(Workspace lab, Redis redis, int keys) {
     return new RedisBenchmark(
         lab,
         "Redis (redis-benchmark)",
@@ -84,7 +84,7 @@ public final class RedisBenchmark {
   }
 
   /** Loads a gateway with the keys. */
-  public static RedisBenchmark ofGateway(Lab lab, int port, int keys) {
+  public static RedisBenchmark ofGateway(Workspace lab, int port, int keys) {
     return new RedisBenchmark(
         lab, "AsymKV's gateway", port, keys, requests -> GatewayBacklog.around(port, requests));
   }
@@ -154,6 +154,6 @@ public final class RedisBenchmark {
     countsUpTo.forEach(
         (nanos, count) ->
             latencies.recordValueWithCount(nanos, Math.max(0, count - latencies.getTotalCount())));
-    return new Sample(requests, Math.round(seconds * 1e9), latencies, Effort.NONE);
+    return new Sample(requests, Math.round(seconds * 1e9), latencies, WorkCounts.NONE);
   }
 }

@@ -20,7 +20,7 @@ import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
 /** RocksDB in this process, with synchronous writes and a Bloom filter. */
-public final class Rocks extends Subject {
+public final class Rocks extends StoreUnderTest {
   private static final int BLOOM_BITS_PER_KEY = 10;
   private static final int LOADED_AT_ONCE = 10_000;
   private static final Duration POLL = Duration.ofMillis(10);
@@ -35,7 +35,7 @@ public final class Rocks extends Subject {
   private final Options options;
   private final RocksDB db;
 
-  public Rocks(Path folder, long cacheBytes) {
+  public Rocks(Path directory, long cacheBytes) {
     cache = new LRUCache(cacheBytes);
     options =
         new Options()
@@ -44,7 +44,7 @@ public final class Rocks extends Subject {
             .setTableFormatConfig(
                 new BlockBasedTableConfig().setBlockCache(cache).setFilterPolicy(filter));
     try {
-      db = RocksDB.open(options, folder.toString());
+      db = RocksDB.open(options, directory.toString());
     } catch (RocksDBException e) {
       throw failure(e);
     }

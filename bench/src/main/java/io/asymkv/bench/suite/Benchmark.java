@@ -1,8 +1,8 @@
 package io.asymkv.bench.suite;
 
-import io.asymkv.bench.lab.Lab;
-import io.asymkv.bench.lab.Machine;
 import io.asymkv.bench.measure.Schedule;
+import io.asymkv.bench.process.Machine;
+import io.asymkv.bench.process.Workspace;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Report;
 import io.asymkv.cli.console.CommandException;
@@ -63,7 +63,8 @@ public abstract class Benchmark implements Callable<Integer> {
   @Option(
       names = "--dir",
       paramLabel = "DIR",
-      description = "Where to make the folder for the stores. Default: here, unless that is tmpfs.")
+      description =
+          "Where to make the directory for the stores. Default: here, unless that is tmpfs.")
   private @Nullable Path parent;
 
   @Option(
@@ -92,11 +93,11 @@ public abstract class Benchmark implements Callable<Integer> {
         "--keys must be between %d and %d.".formatted(LEAST_KEYS, MOST_KEYS));
     require(
         chart == null || Files.isDirectory(chart.toAbsolutePath().resolveSibling("")),
-        "The folder for --chart does not exist. Make it first.");
+        "The directory for --chart does not exist. Make it first.");
     Schedule schedule = schedule(size);
     PrintWriter out = command.commandLine().getOut();
     Report report = new Report(command.commandLine().getErr());
-    try (Lab lab = new Lab(parent(), backendOptions);
+    try (Workspace lab = new Workspace(parent(), backendOptions);
         Run run = new Run(lab, keyCount, schedule, report)) {
       List<Row> rows = choose(rows(run));
       if (list) {
@@ -159,7 +160,7 @@ public abstract class Benchmark implements Callable<Integer> {
     Path here = Path.of("").toAbsolutePath();
     require(
         !Machine.isInMemory(here),
-        "This folder is in memory, where a flush costs nothing. Name one on a disk with --dir.");
+        "This directory is in memory, where a flush costs nothing. Name one on a disk with --dir.");
     return here;
   }
 

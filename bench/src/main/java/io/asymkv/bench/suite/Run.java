@@ -1,15 +1,15 @@
 package io.asymkv.bench.suite;
 
-import io.asymkv.bench.lab.Lab;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.measure.Series;
+import io.asymkv.bench.process.Workspace;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Ratio;
 import io.asymkv.bench.report.Report;
 import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Dataset;
-import io.asymkv.bench.subject.Subject;
+import io.asymkv.bench.subject.StoreUnderTest;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -17,20 +17,20 @@ import java.util.List;
 
 /** What the rows of one run share. */
 public final class Run implements AutoCloseable {
-  private final Lab lab;
+  private final Workspace lab;
   private final int keys;
   private final Schedule schedule;
   private final Report report;
   private final Deque<AutoCloseable> owned = new ArrayDeque<>();
 
-  Run(Lab lab, int keys, Schedule schedule, Report report) {
+  Run(Workspace lab, int keys, Schedule schedule, Report report) {
     this.lab = lab;
     this.keys = keys;
     this.schedule = schedule;
     this.report = report;
   }
 
-  public Lab lab() {
+  public Workspace lab() {
     return lab;
   }
 
@@ -53,7 +53,7 @@ public final class Run implements AutoCloseable {
   }
 
   /** Loads a store, and tells how long it took. */
-  public void load(Subject subject, Dataset data) throws InterruptedException {
+  public void load(StoreUnderTest subject, Dataset data) throws InterruptedException {
     long began = System.nanoTime();
     subject.load(data);
     report.tell(

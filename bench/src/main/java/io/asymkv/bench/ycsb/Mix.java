@@ -88,9 +88,9 @@ public enum Mix {
     return new Contender(
         contender.name(),
         length -> {
-          Tally before = Tally.ofThisProcess();
+          YcsbFigures before = YcsbFigures.ofThisProcess();
           Sample sample = contender.turn().take(length);
-          Tally.ofThisProcess().requireNoFailureSince(before, contender.name());
+          YcsbFigures.ofThisProcess().requireNoFailureSince(before, contender.name());
           return sample;
         });
   }

@@ -1,6 +1,6 @@
 package io.asymkv.bench.ycsb;
 
-import io.asymkv.bench.lab.Daemon;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Grid;
 import io.asymkv.bench.subject.WrongResultException;
@@ -96,11 +96,11 @@ public final class Ycsb extends Benchmark {
               () ->
                   store != null
                       ? store
-                      : run.own(Daemon.backend(run.lab(), run.lab().folder("pool"))).url());
+                      : run.own(Daemon.backend(run.lab(), run.lab().directory("pool"))).url());
     }
 
     void load() throws IOException, InterruptedException {
-      Tally tally = client("Load", "-load", loadThreads, Mix.A.properties(records));
+      YcsbFigures tally = client("Load", "-load", loadThreads, Mix.A.properties(records));
       if (tally.succeeded("INSERT") != records) {
         throw new WrongResultException(
             "YCSB stored %d of %d records.".formatted(tally.succeeded("INSERT"), records));
@@ -123,7 +123,7 @@ public final class Ycsb extends Benchmark {
       }
     }
 
-    private Tally client(String name, String phase, int callers, Properties properties)
+    private YcsbFigures client(String name, String phase, int callers, Properties properties)
         throws IOException, InterruptedException {
       properties.setProperty(AsymKvBinding.STORE_PROPERTY, url.get());
       properties.setProperty("hdrhistogram.percentiles", "50,99,99.9");
@@ -133,7 +133,7 @@ public final class Ycsb extends Benchmark {
               List.of(phase, "-db", AsymKvBinding.class.getName(), "-threads", callers));
       properties.forEach((key, value) -> arguments.addAll(List.of("-p", key + "=" + value)));
       List<String> output = run.lab().java("YCSB", List.of(), Client.class, arguments).awaitEnd();
-      Tally tally = new Tally(output);
+      YcsbFigures tally = new YcsbFigures(output);
       List<String> errors =
           output.stream().filter(line -> line.contains("Exception")).distinct().limit(3).toList();
       long operations = OPERATIONS.stream().mapToLong(tally::succeeded).sum();
@@ -148,7 +148,7 @@ public final class Ycsb extends Benchmark {
       return tally;
     }
 
-    private void report(String name, Tally tally, long operations) {
+    private void report(String name, YcsbFigures tally, long operations) {
       String usual =
           OPERATIONS.stream().filter(one -> tally.succeeded(one) > 0).findFirst().orElse("READ");
       results.add(

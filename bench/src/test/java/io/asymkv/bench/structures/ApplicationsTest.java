@@ -38,8 +38,8 @@ class ApplicationsTest {
   private final RandomGenerator random = new SplittableRandom(1);
 
   @BeforeAll
-  static void open(@TempDir Path folder) {
-    store = Mode.BATCH.connect("file:" + folder, 10 << 20);
+  static void open(@TempDir Path directory) {
+    store = Mode.BATCH.connect("file:" + directory, 10 << 20);
     subject = new AsymKv(store);
   }
 

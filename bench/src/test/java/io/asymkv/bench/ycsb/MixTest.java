@@ -77,11 +77,11 @@ class MixTest {
       store.map.put(records.key(i), records.value(i));
     }
     CoreWorkload generator = mix.generator(RECORDS);
-    Tally before = Tally.ofThisProcess();
+    YcsbFigures before = YcsbFigures.ofThisProcess();
     for (int i = 0; i < OPERATIONS; i++) {
       generator.doTransaction(new SessionBinding(store), this);
     }
-    Tally after = Tally.ofThisProcess();
+    YcsbFigures after = YcsbFigures.ofThisProcess();
     after.requireNoFailureSince(before, "a map");
     assertThat(after.succeeded("VERIFY") - before.succeeded("VERIFY")).isEqualTo((long) store.gets);
     assertThat(store.gets / OPERATIONS).isCloseTo(gets, within(0.03));
@@ -91,9 +91,9 @@ class MixTest {
   }
 
   @Test
-  void aWrongValueFailsAComparison(@TempDir Path folder) throws Exception {
+  void aWrongValueFailsAComparison(@TempDir Path directory) throws Exception {
     Records records = new Records(RECORDS);
-    try (Rocks rocks = new Rocks(folder, 1 << 20)) {
+    try (Rocks rocks = new Rocks(directory, 1 << 20)) {
       rocks.load(records);
       Contender reads = Mix.C.verified(RECORDS, 2, rocks::running);
       assertThat(reads.turn().take(Duration.ofMillis(10)).operations()).isPositive();

@@ -97,8 +97,8 @@ public final class ChildJvm {
   }
 
   /** Asks a subcommand for its vitals. */
-  public Vitals vitals() {
-    return Vitals.decode(required(ask("")));
+  public ProcessUsage vitals() {
+    return ProcessUsage.decode(required(ask("")));
   }
 
   /** Sends SIGKILL. */

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 
 /**
  * Starts JVMs like this one, with the same JDK and class path, and kills those that are left when
- * it is closed. Each logs to {@code NAME.log} in one folder. Any thread may call it.
+ * it is closed. Each logs to {@code NAME.log} in one directory. Any thread may call it.
  */
 public final class Children implements AutoCloseable {
   /** By name, since that class depends on every subcommand. */
@@ -70,7 +70,7 @@ public final class Children implements AutoCloseable {
     return start(name, clockAhead.isZero() ? List.of(COMMAND) : List.of(shift, COMMAND), arguments);
   }
 
-  /** Starts a main class, which must hold a {@link Tether}. */
+  /** Starts a main class, which must hold a {@link ParentPipe}. */
   public ChildJvm java(String name, Class<?> main, List<String> arguments) {
     return start(name, List.of(main.getName()), arguments);
   }

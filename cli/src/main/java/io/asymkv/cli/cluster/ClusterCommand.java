@@ -4,13 +4,13 @@ import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Subcommand;
 import io.asymkv.cli.console.TrustOptions;
-import io.asymkv.cluster.CuratorRecords;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.tcp.TcpLine;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.util.List;
@@ -40,9 +40,11 @@ abstract class ClusterCommand implements Subcommand {
 
   /** Reaches the cluster, and does the work. */
   Exit run(StoreUrl cluster, Trust trust, Console console) throws IOException {
-    try (Records records = new CuratorRecords(cluster, CuratorRecords.VISITOR_NANOS, trust)) {
+    try (MetadataStore records =
+        new CuratorMetadataStore(cluster, CuratorMetadataStore.VISITOR_NANOS, trust)) {
       return run(
-          new Admin(Host.SYSTEM, records, TcpLine.network(trust), node -> node.addressFor(cluster)),
+          new Admin(
+              Host.SYSTEM, records, TcpOutbound.network(trust), node -> node.addressFor(cluster)),
           console);
     }
   }
@@ -51,7 +53,7 @@ abstract class ClusterCommand implements Subcommand {
   static List<Integer> partitions(Admin admin, @Nullable Integer only) {
     return only != null
         ? List.of(only)
-        : IntStream.range(0, admin.charter().partitions()).boxed().toList();
+        : IntStream.range(0, admin.config().partitions()).boxed().toList();
   }
 
   static String summary(int partition, PartitionRecord record) {

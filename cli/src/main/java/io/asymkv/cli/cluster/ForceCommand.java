@@ -4,7 +4,7 @@ import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Rescue;
+import io.asymkv.mirror.admin.ManualRecovery;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -26,7 +26,7 @@ public final class ForceCommand extends ClusterCommand {
 
   @Override
   Exit run(Admin admin, Console console) {
-    Rescue rescue = new Rescue(admin);
+    ManualRecovery rescue = new ManualRecovery(admin);
     console.out().line(rescue.explainLoss(partition, node));
     console.out().flush();
     if (!acceptLoss) {

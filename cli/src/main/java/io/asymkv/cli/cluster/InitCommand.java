@@ -1,13 +1,13 @@
 package io.asymkv.cli.cluster;
 
-import io.asymkv.backend.pool.Geometry;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.LevelOption;
-import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Formation;
+import io.asymkv.mirror.admin.ClusterBootstrap;
 import io.asymkv.mirror.admin.Status;
 import java.time.Duration;
 import java.util.Objects;
@@ -47,26 +47,26 @@ public final class InitCommand extends ClusterCommand {
   @Override
   Exit run(Admin admin, Console console) {
     int wanted = Objects.requireNonNullElse(copies, DEFAULT_COPIES);
-    Formation.Plan plan =
-        new Formation.Plan(
+    ClusterBootstrap.Plan plan =
+        new ClusterBootstrap.Plan(
             Objects.requireNonNullElse(partitions, 1),
             wanted,
             Objects.requireNonNullElse(minInSync, Math.ceilDiv(wanted, 2)),
             Objects.requireNonNullElse(nodes, wanted),
-            Geometry.STANDARD,
+            LogSizes.STANDARD,
             level.level());
-    Status status = new Formation(admin).form(plan, wait.toNanos(), console::tell);
-    Charter charter = status.charter();
-    if (differs(partitions, charter.partitions())
-        || differs(copies, charter.copies())
-        || differs(minInSync, charter.minInSync())) {
+    Status status = new ClusterBootstrap(admin).form(plan, wait.toNanos(), console::tell);
+    ClusterConfig config = status.config();
+    if (differs(partitions, config.partitions())
+        || differs(copies, config.copies())
+        || differs(minInSync, config.minInSync())) {
       throw new CommandException(
           Exit.FAILED,
           "The cluster exists with --partitions %d --copies %d --min-in-sync %d, and is unchanged.%nForm one under another name for other numbers."
-              .formatted(charter.partitions(), charter.copies(), charter.minInSync()));
+              .formatted(config.partitions(), config.copies(), config.minInSync()));
     }
-    level.tellIfOtherThan(charter.level(), console);
-    for (int partition = 0; partition < charter.partitions(); partition++) {
+    level.tellIfOtherThan(config.level(), console);
+    for (int partition = 0; partition < config.partitions(); partition++) {
       console.out().line(summary(partition, status.partitions().get(partition)));
     }
     return Exit.DONE;

@@ -4,7 +4,7 @@ import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Rescue;
+import io.asymkv.mirror.admin.ManualRecovery;
 import java.time.Duration;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -29,7 +29,8 @@ public final class RebuildRecordsCommand extends ClusterCommand {
 
   @Override
   Exit run(Admin admin, Console console) {
-    List<PartitionRecord> records = new Rescue(admin).rebuildRecords(allowMissing, wait.toNanos());
+    List<PartitionRecord> records =
+        new ManualRecovery(admin).rebuildRecords(allowMissing, wait.toNanos());
     for (int partition = 0; partition < records.size(); partition++) {
       PartitionRecord record = records.get(partition);
       console

@@ -4,15 +4,15 @@ import io.asymkv.backend.medium.MediumKind;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Output;
-import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.clock.ClusterClock;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.Message;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Map;
@@ -44,22 +44,22 @@ public final class StatusCommand extends ClusterCommand {
   }
 
   private static void print(Status status, Output out) {
-    Charter charter = status.charter();
+    ClusterConfig config = status.config();
     out.line(
         "cluster %s: %d copies, of which writes need %d; level %d"
             .formatted(
-                Charter.describe(charter.id()),
-                charter.copies(),
-                charter.minInSync(),
-                charter.level()));
-    for (Status.Sighting node : status.nodes()) {
+                ClusterConfig.describe(config.id()),
+                config.copies(),
+                config.minInSync(),
+                config.level()));
+    for (Status.NodeStatus node : status.nodes()) {
       NodeRecord record = node.record();
       String health = node.report() != null ? describe(node.report()) : "down: " + node.problem();
       out.line(
           "  %-10s %-9s %s  %s"
               .formatted(record.id(), StatusJson.kind(record), record.address(), health));
     }
-    for (int partition = 0; partition < charter.partitions(); partition++) {
+    for (int partition = 0; partition < config.partitions(); partition++) {
       PartitionRecord record = status.partitions().get(partition);
       Map<String, CopyReport> copies = status.copies(partition);
       out.line("");

@@ -3,13 +3,13 @@ package io.asymkv.cli.cluster;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.asymkv.cli.console.Output;
-import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.clock.ClusterClock;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.Message;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -32,17 +32,17 @@ public final class StatusJson {
 
   /** Writes the fields into an object that is open. */
   public static void writeFields(Status status, JsonGenerator json) throws IOException {
-    json.writeStringField("cluster", Charter.describe(status.charter().id()));
-    json.writeNumberField("copies", status.charter().copies());
-    json.writeNumberField("minInSync", status.charter().minInSync());
-    json.writeNumberField("level", status.charter().level());
+    json.writeStringField("cluster", ClusterConfig.describe(status.config().id()));
+    json.writeNumberField("copies", status.config().copies());
+    json.writeNumberField("minInSync", status.config().minInSync());
+    json.writeNumberField("level", status.config().level());
     json.writeArrayFieldStart("partitions");
     for (int partition = 0; partition < status.partitions().size(); partition++) {
       writePartition(status, partition, json);
     }
     json.writeEndArray();
     json.writeArrayFieldStart("nodes");
-    for (Status.Sighting node : status.nodes()) {
+    for (Status.NodeStatus node : status.nodes()) {
       json.writeStartObject();
       json.writeStringField("id", node.record().id());
       json.writeStringField("kind", kind(node.record()));

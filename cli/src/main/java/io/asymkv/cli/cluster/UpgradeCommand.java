@@ -2,7 +2,7 @@ package io.asymkv.cli.cluster;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
@@ -11,9 +11,9 @@ import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.format.Release;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.link.Peer;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
@@ -67,16 +67,16 @@ public final class UpgradeCommand extends ClusterCommand {
 
   /** Returns the level that the store had. */
   private int upgradeLone(StoreUrl store, Trust trust) {
-    if (store.scheme().equals("file") && !PoolFolder.holdsPool(Path.of(store.location()))) {
+    if (store.scheme().equals("file") && !PoolDirectory.holdsPool(Path.of(store.location()))) {
       throw new CommandException(
           Exit.FAILED, "There is no store in " + store.location() + ". Correct --store.");
     }
     try (Routes routes = Client.routesTo(store, trust)) {
-      Peer peer = new Peer(Host.SYSTEM, routes, 0);
+      PartitionEndpoint peer = new PartitionEndpoint(Host.SYSTEM, routes, 0);
       Deadline patience = Deadline.after(Host.SYSTEM, wait.plus(store.timeout()).toNanos());
-      try (Link link = new Link(peer)) {
+      try (RetryingConnection link = new RetryingConnection(peer)) {
         // It connects, with a request that changes nothing and that every release knows.
-        link.call(new Request.Hold(0), patience);
+        link.call(new Request.HoldFolds(0), patience);
         Reply.Welcome welcome = peer.welcome();
         if (welcome.release().level() < LEVEL) {
           throw stays(welcome, "the back-end has release " + welcome.release().version());
@@ -89,7 +89,7 @@ public final class UpgradeCommand extends ClusterCommand {
     }
   }
 
-  private void raise(Link link, Reply.Welcome welcome, Deadline patience) {
+  private void raise(RetryingConnection link, Reply.Welcome welcome, Deadline patience) {
     Deadline waited = Deadline.after(Host.SYSTEM, wait.toNanos());
     Reply reply = link.call(new Request.Upgrade(), patience);
     while (reply instanceof Reply.Failure refusal && refusal.cause() == Reply.Cause.INCOMPATIBLE) {
@@ -99,7 +99,7 @@ public final class UpgradeCommand extends ClusterCommand {
       Signal.sleep(Host.SYSTEM, RETRY_NANOS);
       reply = link.call(new Request.Upgrade(), patience);
     }
-    Link.expect(reply, Reply.Done.class);
+    RetryingConnection.expect(reply, Reply.Done.class);
   }
 
   private static CommandException stays(Reply.Welcome welcome, String why) {

@@ -3,7 +3,7 @@ package io.asymkv.cli.daemon;
 import io.asymkv.backend.server.LoneBackend;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.LevelOption;
-import io.asymkv.cli.monitor.NodeSubject;
+import io.asymkv.cli.monitor.MonitoredNode;
 import io.asymkv.cluster.NodeRecord;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -25,12 +25,13 @@ public final class BackendCommand extends NodeCommand {
       return join(NodeRecord.Kind.BACKEND);
     }
     LoneBackend backend =
-        LoneBackend.start(folder, listenAddress(), limitBytes(), level.level(), security().trust());
+        LoneBackend.start(
+            directory, listenAddress(), limitBytes(), level.level(), security().trust());
     level.tellIfOtherThan(backend.partition().pool().level(), console);
     return new Service(
         "tcp://" + backend.address(),
         backend.failure(),
         backend::close,
-        () -> NodeSubject.of(backend, "backend"));
+        () -> MonitoredNode.of(backend, "backend"));
   }
 }

@@ -5,7 +5,7 @@ import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Subcommand;
 import io.asymkv.cli.monitor.Monitor;
-import io.asymkv.cli.monitor.Subject;
+import io.asymkv.cli.monitor.Monitored;
 import java.io.IOException;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
@@ -41,9 +41,9 @@ public abstract class Daemon implements Subcommand {
       String url,
       CompletionStage<? extends Throwable> failure,
       Runnable stop,
-      Supplier<Subject> subject) {
+      Supplier<Monitored> subject) {
     public Service(String url, CompletionStage<? extends Throwable> failure, Runnable stop) {
-      this(url, failure, stop, () -> Subject.PLAIN);
+      this(url, failure, stop, () -> Monitored.PLAIN);
     }
   }
 

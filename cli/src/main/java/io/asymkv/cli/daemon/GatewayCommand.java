@@ -2,7 +2,7 @@ package io.asymkv.cli.daemon;
 
 import io.asymkv.Store;
 import io.asymkv.cli.console.Console;
-import io.asymkv.cli.monitor.GatewaySubject;
+import io.asymkv.cli.monitor.MonitoredGateway;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.frontend.sdk.Client;
@@ -55,7 +55,7 @@ public final class GatewayCommand extends Daemon {
               gateway.close();
             }
           },
-          () -> new GatewaySubject(gateway, store, StoreUrl.parse(url), trust));
+          () -> new MonitoredGateway(gateway, store, StoreUrl.parse(url), trust));
     } catch (RuntimeException e) {
       store.close();
       throw e;

@@ -1,10 +1,10 @@
 package io.asymkv.cli.daemon;
 
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Exit;
-import io.asymkv.cli.monitor.NodeSubject;
+import io.asymkv.cli.monitor.MonitoredNode;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
@@ -30,8 +30,8 @@ abstract class NodeCommand extends Daemon {
       names = "--dir",
       paramLabel = "DIR",
       defaultValue = "asymkv-data",
-      description = "The data's folder, which is made if it is missing. Default: asymkv-data.")
-  Path folder;
+      description = "The data's directory, which is made if it is missing. Default: asymkv-data.")
+  Path directory;
 
   @Option(
       names = "--max-size",
@@ -66,7 +66,7 @@ abstract class NodeCommand extends Daemon {
   private @Nullable Duration lease;
 
   final long limitBytes() {
-    return maxSize == null ? Growth.LARGEST_LIMIT_BYTES : Sizes.parseBytes(maxSize);
+    return maxSize == null ? DataGrowth.LARGEST_LIMIT_BYTES : Sizes.parseBytes(maxSize);
   }
 
   final Address listenAddress() {
@@ -99,7 +99,7 @@ abstract class NodeCommand extends Daemon {
         NodeServer.start(
             url,
             new Node.Settings(id, kind, limitBytes()),
-            folder,
+            directory,
             new NodeServer.Addresses(bound, parse(advertise), parse(advertisePeers)),
             length.toNanos(),
             trust);
@@ -107,7 +107,7 @@ abstract class NodeCommand extends Daemon {
         "tcp://" + node.address(),
         node.failure(),
         node::close,
-        () -> NodeSubject.of(node, url, trust));
+        () -> MonitoredNode.of(node, url, trust));
   }
 
   private static @Nullable Address parse(@Nullable String text) {

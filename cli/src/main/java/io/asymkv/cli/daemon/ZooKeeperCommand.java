@@ -1,7 +1,7 @@
 package io.asymkv.cli.daemon;
 
 import io.asymkv.cli.console.Console;
-import io.asymkv.cli.monitor.Subject;
+import io.asymkv.cli.monitor.Monitored;
 import io.asymkv.fabric.Address;
 import io.asymkv.mirror.zookeeper.ZooKeeperService;
 import io.asymkv.trust.Trust;
@@ -24,8 +24,8 @@ public final class ZooKeeperCommand extends Daemon {
       names = "--dir",
       paramLabel = "DIR",
       defaultValue = "asymkv-zookeeper",
-      description = "Its folder, which is made if it is missing. Default: asymkv-zookeeper.")
-  private Path folder;
+      description = "Its directory, which is made if it is missing. Default: asymkv-zookeeper.")
+  private Path directory;
 
   @Mixin private ListenOptions listen;
 
@@ -48,11 +48,11 @@ public final class ZooKeeperCommand extends Daemon {
     Address address = listen.address(DEFAULT_PORT, security());
     ZooKeeperService server =
         ensemble == null
-            ? ZooKeeperService.alone(folder, address)
+            ? ZooKeeperService.alone(directory, address)
             : ZooKeeperService.inEnsemble(
-                folder, address, id, List.of(ensemble.split(",", -1)), trust.secret());
-    Subject subject =
-        new Subject() {
+                directory, address, id, List.of(ensemble.split(",", -1)), trust.secret());
+    Monitored subject =
+        new Monitored() {
           @Override
           public @Nullable String whyNotInSync() {
             return server.isServing() ? null : "it is not part of a majority";

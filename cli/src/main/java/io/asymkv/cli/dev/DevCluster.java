@@ -4,18 +4,18 @@ import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.Store;
-import io.asymkv.backend.pool.Geometry;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.cli.child.Children;
-import io.asymkv.cluster.CuratorRecords;
-import io.asymkv.cluster.Records;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.gateway.Gateway;
 import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Formation;
-import io.asymkv.mirror.tcp.TcpLine;
+import io.asymkv.mirror.admin.ClusterBootstrap;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.mirror.zookeeper.ZooKeeperService;
 import io.asymkv.trust.Trust;
 import java.net.InetAddress;
@@ -46,12 +46,12 @@ record DevCluster(
   private static final int STOP_SECONDS = 10;
 
   /** Returns once the cluster takes writes. It takes the children over. */
-  static DevCluster start(Path folder, Children children, Ports ports, int level, Trust trust) {
+  static DevCluster start(Path directory, Children children, Ports ports, int level, Trust trust) {
     List<Runnable> undo = new ArrayList<>();
     try {
       ZooKeeperService zooKeeper =
           ZooKeeperService.alone(
-              folder.resolve("zookeeper"), new Address(Ports.HOST, ports.zooKeeper()));
+              directory.resolve("zookeeper"), new Address(Ports.HOST, ports.zooKeeper()));
       undo.add(zooKeeper::close);
       String url = "zk://" + zooKeeper.address() + "/dev";
 
@@ -64,19 +64,19 @@ record DevCluster(
                 i == 0 ? "backend" : "mirror",
                 "--id=" + id,
                 "--cluster=" + url,
-                "--dir=" + folder.resolve(id),
+                "--dir=" + directory.resolve(id),
                 "--listen=" + new Address(Ports.HOST, ports.node(i)));
         nodes.add(new DevNode(id, command, children));
       }
 
-      Records records =
-          new CuratorRecords(StoreUrl.parse(url), CuratorRecords.VISITOR_NANOS, trust);
+      MetadataStore records =
+          new CuratorMetadataStore(StoreUrl.parse(url), CuratorMetadataStore.VISITOR_NANOS, trust);
       undo.add(records::close);
-      Admin admin = new Admin(Host.SYSTEM, records, TcpLine.network(trust));
+      Admin admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(trust));
       nodes.forEach(node -> node.process().awaitReady());
-      Formation.Plan plan =
-          new Formation.Plan(1, Ports.NODES, 2, Ports.NODES, Geometry.STANDARD, level);
-      new Formation(admin).form(plan, MINUTES.toNanos(PATIENCE_MINUTES), _ -> {});
+      ClusterBootstrap.Plan plan =
+          new ClusterBootstrap.Plan(1, Ports.NODES, 2, Ports.NODES, LogSizes.STANDARD, level);
+      new ClusterBootstrap(admin).form(plan, MINUTES.toNanos(PATIENCE_MINUTES), _ -> {});
       undo.add(() -> stopNodes(nodes, admin.partition(0).primary()));
 
       Store store = Client.connect(url, trust);

@@ -1,12 +1,12 @@
 package io.asymkv.cli.dev;
 
-import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.cli.child.Children;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.LevelOption;
 import io.asymkv.cli.console.Logs;
 import io.asymkv.cli.daemon.Daemon;
-import io.asymkv.cli.monitor.GatewaySubject;
+import io.asymkv.cli.monitor.MonitoredGateway;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
@@ -27,7 +27,7 @@ public final class DevCommand extends Daemon {
       paramLabel = "DIR",
       defaultValue = "asymkv-dev",
       description = "Keeps the data and the logs between runs. Default: asymkv-dev.")
-  private Path folder;
+  private Path directory;
 
   @Mixin private Ports ports;
   @Mixin private LevelOption level;
@@ -37,16 +37,17 @@ public final class DevCommand extends Daemon {
     Trust trust = security().trustAmongNodes();
     int newLevel = level.level();
     ports.check(console);
-    Path logs = folder.resolve("logs");
+    Path logs = directory.resolve("logs");
     try {
       Logs.divertTo(Files.createDirectories(logs).resolve("dev.log"));
     } catch (IOException e) {
-      throw PoolFolder.explain(folder, e);
+      throw PoolDirectory.explain(directory, e);
     }
-    console.tell("Starting ZooKeeper, a back-end, two mirrors and a gateway in " + folder + " ...");
+    console.tell(
+        "Starting ZooKeeper, a back-end, two mirrors and a gateway in " + directory + " ...");
     Children children = new Children(logs, "512m", security().variables());
-    DevCluster cluster = DevCluster.start(folder, children, ports, newLevel, trust);
-    level.tellIfOtherThan(cluster.admin().charter().level(), console);
+    DevCluster cluster = DevCluster.start(directory, children, ports, newLevel, trust);
+    level.tellIfOtherThan(cluster.admin().config().level(), console);
     cluster.nodes().forEach(node -> node.supervise(console));
     console.err().println(welcome(cluster));
     return new Service(
@@ -54,10 +55,10 @@ public final class DevCommand extends Daemon {
         cluster.failure(),
         () -> {
           cluster.stop();
-          console.tell("Stopped. The data stays in " + folder + ".");
+          console.tell("Stopped. The data stays in " + directory + ".");
         },
         () ->
-            new GatewaySubject(
+            new MonitoredGateway(
                 cluster.gateway(), cluster.store(), StoreUrl.parse(cluster.url()), trust));
   }
 
@@ -85,6 +86,6 @@ public final class DevCommand extends Daemon {
             victim.process().pid(),
             victim.id(),
             DevNode.RESTART_SECONDS,
-            folder.resolve("logs"));
+            directory.resolve("logs"));
   }
 }

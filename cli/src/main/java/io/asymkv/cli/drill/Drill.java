@@ -20,7 +20,7 @@ enum Drill {
   ALL_KILLED("kill -9 of all nodes and ZooKeeper at once", Scripts::allKilled),
   SWITCHOVER("A planned change of primary", Scripts::switchover),
   ROLLING_RESTART("Each node in turn is stopped and started", Scripts::rollingRestart),
-  OLD_FOLDER("A node's folder is put back from an older copy", OldFolder::play),
+  OLD_FOLDER("A node's directory is put back from an older copy", OldDirectory::play),
   WRONG_CLOCK("A node whose clock is a day wrong becomes the primary", WrongClock::play),
   RANDOM("A seeded mix of faults, for --duration", RandomMix::play),
   LOAD("Full load and no fault, for --duration. Not in 'all'", Scripts::load);
@@ -28,9 +28,9 @@ enum Drill {
   private final String summary;
 
   @SuppressWarnings("ImmutableEnumChecker") // A reference to a static method.
-  private final Consumer<Stage> script;
+  private final Consumer<DrillSteps> script;
 
-  Drill(String summary, Consumer<Stage> script) {
+  Drill(String summary, Consumer<DrillSteps> script) {
     this.summary = summary;
     this.script = script;
   }
@@ -49,7 +49,7 @@ enum Drill {
     return summary;
   }
 
-  Consumer<Stage> script() {
+  Consumer<DrillSteps> script() {
     return script;
   }
 }

@@ -7,9 +7,9 @@ import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Subcommand;
-import io.asymkv.cli.drill.rig.DrillFailedException;
-import io.asymkv.cli.drill.rig.Rig;
-import io.asymkv.cli.drill.rig.Site;
+import io.asymkv.cli.drill.cluster.DrillCluster;
+import io.asymkv.cli.drill.cluster.DrillDirectory;
+import io.asymkv.cli.drill.cluster.DrillFailedException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
@@ -58,7 +58,7 @@ public final class DrillCommand implements Subcommand {
   @Option(
       names = "--dir",
       paramLabel = "DIR",
-      description = "Where to make the cluster's folder. Default: among the temporary files.")
+      description = "Where to make the cluster's directory. Default: among the temporary files.")
   private Path parent = Path.of(System.getProperty("java.io.tmpdir"));
 
   @Option(names = "--json", description = "Prints one line of JSON for each drill.")
@@ -90,38 +90,39 @@ public final class DrillCommand implements Subcommand {
         lease.compareTo(SHORTEST_LEASE) >= 0 && lease.compareTo(LONGEST_LEASE) <= 0,
         "--lease must be between 1s and 20s.");
     Printer printer = json ? new JsonPrinter(console.out()) : new TextPrinter(console.out());
-    try (Site site = new Site(makeFolder());
-        Rig rig = new Rig(site, lease)) {
-      console.tell("Starting a throw-away cluster at " + rig.url());
-      start(rig);
-      boolean passed = play(rig, drills, printer);
+    try (DrillDirectory directory = new DrillDirectory(makeDirectory());
+        DrillCluster cluster = new DrillCluster(directory, lease)) {
+      console.tell("Starting a throw-away cluster at " + cluster.url());
+      start(cluster);
+      boolean passed = play(cluster, drills, printer);
       printer.conclude();
       if (keep || !passed) {
-        console.tell("The logs and pools are kept in " + site.keep());
+        console.tell("The logs and pools are kept in " + directory.keep());
       }
       return passed ? Exit.DONE : Exit.NO;
     }
   }
 
-  private static void start(Rig rig) {
+  private static void start(DrillCluster cluster) {
     try {
-      rig.start();
+      cluster.start();
     } catch (DrillFailedException e) {
-      rig.site().yieldToSignal();
-      rig.site().keep();
+      cluster.directory().yieldToSignal();
+      cluster.directory().keep();
       throw new CommandException(Exit.FAILED, "The cluster did not start. " + e.getMessage(), e);
     }
   }
 
   /** Stops at the first failure, whose traces the next drill would wipe out. */
-  private boolean play(Rig rig, List<Drill> drills, Printer printer) throws IOException {
+  private boolean play(DrillCluster cluster, List<Drill> drills, Printer printer)
+      throws IOException {
     long first = seed != null ? seed : ThreadLocalRandom.current().nextInt(1_000_000);
     for (int run = 0; run < repeat; run++) {
       for (Drill drill : drills) {
         printer.begin(drill, first + run);
-        rig.timeline().begin(printer::event);
-        Report report = Trial.run(rig, drill, first + run, duration);
-        rig.site().yieldToSignal();
+        cluster.timeline().begin(printer::event);
+        Report report = DrillRun.run(cluster, drill, first + run, duration);
+        cluster.directory().yieldToSignal();
         printer.end(report);
         if (!report.passed()) {
           return false;
@@ -142,13 +143,13 @@ public final class DrillCommand implements Subcommand {
     return found;
   }
 
-  private Path makeFolder() {
+  private Path makeDirectory() {
     try {
       return Files.createTempDirectory(parent.toAbsolutePath(), "asymkv-drill-");
     } catch (IOException e) {
       throw new CommandException(
           Exit.FAILED,
-          "Cannot make a folder in " + parent + ". Name one that you can write to with --dir.",
+          "Cannot make a directory in " + parent + ". Name one that you can write to with --dir.",
           e);
     }
   }

@@ -3,9 +3,9 @@ package io.asymkv.cli.drill;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.asymkv.cli.console.Output;
-import io.asymkv.cli.drill.clients.Tally;
-import io.asymkv.cli.drill.rig.Footprint;
-import io.asymkv.cli.drill.rig.Timeline;
+import io.asymkv.cli.drill.clients.CallCounts;
+import io.asymkv.cli.drill.cluster.ResourceUse;
+import io.asymkv.cli.drill.cluster.Timeline;
 import java.io.IOException;
 import java.util.List;
 
@@ -39,7 +39,7 @@ final class JsonPrinter implements Printer {
     json.flush();
   }
 
-  private void writeTally(Tally tally) throws IOException {
+  private void writeTally(CallCounts tally) throws IOException {
     json.writeNumberField("acknowledged", tally.acknowledged());
     json.writeNumberField("lost", tally.lost());
     json.writeNumberField("duplicated", tally.duplicated());
@@ -59,9 +59,9 @@ final class JsonPrinter implements Printer {
     json.writeEndArray();
   }
 
-  private void writeFootprints(String field, List<Footprint> footprints) throws IOException {
+  private void writeFootprints(String field, List<ResourceUse> footprints) throws IOException {
     json.writeArrayFieldStart(field);
-    for (Footprint footprint : footprints) {
+    for (ResourceUse footprint : footprints) {
       json.writeStartObject();
       json.writeStringField("process", footprint.name());
       json.writeNumberField("pid", footprint.pid());

@@ -1,6 +1,6 @@
 package io.asymkv.cli.drill;
 
-import io.asymkv.cli.drill.rig.Timeline;
+import io.asymkv.cli.drill.cluster.Timeline;
 import java.io.IOException;
 
 /** Tells the operator about the drills, as they go. */

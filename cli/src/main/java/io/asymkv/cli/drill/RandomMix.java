@@ -1,7 +1,7 @@
 package io.asymkv.cli.drill;
 
-import io.asymkv.cli.drill.rig.Node;
-import io.asymkv.cli.drill.rig.Server;
+import io.asymkv.cli.drill.cluster.Node;
+import io.asymkv.cli.drill.cluster.Server;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ final class RandomMix {
     KILL_ZOOKEEPER
   }
 
-  private final Stage stage;
+  private final DrillSteps steps;
   private final Node survivor;
 
   /** The nodes that are neither paused nor down, and what takes this round's faults back. */
@@ -33,35 +33,36 @@ final class RandomMix {
 
   private final List<Runnable> remedies = new ArrayList<>();
 
-  private RandomMix(Stage stage) {
-    this.stage = stage;
-    this.survivor = stage.mirror();
+  private RandomMix(DrillSteps steps) {
+    this.steps = steps;
+    this.survivor = steps.mirror();
   }
 
-  static void play(Stage stage) {
-    stage.repeatForDuration(new RandomMix(stage)::round);
+  static void play(DrillSteps steps) {
+    steps.repeatForDuration(new RandomMix(steps)::round);
   }
 
   private void round() {
     running.clear();
-    running.addAll(stage.rig().nodes());
+    running.addAll(steps.cluster().nodes());
     remedies.clear();
-    int count = 1 + stage.random().nextInt(2);
-    stage.shuffled(List.of(Fault.values())).stream().limit(count).sorted().forEach(this::strike);
+    int count = 1 + steps.random().nextInt(2);
+    steps.shuffled(List.of(Fault.values())).stream().limit(count).sorted().forEach(this::strike);
     if (!remedies.isEmpty()) {
-      stage.pass(Duration.ofNanos(stage.random().nextLong(stage.rig().lease().toNanos() * 3 / 2)));
+      steps.pass(
+          Duration.ofNanos(steps.random().nextLong(steps.cluster().lease().toNanos() * 3 / 2)));
     }
-    stage.shuffled(remedies).forEach(Runnable::run);
-    stage.awaitWhole();
-    stage.awaitService();
+    steps.shuffled(remedies).forEach(Runnable::run);
+    steps.awaitWhole();
+    steps.awaitService();
   }
 
   private void strike(Fault fault) {
     switch (fault) {
-      case KILL_FRONT_END -> Scripts.writerCrash(stage);
-      case SWITCHOVER -> Scripts.switchover(stage);
-      case CUT_MIRRORS -> remedies.add(stage.confirm(stage.primary().cutFromMirrors())::mend);
-      case CUT_ZOOKEEPER -> remedies.add(stage.confirm(pick(running).cutFromZooKeeper())::mend);
+      case KILL_FRONT_END -> Scripts.writerCrash(steps);
+      case SWITCHOVER -> Scripts.switchover(steps);
+      case CUT_MIRRORS -> remedies.add(steps.confirm(steps.primary().cutFromMirrors())::mend);
+      case CUT_ZOOKEEPER -> remedies.add(steps.confirm(pick(running).cutFromZooKeeper())::mend);
       case STOP_NODE -> {
         Node node = takeMortal();
         node.stop();
@@ -73,7 +74,7 @@ final class RandomMix {
         remedies.add(node.pause());
       }
       case KILL_NODE -> kill(takeMortal());
-      case KILL_ZOOKEEPER -> kill(stage.rig().zooKeeper());
+      case KILL_ZOOKEEPER -> kill(steps.cluster().zooKeeper());
     }
   }
 
@@ -90,9 +91,9 @@ final class RandomMix {
 
   /** The primary is the likeliest victim. */
   private Node pick(List<Node> nodes) {
-    Node any = stage.shuffled(nodes).getFirst();
-    boolean preferPrimary = stage.random().nextBoolean();
-    Node primary = stage.primary();
+    Node any = steps.shuffled(nodes).getFirst();
+    boolean preferPrimary = steps.random().nextBoolean();
+    Node primary = steps.primary();
     return preferPrimary && nodes.contains(primary) ? primary : any;
   }
 }

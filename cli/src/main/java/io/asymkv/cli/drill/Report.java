@@ -1,8 +1,8 @@
 package io.asymkv.cli.drill;
 
-import io.asymkv.cli.drill.clients.Tally;
-import io.asymkv.cli.drill.rig.Footprint;
-import io.asymkv.cli.drill.rig.Timeline;
+import io.asymkv.cli.drill.clients.CallCounts;
+import io.asymkv.cli.drill.cluster.ResourceUse;
+import io.asymkv.cli.drill.cluster.Timeline;
 import java.time.Duration;
 import java.util.List;
 
@@ -17,10 +17,10 @@ record Report(
     long seed,
     Duration took,
     Duration outage,
-    Tally tally,
+    CallCounts tally,
     List<Timeline.Event> timeline,
-    List<Footprint> atStart,
-    List<Footprint> atEnd,
+    List<ResourceUse> atStart,
+    List<ResourceUse> atEnd,
     List<String> problems) {
 
   boolean passed() {

@@ -1,16 +1,16 @@
 package io.asymkv.cli.drill;
 
 import io.asymkv.cli.child.ChildJvm;
-import io.asymkv.cli.drill.rig.DrillFailedException;
-import io.asymkv.cli.drill.rig.Node;
-import io.asymkv.cli.drill.rig.Server;
+import io.asymkv.cli.drill.cluster.DrillFailedException;
+import io.asymkv.cli.drill.cluster.Node;
+import io.asymkv.cli.drill.cluster.Server;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 
 /**
  * What each drill does to the cluster. A script begins with all copies in sync and the clients at
- * work, and ends once it has taken its fault back. {@link Trial} does the checks that follow.
+ * work, and ends once it has taken its fault back. {@link DrillRun} does the checks that follow.
  */
 final class Scripts {
   /** Long enough for a primary that does not wait for its mirrors to acknowledge some writes. */
@@ -20,121 +20,121 @@ final class Scripts {
 
   private Scripts() {}
 
-  static void readerCrash(Stage stage) {
-    ChildJvm reader = stage.startReader();
-    stage.kill(reader);
+  static void readerCrash(DrillSteps steps) {
+    ChildJvm reader = steps.startReader();
+    steps.kill(reader);
   }
 
-  static void writerCrash(Stage stage) {
-    ChildJvm writer = stage.startExclusiveWriter();
-    stage.kill(writer);
+  static void writerCrash(DrillSteps steps) {
+    ChildJvm writer = steps.startExclusiveWriter();
+    steps.kill(writer);
   }
 
-  static void backendRestart(Stage stage) {
-    Node primary = stage.primary();
+  static void backendRestart(DrillSteps steps) {
+    Node primary = steps.primary();
     primary.kill();
-    stage.awaitFailoverFrom(primary);
+    steps.awaitFailoverFrom(primary);
     primary.start();
   }
 
   /** Its network goes first, so its last records are on the lost disk and nowhere else. */
-  static void backendLost(Stage stage) {
-    Node primary = stage.primary();
-    Node.Cut cut = stage.confirm(primary.cutFromMirrors());
-    stage.pass(LAST_GASP);
+  static void backendLost(DrillSteps steps) {
+    Node primary = steps.primary();
+    Node.Cut cut = steps.confirm(primary.cutFromMirrors());
+    steps.pass(LAST_GASP);
     primary.kill();
     cut.mend();
-    stage.awaitFailoverFrom(primary);
+    steps.awaitFailoverFrom(primary);
     primary.loseDisk();
-    stage.rig().replace(primary);
+    steps.cluster().replace(primary);
   }
 
-  static void mirrorCrash(Stage stage) {
-    Node mirror = stage.mirror();
+  static void mirrorCrash(DrillSteps steps) {
+    Node mirror = steps.mirror();
     mirror.kill();
-    stage.awaitOutOfSync(mirror);
-    stage.awaitService();
-    if (stage.random().nextInt(3) == 0) {
+    steps.awaitOutOfSync(mirror);
+    steps.awaitService();
+    if (steps.random().nextInt(3) == 0) {
       mirror.loseDisk();
     }
     mirror.start();
   }
 
-  static void doubleCrash(Stage stage) {
-    ChildJvm writer = stage.startExclusiveWriter();
-    Node primary = stage.primary();
+  static void doubleCrash(DrillSteps steps) {
+    ChildJvm writer = steps.startExclusiveWriter();
+    Node primary = steps.primary();
     writer.kill();
     primary.kill();
-    stage.kill(writer);
-    stage.awaitFailoverFrom(primary);
+    steps.kill(writer);
+    steps.awaitFailoverFrom(primary);
     primary.start();
   }
 
-  static void pausedPrimary(Stage stage) {
-    Node primary = stage.primary();
+  static void pausedPrimary(DrillSteps steps) {
+    Node primary = steps.primary();
     Runnable resume = primary.pause();
-    stage.awaitFailoverFrom(primary);
+    steps.awaitFailoverFrom(primary);
     resume.run();
   }
 
-  static void cutZooKeeper(Stage stage) {
-    Node primary = stage.primary();
-    Node.Cut cut = stage.confirm(primary.cutFromZooKeeper());
-    stage.awaitFailoverFrom(primary);
+  static void cutZooKeeper(DrillSteps steps) {
+    Node primary = steps.primary();
+    Node.Cut cut = steps.confirm(primary.cutFromZooKeeper());
+    steps.awaitFailoverFrom(primary);
     cut.mend();
   }
 
-  static void cutMirrors(Stage stage) {
-    Node primary = stage.primary();
-    Node.Cut cut = stage.confirm(primary.cutFromMirrors());
-    stage.awaitFailoverFrom(primary);
+  static void cutMirrors(DrillSteps steps) {
+    Node primary = steps.primary();
+    Node.Cut cut = steps.confirm(primary.cutFromMirrors());
+    steps.awaitFailoverFrom(primary);
     cut.mend();
   }
 
-  static void zooKeeperOutage(Stage stage) {
-    Server zooKeeper = stage.rig().zooKeeper();
+  static void zooKeeperOutage(DrillSteps steps) {
+    Server zooKeeper = steps.cluster().zooKeeper();
     zooKeeper.kill();
-    stage.awaitStall();
+    steps.awaitStall();
     zooKeeper.start();
   }
 
-  static void allKilled(Stage stage) {
-    List<Server> servers = stage.shuffled(stage.rig().servers());
+  static void allKilled(DrillSteps steps) {
+    List<Server> servers = steps.shuffled(steps.cluster().servers());
     Server.killTogether(servers);
     servers.forEach(Server::start);
   }
 
-  static void switchover(Stage stage) {
-    Node primary = stage.primary();
-    stage.rig().switchOver();
-    stage.awaitPrimaryOtherThan(primary);
+  static void switchover(DrillSteps steps) {
+    Node primary = steps.primary();
+    steps.cluster().switchOver();
+    steps.awaitPrimaryOtherThan(primary);
   }
 
-  static void rollingRestart(Stage stage) {
-    for (Node node : stage.shuffled(stage.rig().nodes())) {
+  static void rollingRestart(DrillSteps steps) {
+    for (Node node : steps.shuffled(steps.cluster().nodes())) {
       node.stop();
-      stage.awaitOutOfSync(node);
-      stage.awaitService();
+      steps.awaitOutOfSync(node);
+      steps.awaitService();
       node.start();
-      stage.awaitWhole();
+      steps.awaitWhole();
     }
   }
 
-  static void load(Stage stage) {
-    int epoch = stage.rig().record().epoch();
-    stage.traffic().startFlood();
-    stage.repeatForDuration(
+  static void load(DrillSteps steps) {
+    int epoch = steps.cluster().record().epoch();
+    steps.traffic().startFlood();
+    steps.repeatForDuration(
         () -> {
-          Duration round = Collections.min(List.of(LOAD_ROUND, stage.timeLeft()));
-          stage.passUnless(round, () -> stage.rig().record().epoch() != epoch);
-          requireEpoch(stage, epoch);
+          Duration round = Collections.min(List.of(LOAD_ROUND, steps.timeLeft()));
+          steps.passUnless(round, () -> steps.cluster().record().epoch() != epoch);
+          requireEpoch(steps, epoch);
         });
-    stage.traffic().stopFlood();
-    requireEpoch(stage, epoch);
+    steps.traffic().stopFlood();
+    requireEpoch(steps, epoch);
   }
 
-  private static void requireEpoch(Stage stage, int expected) {
-    int epoch = stage.rig().record().epoch();
+  private static void requireEpoch(DrillSteps steps, int expected) {
+    int epoch = steps.cluster().record().epoch();
     if (epoch != expected) {
       throw new DrillFailedException(
           "The epoch went from %d to %d with no fault.".formatted(expected, epoch));

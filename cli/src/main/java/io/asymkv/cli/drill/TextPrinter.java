@@ -2,11 +2,11 @@ package io.asymkv.cli.drill;
 
 import static io.asymkv.format.Sizes.formatBytes;
 
-import io.asymkv.cli.child.Vitals;
+import io.asymkv.cli.child.ProcessUsage;
 import io.asymkv.cli.console.Output;
-import io.asymkv.cli.drill.clients.Tally;
-import io.asymkv.cli.drill.rig.Footprint;
-import io.asymkv.cli.drill.rig.Timeline;
+import io.asymkv.cli.drill.clients.CallCounts;
+import io.asymkv.cli.drill.cluster.ResourceUse;
+import io.asymkv.cli.drill.cluster.Timeline;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -46,7 +46,7 @@ final class TextPrinter implements Printer {
       }
     }
     report.problems().forEach(problem -> print("%s", problem.indent(2).stripTrailing()));
-    Tally tally = report.tally();
+    CallCounts tally = report.tally();
     print(
         "%s  outage %d ms; writes: %d acknowledged, %d lost, %d duplicated, %d unknown;"
             + " %d reads; %d stale keys%n",
@@ -60,8 +60,8 @@ final class TextPrinter implements Printer {
         tally.stale());
   }
 
-  private void printFootprint(String when, Footprint footprint) {
-    Vitals vitals = footprint.vitals();
+  private void printFootprint(String when, ResourceUse footprint) {
+    ProcessUsage vitals = footprint.vitals();
     print(
         FOOTPRINT,
         footprint.name(),
@@ -85,7 +85,7 @@ final class TextPrinter implements Printer {
 
   private void printTotal(Drill drill, List<Report> runs) {
     List<Long> outages = runs.stream().map(run -> run.outage().toMillis()).sorted().toList();
-    Tally tally = runs.stream().map(Report::tally).reduce(Tally.NONE, Tally::plus);
+    CallCounts tally = runs.stream().map(Report::tally).reduce(CallCounts.NONE, CallCounts::plus);
     print(
         TOTAL,
         drill.label(),

@@ -3,11 +3,11 @@ package io.asymkv.cli.drill;
 import io.asymkv.Store;
 import io.asymkv.cli.child.ChildJvm;
 import io.asymkv.cli.drill.clients.Audit;
-import io.asymkv.cli.drill.clients.Flood;
-import io.asymkv.cli.drill.clients.Tally;
+import io.asymkv.cli.drill.clients.CallCounts;
+import io.asymkv.cli.drill.clients.FullLoad;
 import io.asymkv.cli.drill.clients.Workload;
-import io.asymkv.cli.drill.rig.DrillFailedException;
-import io.asymkv.cli.drill.rig.Rig;
+import io.asymkv.cli.drill.cluster.DrillCluster;
+import io.asymkv.cli.drill.cluster.DrillFailedException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,36 +26,36 @@ final class Traffic implements AutoCloseable {
   private static final int ANSWERS_AS_PROOF = 15;
   private static final int VIOLATIONS_SHOWN = 3;
 
-  private final Rig rig;
+  private final DrillCluster cluster;
   private final SplittableRandom random;
   private final List<Store> stores = new ArrayList<>();
   private @Nullable Workload workload;
-  private @Nullable Flood flood;
+  private @Nullable FullLoad flood;
   private int rounds;
   private int audited;
-  private Tally tally = Tally.NONE;
+  private CallCounts tally = CallCounts.NONE;
   private Duration outage = Duration.ZERO;
 
-  Traffic(Rig rig, SplittableRandom random) {
-    this.rig = rig;
+  Traffic(DrillCluster cluster, SplittableRandom random) {
+    this.cluster = cluster;
     this.random = random;
   }
 
   /** Sets clients to work. In half of the rounds, one front-end is exclusive until the fault. */
   void beginRound() {
     while (stores.size() < FRONT_ENDS) {
-      stores.add(rig.connect());
+      stores.add(cluster.connect());
     }
     workload = new Workload(stores, "round-" + ++rounds, random.split());
     if (random.nextBoolean() && flood == null) {
-      Workload.Party first = workload.parties().getFirst();
+      Workload.Group first = workload.parties().getFirst();
       first.setWriting(true);
       await("the first front-end to become exclusive", first::isExclusive);
-      rig.timeline().note("one front-end writes, and is exclusive; the other reads");
+      cluster.timeline().note("one front-end writes, and is exclusive; the other reads");
     } else {
       setWriting(true);
       awaitAnswers();
-      rig.timeline().note("both front-ends write");
+      cluster.timeline().note("both front-ends write");
     }
     // A cold start is not the fault's doing.
     ignoreWaits();
@@ -72,7 +72,7 @@ final class Traffic implements AutoCloseable {
 
   /** Waits for the cluster, but not once a client has had an error. */
   void await(String what, BooleanSupplier condition) {
-    rig.await(
+    cluster.await(
         what,
         () -> {
           requireNoError();
@@ -104,8 +104,8 @@ final class Traffic implements AutoCloseable {
 
   /** Starts a front-end in a process of its own, and returns once it is at work. */
   ChildJvm startProcess(boolean exclusiveWriter) {
-    ChildJvm process = workload().launch(rig.site().children(), rig.patientUrl());
-    Workload.Party party = workload().join(process);
+    ChildJvm process = workload().launch(cluster.directory().children(), cluster.patientUrl());
+    Workload.Group party = workload().join(process);
     if (exclusiveWriter) {
       setWriting(false);
       party.setWriting(true);
@@ -116,12 +116,12 @@ final class Traffic implements AutoCloseable {
   }
 
   void startFlood() {
-    flood = new Flood(stores, "flood", random.split());
+    flood = new FullLoad(stores, "flood", random.split());
   }
 
   void stopFlood() {
     if (flood != null) {
-      CompletableFuture<Tally> result = flood.stop();
+      CompletableFuture<CallCounts> result = flood.stop();
       await("the load to end", result::isDone);
       count(result.join(), "The load did not read back what it had written.");
     }
@@ -140,7 +140,7 @@ final class Traffic implements AutoCloseable {
   void auditWreck() {
     if (workload != null && audited < rounds) {
       takeLongestWait();
-      rig.await("the clients to stop", workload::hasStopped);
+      cluster.await("the clients to stop", workload::hasStopped);
       audit();
     }
   }
@@ -148,22 +148,25 @@ final class Traffic implements AutoCloseable {
   private void audit() {
     audited = rounds;
     Audit audit;
-    try (Store witness = rig.connect()) {
+    try (Store witness = cluster.connect()) {
       audit = workload().audit(witness);
     }
     StringBuilder complaint = new StringBuilder("The history is not linearizable.");
     if (!audit.tally().isClean()) {
-      rig.site().writeLog("history", audit.history().stream().map(c -> c.key() + " " + c).toList());
+      cluster
+          .directory()
+          .writeLog("history", audit.history().stream().map(c -> c.key() + " " + c).toList());
       audit.violations().stream()
           .limit(VIOLATIONS_SHOWN)
           .forEach(violation -> complaint.append('\n').append(violation));
     }
     count(audit.tally(), complaint.toString());
-    rig.timeline()
+    cluster
+        .timeline()
         .note("the history of %d calls is linearizable".formatted(audit.history().size()));
   }
 
-  private void count(Tally more, String complaint) {
+  private void count(CallCounts more, String complaint) {
     tally = tally.plus(more);
     if (!more.isClean()) {
       throw new DrillFailedException(complaint);
@@ -175,7 +178,7 @@ final class Traffic implements AutoCloseable {
     stores.getFirst().dropTable(workload().table());
   }
 
-  Tally tally() {
+  CallCounts tally() {
     return tally;
   }
 

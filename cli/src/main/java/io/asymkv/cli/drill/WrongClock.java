@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.Transaction;
-import io.asymkv.cli.drill.rig.DrillFailedException;
-import io.asymkv.cli.drill.rig.Node;
-import io.asymkv.cli.drill.rig.Rig;
+import io.asymkv.cli.drill.cluster.DrillCluster;
+import io.asymkv.cli.drill.cluster.DrillFailedException;
+import io.asymkv.cli.drill.cluster.Node;
 import io.asymkv.mirror.clock.ClusterClock;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.protocol.Message;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -23,44 +23,44 @@ final class WrongClock {
 
   private WrongClock() {}
 
-  static void play(Stage stage) {
-    Rig rig = stage.rig();
-    Node victim = stage.mirror();
-    try (Store store = rig.connect()) {
+  static void play(DrillSteps steps) {
+    DrillCluster cluster = steps.cluster();
+    Node victim = steps.mirror();
+    try (Store store = cluster.connect()) {
       Table table = store.table("deadlines");
       table.put(KEY, KEY, Duration.ofHours(12));
       for (Duration ahead : List.of(Duration.ofDays(1), Duration.ofDays(-1))) {
         victim.stop();
         victim.startWithClock(ahead);
-        stage.awaitWhole();
-        stage.traffic().await("status to name " + victim.name(), () -> isNamed(rig, victim));
-        rig.switchOverTo(victim);
-        stage.awaitService();
-        requireTrueTime(rig, table);
+        steps.awaitWhole();
+        steps.traffic().await("status to name " + victim.name(), () -> isNamed(cluster, victim));
+        cluster.switchOverTo(victim);
+        steps.awaitService();
+        requireTrueTime(cluster, table);
       }
     }
     victim.stop();
     victim.start();
   }
 
-  private static boolean isNamed(Rig rig, Node node) {
-    Message.Report report = rig.reportOf(node);
+  private static boolean isNamed(DrillCluster cluster, Node node) {
+    Message.Report report = cluster.reportOf(node);
     return report != null && ClusterClock.isWrong(report.clockOffsetMillis());
   }
 
-  private static void requireTrueTime(Rig rig, Table table) {
+  private static void requireTrueTime(DrillCluster cluster, Table table) {
     if (table.get(KEY) == null) {
       throw new DrillFailedException("A key has expired half a day early.");
     }
     Instant before = Instant.now().minusMillis(ClusterClock.TOLERANCE_MILLIS);
     Instant time;
-    try (Store store = rig.connect()) {
+    try (Store store = cluster.connect()) {
       time = store.transact(Transaction::now);
     }
     if (time.isBefore(before)
         || time.isAfter(Instant.now().plusMillis(ClusterClock.TOLERANCE_MILLIS))) {
       throw new DrillFailedException("The store's time has moved to " + time + ".");
     }
-    rig.timeline().note("the store's time is true, and no key has expired early");
+    cluster.timeline().note("the store's time is true, and no key has expired early");
   }
 }

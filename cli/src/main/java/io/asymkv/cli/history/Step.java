@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param written the value after a step that writes, unless it is an {@link Guard#ANY_NUMBER}
  */
 record Step(
-    Guard guard, @Nullable String needed, boolean writes, @Nullable String written, long delta) {
+    Guard mutex, @Nullable String needed, boolean writes, @Nullable String written, long delta) {
   enum Guard {
     NONE,
     EQUAL,
@@ -35,15 +35,15 @@ record Step(
   }
 
   boolean isBlind() {
-    return guard == Guard.NONE;
+    return mutex == Guard.NONE;
   }
 
   boolean isIncrement() {
-    return guard == Guard.NUMBER || guard == Guard.ANY_NUMBER;
+    return mutex == Guard.NUMBER || mutex == Guard.ANY_NUMBER;
   }
 
   boolean allows(@Nullable String value) {
-    return switch (guard) {
+    return switch (mutex) {
       case NONE -> true;
       case EQUAL -> Objects.equals(value, needed);
       case DIFFERENT -> !Objects.equals(value, needed);
@@ -54,7 +54,7 @@ record Step(
 
   /** The value after this step, which must write and allow the value before. */
   @Nullable String apply(@Nullable String value) {
-    return guard == Guard.ANY_NUMBER
+    return mutex == Guard.ANY_NUMBER
         ? Long.toString(Objects.requireNonNull(number(value)) + delta)
         : written;
   }

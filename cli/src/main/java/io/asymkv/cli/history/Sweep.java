@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Walks through one key's history in time, and keeps every {@link World} that is still possible.
+ * Walks through one key's history in time, and keeps every {@link Ordering} that is still possible.
  *
  * <p>A write takes effect as late as it can: only when a call returns are orders of the open calls
  * tried, and only as far as that call. Four rules keep the worlds few, and none loses an order:
@@ -52,7 +52,7 @@ final class Sweep {
   /** The calls that have forbidden an overwrite since the last return, for the report. */
   private final TreeSet<Integer> objectors = new TreeSet<>();
 
-  private List<World> worlds = List.of(new World(null, new BitSet(), new BitSet(), false));
+  private List<Ordering> worlds = List.of(new Ordering(null, new BitSet(), new BitSet(), false));
   private int started;
 
   Sweep(List<Operation> history) {
@@ -95,7 +95,7 @@ final class Sweep {
     Step step = steps.get(call);
     boolean unseen = !step.isIncrement() && values.isUnseen(step.written());
     // No real step but an increment has a delta, so this stands for no real value.
-    return unseen ? new Step(step.guard(), step.needed(), true, null, 1) : step;
+    return unseen ? new Step(step.mutex(), step.needed(), true, null, 1) : step;
   }
 
   private void findCoverable() {
@@ -120,15 +120,15 @@ final class Sweep {
     objectors.clear();
     findCoverable();
     BitSet slot = with(new BitSet(), slots[call]);
-    World.Frontier seen = new World.Frontier();
-    World.Frontier survivors = new World.Frontier();
-    Deque<World> queue = new ArrayDeque<>();
-    for (World world : worlds) {
+    Ordering.Frontier seen = new Ordering.Frontier();
+    Ordering.Frontier survivors = new Ordering.Frontier();
+    Deque<Ordering> queue = new ArrayDeque<>();
+    for (Ordering world : worlds) {
       queue.add(withReads(world));
     }
     boolean writes = steps.get(call).writes();
     while (!queue.isEmpty()) {
-      World world = queue.remove();
+      Ordering world = queue.remove();
       boolean settled = world.settled().get(slots[call]);
       if (settled && (!writes || world.spent().get(slots[call]))) {
         survivors.add(world.without(slot));
@@ -139,7 +139,7 @@ final class Sweep {
         tryWrites(world, queue);
       }
     }
-    List<World> next = survivors.worlds();
+    List<Ordering> next = survivors.worlds();
     if (next.isEmpty()) {
       return false;
     }
@@ -151,7 +151,7 @@ final class Sweep {
     return true;
   }
 
-  private void tryWrites(World world, Deque<World> queue) {
+  private void tryWrites(Ordering world, Deque<Ordering> queue) {
     for (int call : open) {
       if (steps.get(call).writes() && !world.spent().get(slots[call])) {
         tryWrite(call, world, queue);
@@ -167,7 +167,7 @@ final class Sweep {
     }
   }
 
-  private void tryWrite(int call, World world, Deque<World> queue) {
+  private void tryWrite(int call, Ordering world, Deque<Ordering> queue) {
     Step step = steps.get(call);
     if (!step.allows(world.value()) || (step.isBlind() && (world.unseen() || wasRead(step)))) {
       return;
@@ -182,7 +182,7 @@ final class Sweep {
       settled.or(coverable);
     }
     BitSet spent = with(world.spent(), slots[call]);
-    queue.add(withReads(new World(value, settled, spent, step.isBlind())));
+    queue.add(withReads(new Ordering(value, settled, spent, step.isBlind())));
   }
 
   /** Whether a read has returned this put's value, so that the put has had its turn. */
@@ -191,7 +191,7 @@ final class Sweep {
   }
 
   /** Whether a call other than the writer would lose its last chance to see the world's value. */
-  private boolean isNeeded(World world, int writer) {
+  private boolean isNeeded(Ordering world, int writer) {
     for (int reader : values.lastChanceOf(world.value()).reversed()) {
       boolean done =
           returned.get(reader) || (reader < started && world.settled().get(slots[reader]));
@@ -203,7 +203,7 @@ final class Sweep {
     return false;
   }
 
-  private World withReads(World world) {
+  private Ordering withReads(Ordering world) {
     BitSet settled = world.settled();
     boolean unseen = world.unseen();
     for (int call : open) {
@@ -213,7 +213,7 @@ final class Sweep {
         unseen = false;
       }
     }
-    return new World(world.value(), settled, world.spent(), unseen);
+    return new Ordering(world.value(), settled, world.spent(), unseen);
   }
 
   /** Drops the unknown calls that have taken effect in every world. */

@@ -4,15 +4,15 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.asymkv.cli.cluster.StatusJson;
-import io.asymkv.cluster.CuratorRecords;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.Status;
-import io.asymkv.mirror.tcp.TcpLine;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.util.function.Function;
@@ -21,7 +21,7 @@ import java.util.function.Supplier;
 /**
  * The status page's picture of all nodes and partitions, which is that of {@code asymkv status}.
  */
-final class ClusterView implements Subject {
+final class ClusterView implements Monitored {
   private final Polled<Status> status;
   private final Runnable release;
 
@@ -32,8 +32,9 @@ final class ClusterView implements Subject {
 
   /** Asks ZooKeeper, and each node at one of its addresses. */
   static ClusterView of(StoreUrl cluster, Trust trust, Function<NodeRecord, Address> address) {
-    Records records = new CuratorRecords(cluster, CuratorRecords.VISITOR_NANOS, trust);
-    Admin admin = new Admin(Host.SYSTEM, records, TcpLine.network(trust), address);
+    MetadataStore records =
+        new CuratorMetadataStore(cluster, CuratorMetadataStore.VISITOR_NANOS, trust);
+    Admin admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(trust), address);
     return new ClusterView(() -> admin.status(false), records::close);
   }
 

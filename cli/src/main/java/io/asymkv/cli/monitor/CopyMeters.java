@@ -2,11 +2,11 @@ package io.asymkv.cli.monitor;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.asymkv.backend.pool.Usage;
+import io.asymkv.backend.pool.PoolUsage;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.mirror.node.CopyHealth;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.CopyReport.Role;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport.Role;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -70,24 +70,25 @@ final class CopyMeters {
     gauge(
         "copies.in.sync",
         "On the primary, the live in-sync copies with its own.",
-        h -> h.outlook().copies());
+        h -> h.metrics().copies());
     gauge(
         "copies.wanted",
         "On the primary, the copies that there should be.",
-        h -> h.outlook().wantedCopies());
+        h -> h.metrics().wantedCopies());
     gauge(
         "mirror.lag.bytes",
         "On the primary, the op log that its slowest connected mirror lacks.",
-        h -> h.outlook().mirrorLagBytes());
+        h -> h.metrics().mirrorLagBytes());
     gauge(
         "primary.lease.seconds",
         "What is left of the primary's lease from ZooKeeper.",
-        h -> h.outlook().leaseNanos() / 1e9);
-    gauge("frontend.leases", "Front-ends that have a lease.", ofPrimary(p -> p.tally().leases()));
+        h -> h.metrics().leaseNanos() / 1e9);
+    gauge(
+        "frontend.leases", "Front-ends that have a lease.", ofPrimary(p -> p.counters().leases()));
     counter(
         "frontend.leases.expired",
         "Leases that ran out without a goodbye.",
-        ofPrimary(p -> p.tally().expiredLeases()));
+        ofPrimary(p -> p.counters().expiredLeases()));
     counter(
         "reads",
         "Read requests served. One-sided reads are not seen.",
@@ -99,23 +100,25 @@ final class CopyMeters {
         "log.committed.bytes",
         "The committed op log.",
         ofContents(CopyReport.Contents::opCommitted));
-    counter("log.records", "Op-log records made durable.", ofUsage(Usage::records));
-    counter("log.flushes", "Flushes of the op log.", ofUsage(Usage::flushes));
+    counter("log.records", "Op-log records made durable.", ofUsage(PoolUsage::records));
+    counter("log.flushes", "Flushes of the op log.", ofUsage(PoolUsage::flushes));
     gauge(
-        "fold.lag.bytes", "Committed op log that is not folded yet.", ofUsage(Usage::foldLagBytes));
+        "fold.lag.bytes",
+        "Committed op log that is not folded yet.",
+        ofUsage(PoolUsage::foldLagBytes));
     gauge(
         "replay.lag.bytes",
         "Committed mem log that is not replayed yet.",
-        ofUsage(Usage::replayLagBytes));
-    gauge("pool.used.bytes", "The claimed slabs.", ofUsage(Usage::usedBytes));
-    gauge("pool.size.bytes", "The data area.", ofUsage(Usage::sizeBytes));
-    gauge("pool.limit.bytes", "What the data area may grow to.", ofUsage(Usage::limitBytes));
+        ofUsage(PoolUsage::replayLagBytes));
+    gauge("pool.used.bytes", "The claimed slabs.", ofUsage(PoolUsage::usedBytes));
+    gauge("pool.size.bytes", "The data area.", ofUsage(PoolUsage::sizeBytes));
+    gauge("pool.limit.bytes", "What the data area may grow to.", ofUsage(PoolUsage::limitBytes));
   }
 
   void update(@Nullable CopyHealth next) {
     health = next;
     if (next != null && next.primary() != null) {
-      next.primary().tally().onCommit(this::sampleCommit);
+      next.primary().counters().onCommit(this::sampleCommit);
     }
   }
 
@@ -156,7 +159,7 @@ final class CopyMeters {
     };
   }
 
-  private static ToDoubleFunction<CopyHealth> ofUsage(ToDoubleFunction<Usage> value) {
+  private static ToDoubleFunction<CopyHealth> ofUsage(ToDoubleFunction<PoolUsage> value) {
     return h -> value.applyAsDouble(h.report().usage());
   }
 

@@ -53,7 +53,7 @@ public final class Monitor implements AutoCloseable {
   private final String daemon;
   private final HttpServer server;
   private final Address address;
-  private volatile Subject subject = Subject.PLAIN;
+  private volatile Monitored subject = Monitored.PLAIN;
   private volatile @Nullable String phase = "starting";
 
   /** Returns once it listens. */
@@ -85,7 +85,7 @@ public final class Monitor implements AutoCloseable {
   }
 
   /** Notes that the service has started. */
-  public void watch(Subject started) {
+  public void watch(Monitored started) {
     started.bindTo(registry);
     started.refresh();
     subject = started;

@@ -34,7 +34,7 @@ final class Compose implements AutoCloseable {
 
   private final Path noSettings;
 
-  /** Takes a folder for an empty file, which keeps Compose from reading the user's own. */
+  /** Takes a directory for an empty file, which keeps Compose from reading the user's own. */
   Compose(Path scratch) throws IOException {
     noSettings = Files.createFile(scratch.resolve("empty.env"));
   }

@@ -69,7 +69,7 @@ class ImageTest {
 
   @ParameterizedTest
   @CsvSource({
-    // A new volume belongs to root unless the image has its folder.
+    // A new volume belongs to root unless the image has its directory.
     "--volume=/pools, backend --dir=/pools, /pools",
     "--volume=/pools, mirror --dir=/pools --id=n1 --cluster=zk://127.0.0.1:2181/a, /pools",
     "--volume=/pools, zookeeper --dir=/pools, /pools",
@@ -80,7 +80,7 @@ class ImageTest {
     Child daemon = run(mount, arguments);
     assertThat(daemon.awaitExit()).isEqualTo(3);
     assertThat(daemon.err())
-        .contains("folder " + path, "user id 10001", "Make that user its owner");
+        .contains("directory " + path, "user id 10001", "Make that user its owner");
   }
 
   @Test

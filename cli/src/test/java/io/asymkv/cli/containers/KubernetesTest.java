@@ -21,7 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 class KubernetesTest {
   private static final String SECRET = UUID.randomUUID().toString();
 
-  @TempDir static Path folder;
+  @TempDir static Path directory;
   @AutoClose private static Image image;
   private static Kubelet kubelet;
   private static Manifests base;
@@ -34,7 +34,7 @@ class KubernetesTest {
   static void apply() throws IOException {
     image = new Image();
     kubelet = new Kubelet(image);
-    base = Manifests.render("base", SECRET, folder);
+    base = Manifests.render("base", SECRET, directory);
     zooKeepers = startSet("zookeeper");
     nodes = startSet("node");
     zooKeepers.forEach(Pod::awaitReady);
@@ -130,7 +130,7 @@ class KubernetesTest {
   /** There is no device here, and a link to none is refused, so the link is made last. */
   @Test
   void theOverlaysNodeJoinsAndItsInitContainerLinksTheDevice() throws IOException {
-    Manifests overlay = Manifests.render("rdma-pmem", SECRET, folder);
+    Manifests overlay = Manifests.render("rdma-pmem", SECRET, directory);
     Pod spare = kubelet.pod(overlay, "StatefulSet", "node", 4);
     spare.main.start();
     spare.awaitReady();

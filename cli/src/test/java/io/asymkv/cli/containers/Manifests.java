@@ -9,15 +9,15 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 
-/** The objects that Kustomize makes of a folder in {@code deploy}. */
+/** The objects that Kustomize makes of a directory in {@code deploy}. */
 record Manifests(List<JsonNode> objects) {
   /** Renders a copy, so that the user's own secret is neither read nor replaced. */
   static Manifests render(String name, String secret, Path scratch) throws IOException {
     Path copy = Files.createTempDirectory(scratch, "deploy");
-    for (String folder : List.of("base", "rdma-pmem")) {
-      Path target = Files.createDirectory(copy.resolve(folder));
+    for (String directory : List.of("base", "rdma-pmem")) {
+      Path target = Files.createDirectory(copy.resolve(directory));
       try (var files =
-          Files.newDirectoryStream(Programs.PROJECT.resolve("deploy/" + folder), "*.yaml")) {
+          Files.newDirectoryStream(Programs.PROJECT.resolve("deploy/" + directory), "*.yaml")) {
         for (Path file : files) {
           Files.copy(file, target.resolve(file.getFileName()));
         }

@@ -17,12 +17,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("containers")
 class ManifestsTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
 
   @ParameterizedTest
   @ValueSource(strings = {"base", "rdma-pmem"})
   void theyKeepToTheSchemas(String name) throws IOException {
-    Manifests manifests = Manifests.render(name, "secret", folder);
+    Manifests manifests = Manifests.render(name, "secret", directory);
     assertThat(manifests.objects())
         .extracting(object -> object.path("kind").asText())
         .contains("StatefulSet", "Service", "PodDisruptionBudget", "NetworkPolicy", "Secret");
@@ -31,7 +31,7 @@ class ManifestsTest {
 
   @Test
   void aMisspeltFieldAWrongTypeAndAMissingFieldAreCaught() throws IOException {
-    Manifests manifests = Manifests.render("base", "secret", folder);
+    Manifests manifests = Manifests.render("base", "secret", directory);
     ObjectNode set = manifests.get("StatefulSet", "node").withObject("/spec");
     ObjectNode probe = set.withObject("/template/spec/containers/0/readinessProbe");
     probe.set("periodSecond", probe.remove("periodSeconds"));
@@ -46,7 +46,7 @@ class ManifestsTest {
 
   @Test
   void eachServiceAndBudgetSelectsThePodsOfItsName() throws IOException {
-    Manifests manifests = Manifests.render("base", "secret", folder);
+    Manifests manifests = Manifests.render("base", "secret", directory);
     Map.of("zookeeper", "StatefulSet", "node", "StatefulSet", "gateway", "Deployment")
         .forEach(
             (name, kind) -> {
@@ -63,7 +63,8 @@ class ManifestsTest {
   }
 
   private List<String> faults(Manifests manifests) throws IOException {
-    Path json = Files.writeString(folder.resolve("objects.json"), manifests.objects().toString());
+    Path json =
+        Files.writeString(directory.resolve("objects.json"), manifests.objects().toString());
     return Programs.output("node", "cli/target/schemas/validate.mjs", json.toString())
         .lines()
         .toList();

@@ -9,7 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 
-/** Runs docker, kubectl and their like in the project's folder. */
+/** Runs docker, kubectl and their like in the project's directory. */
 final class Programs {
   static final Path PROJECT = Path.of("..").toAbsolutePath().normalize();
 

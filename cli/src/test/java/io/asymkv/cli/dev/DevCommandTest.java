@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class DevCommandTest {
   private static final String PATIENT = "?timeout=2m";
 
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
@@ -68,14 +68,14 @@ class DevCommandTest {
     try (ServerSocket squatter = new ServerSocket(0, 0, InetAddress.ofLiteral(Ports.HOST))) {
       int port = squatter.getLocalPort();
       Invocation dev =
-          Invocation.on("", "dev", "--dir=" + folder, option + "=" + port, free + "=0");
+          Invocation.on("", "dev", "--dir=" + directory, option + "=" + port, free + "=0");
       assertThat(dev.fails(3)).contains("port " + port, "choose another with " + option);
     }
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
   }
 
   private Child dev() {
-    return processes.asymkv("dev", "--dir=" + folder, "--zookeeper-port=0", "--gateway-port=0");
+    return processes.asymkv("dev", "--dir=" + directory, "--zookeeper-port=0", "--gateway-port=0");
   }
 
   private static int numberAfter(String text, Child dev) {

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The drills, run as an operator runs them. No test looks at how long an outage was. */
 @Tag("drills")
 class DrillCommandTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
@@ -37,7 +37,7 @@ class DrillCommandTest {
     drills.awaitSuccess();
     assertThat(drills.out())
         .containsPattern("\"atEnd\":\\[\\{\"process\":\"n\\d\".*\"heapBytes\":[1-9]");
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
   }
 
   @Test
@@ -51,7 +51,7 @@ class DrillCommandTest {
     assertThat(drill.out())
         .contains("is not linearizable")
         .containsPattern("FAILED .* acknowledged, [1-9]\\d* lost");
-    try (Stream<Path> kept = Files.list(folder)) {
+    try (Stream<Path> kept = Files.list(directory)) {
       Path site = kept.findAny().orElseThrow();
       assertThat(drill.err()).contains("kept in " + site);
       assertThat(site.resolve("logs/history.log")).isNotEmptyFile();
@@ -85,7 +85,7 @@ class DrillCommandTest {
 
     drill.endFamily("TERM");
     assertThat(drill.out()).doesNotContain("FAILED");
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
   }
 
   @ParameterizedTest
@@ -110,7 +110,7 @@ class DrillCommandTest {
 
   private ProcessBuilder drill(String arguments) {
     ProcessBuilder command = Processes.javaCommand(Main.class, ("drill " + arguments).split(" "));
-    command.command().add("--dir=" + folder);
+    command.command().add("--dir=" + directory);
     return command;
   }
 }

@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class HastyPrimary {
   private HastyPrimary() {}
 
-  /** Writes the class to a folder that is to go first on a class path. */
+  /** Writes the class to a directory that is to go first on a class path. */
   static void writeTo(Path classes) throws IOException {
     AtomicInteger planted = new AtomicInteger();
     CodeTransform hurry =

@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.asymkv.cli.JsonFields;
 import io.asymkv.cli.ReleaseOneList;
-import io.asymkv.cli.child.Vitals;
+import io.asymkv.cli.child.ProcessUsage;
 import io.asymkv.cli.console.Output;
-import io.asymkv.cli.drill.clients.Tally;
-import io.asymkv.cli.drill.rig.Footprint;
-import io.asymkv.cli.drill.rig.Timeline;
+import io.asymkv.cli.drill.clients.CallCounts;
+import io.asymkv.cli.drill.cluster.ResourceUse;
+import io.asymkv.cli.drill.cluster.Timeline;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.time.Duration;
@@ -21,7 +21,8 @@ import org.junit.jupiter.api.Test;
 class ReleaseOneReportTest {
   @Test
   void everyDrillAndFieldRemains() throws IOException {
-    List<Footprint> footprints = List.of(new Footprint("n1", 1, new Vitals(1, 1, 1, 1), 1));
+    List<ResourceUse> footprints =
+        List.of(new ResourceUse("n1", 1, new ProcessUsage(1, 1, 1, 1), 1));
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
     new JsonPrinter(new Output(printed, false, () -> false))
         .end(
@@ -30,7 +31,7 @@ class ReleaseOneReportTest {
                 1,
                 Duration.ZERO,
                 Duration.ZERO,
-                Tally.NONE,
+                CallCounts.NONE,
                 List.of(new Timeline.Event(Duration.ZERO, "an event")),
                 footprints,
                 footprints,

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.asymkv.IncompatibleException;
 import io.asymkv.PoolInUseException;
 import io.asymkv.backend.medium.MediumKind;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cli.Invocation;
 import io.asymkv.host.Host;
@@ -57,10 +57,11 @@ class BlankDaxInGuest {
   @Test
   void aCreationThatWasCutShortStartsOverAndADeviceHasOneOwner() {
     assertThatThrownBy(
-            () -> PoolFolder.open(Guest.DEVICE_DAX, blank -> blank.data().grow(1L << 30)))
+            () -> PoolDirectory.open(Guest.DEVICE_DAX, blank -> blank.data().grow(1L << 30)))
         .hasMessageContaining("has room for");
     try (Pool pool =
-        Pool.open(Host.SYSTEM, SmallBackend.media(Guest.DEVICE_DAX), Growth.LARGEST_LIMIT_BYTES)) {
+        Pool.open(
+            Host.SYSTEM, SmallBackend.media(Guest.DEVICE_DAX), DataGrowth.LARGEST_LIMIT_BYTES)) {
       assertThat(pool.medium()).isEqualTo(MediumKind.DEVICE_DAX);
       assertThatThrownBy(() -> SmallBackend.media(Guest.DEVICE_DAX))
           .isInstanceOf(PoolInUseException.class);
@@ -68,9 +69,10 @@ class BlankDaxInGuest {
   }
 
   @Test
-  void aNodeKeepsAndDiscardsAPartitionOnALinkedDevice(@TempDir Path folder) throws IOException {
-    Files.createSymbolicLink(folder.resolve("partition-0"), Guest.DEVICE_DAX);
-    try (io.asymkv.mirror.copy.NodeFolder node = new io.asymkv.mirror.copy.NodeFolder(folder)) {
+  void aNodeKeepsAndDiscardsAPartitionOnALinkedDevice(@TempDir Path directory) throws IOException {
+    Files.createSymbolicLink(directory.resolve("partition-0"), Guest.DEVICE_DAX);
+    try (io.asymkv.mirror.copy.NodeDirectory node =
+        new io.asymkv.mirror.copy.NodeDirectory(directory)) {
       assertThat(node.holds(0)).isFalse();
       node.open(0, _ -> {}).close();
       assertThat(node.holds(0)).isTrue();

@@ -20,7 +20,7 @@ class ByHand implements Transport.Control, AutoCloseable {
     this.caller = new Caller(TcpFabric.connect(address, Caller.PATIENCE), client);
   }
 
-  Transport.Attachment attach(long patienceNanos) throws IOException {
+  Transport.ClientEnd attach(long patienceNanos) throws IOException {
     return Transport.named(fabric).attach(this, patienceNanos);
   }
 

@@ -7,8 +7,8 @@ import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.BlockRef;
-import io.asymkv.format.MemTransaction;
-import io.asymkv.format.Space;
+import io.asymkv.format.FoldRecord;
+import io.asymkv.format.Reservation;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -23,7 +23,7 @@ final class Caller implements AutoCloseable {
 
   final Fabric fabric;
   final Reply.Welcome welcome;
-  private long fence;
+  private long token;
 
   Caller(Fabric fabric, long client) {
     this.fabric = fabric;
@@ -54,17 +54,17 @@ final class Caller implements AutoCloseable {
   }
 
   Caller leased() {
-    call(new Request.Renew(0, false, true), Reply.Standing.class);
+    call(new Request.Renew(0, false, true), Reply.LeaseGrant.class);
     return this;
   }
 
   Caller locked() {
-    fence = leased().call(new Request.Lock(false), Reply.Locked.class).fence();
+    token = leased().call(new Request.Lock(false), Reply.Locked.class).token();
     return this;
   }
 
-  long fence() {
-    return fence;
+  long token() {
+    return token;
   }
 
   Reply.Appended append(long sequence, byte[] payload) {
@@ -73,7 +73,7 @@ final class Caller implements AutoCloseable {
             sequence,
             Request.Append.FIRST_TRY,
             payload,
-            Space.NONE,
+            Reservation.NONE,
             false,
             new long[0],
             Request.Condition.NONE),
@@ -84,9 +84,10 @@ final class Caller implements AutoCloseable {
   long[] claim(int count) {
     List<Integer> slabs = new ArrayList<>();
     while (slabs.size() < count) {
-      slabs.addAll(call(new Request.Grant(fence, count - slabs.size()), Reply.Slabs.class).slabs());
+      slabs.addAll(
+          call(new Request.ReserveSlabs(token, count - slabs.size()), Reply.Slabs.class).slabs());
     }
-    MemTransaction.Writer transaction = new MemTransaction.Writer();
+    FoldRecord.Writer transaction = new FoldRecord.Writer();
     slabs.forEach(transaction::claim);
     commit(transaction);
     return slabs.stream()
@@ -96,7 +97,7 @@ final class Caller implements AutoCloseable {
 
   /** Fills blocks with one byte in one transaction, and returns where it was replayed. */
   long fill(int value, long... blocks) {
-    MemTransaction.Writer transaction = new MemTransaction.Writer();
+    FoldRecord.Writer transaction = new FoldRecord.Writer();
     for (long block : blocks) {
       transaction.block(block);
       transaction.store(0, filled(value), 0, BLOCK_BYTES);
@@ -110,24 +111,25 @@ final class Caller implements AutoCloseable {
     return image;
   }
 
-  private long commit(MemTransaction.Writer transaction) {
-    Request commit = new Request.Commit(fence++, transaction.finish(0, 0), Request.Known.NOTHING);
+  private long commit(FoldRecord.Writer transaction) {
+    Request commit =
+        new Request.AppendFold(token++, transaction.finish(0, 0), Request.Progress.NOTHING);
     if (call(commit) instanceof Reply.Data data) {
       return data.header().replayed();
     }
     // The replay outlasted one wait, and the request that was sent again found its fence spent.
     Reply.Locked again = call(new Request.Lock(false), Reply.Locked.class);
-    assertThat(again.fence()).as("the fence was spent").isEqualTo(fence + 1);
-    fence = again.fence();
+    assertThat(again.token()).as("the fence was spent").isEqualTo(token + 1);
+    token = again.token();
     return again.replayed();
   }
 
   /** A read by a front-end that has followed both logs up to now. */
   Request.Read currentRead(boolean wantsRecords, long... blocks) {
     Reply.Header now =
-        call(new Request.Read(new long[0], Request.Known.NOTHING), Reply.Data.class).header();
+        call(new Request.Read(new long[0], Request.Progress.NOTHING), Reply.Data.class).header();
     return new Request.Read(
-        blocks, new Request.Known(now.replayed(), now.committed(), wantsRecords));
+        blocks, new Request.Progress(now.replayed(), now.committed(), wantsRecords));
   }
 
   /** Reads as a front-end does: one-sidedly if it can. */

@@ -32,7 +32,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** What every {@link Fabric} promises, tried against a real back-end. */
 abstract class FabricContract {
-  @TempDir Path folder;
+  @TempDir Path directory;
   SmallBackend backend;
   private final List<Caller> callers = new ArrayList<>();
 
@@ -45,7 +45,7 @@ abstract class FabricContract {
 
   @BeforeEach
   void start() {
-    backend = new SmallBackend(folder.resolve("pool"), host(), SmallBackend.LONG_LEASE_NANOS);
+    backend = new SmallBackend(directory.resolve("pool"), host(), SmallBackend.LONG_LEASE_NANOS);
   }
 
   @AfterEach
@@ -78,7 +78,8 @@ abstract class FabricContract {
           .isEqualTo(Cause.INVALID);
       assertThat(((Reply.Failure) fabric.call(new Request.Hello(1, 7), PATIENCE)).cause())
           .isEqualTo(Cause.NOT_SERVING);
-      assertThat(fabric.readOneSided(new Request.Read(new long[0], new Request.Known(0, 0, false))))
+      assertThat(
+              fabric.readOneSided(new Request.Read(new long[0], new Request.Progress(0, 0, false))))
           .isNull();
       assertThat(fabric.call(new Request.Hello(1, 0), PATIENCE)).isInstanceOf(Reply.Welcome.class);
     }
@@ -110,11 +111,11 @@ abstract class FabricContract {
   @Test
   void aVectoredReadSpansAPoolThatHasGrownSinceTheConnectionWasMade() throws IOException {
     Caller reader = caller(1);
-    Caller folder = caller(2).locked();
-    long[] blocks = folder.claim(260);
+    Caller directory = caller(2).locked();
+    long[] blocks = directory.claim(260);
     long[] wanted = {blocks[259], blocks[0], blocks[254], blocks[255], blocks[62], blocks[63]};
     for (int i = 0; i < wanted.length; i++) {
-      folder.fill(i + 1, wanted[i]);
+      directory.fill(i + 1, wanted[i]);
     }
     List<byte[]> found = reader.read(reader.currentRead(false, wanted)).blocks();
     assertThat(found)
@@ -153,33 +154,33 @@ abstract class FabricContract {
     for (int round = 1; round <= 20; round++) {
       Request.Read before = reader.currentRead(true, block);
       long position = writer.append(round, new byte[8]).position();
-      assertThat(reader.read(before).news().records()).anyMatch(r -> r.position() == position);
+      assertThat(reader.read(before).changes().records()).anyMatch(r -> r.position() == position);
 
       before = reader.currentRead(false, block);
       long replayed = writer.fill(round, block);
-      assertThat(reader.read(before).news().replays()).anyMatch(r -> r.to() == replayed);
+      assertThat(reader.read(before).changes().replays()).anyMatch(r -> r.to() == replayed);
     }
   }
 
   @Test
   void aReadThatRacesWithReplaysSeesOneImage() throws IOException {
-    Caller folder = caller(1).locked();
+    Caller directory = caller(1).locked();
     Caller reader = caller(2);
-    long[] blocks = folder.claim(6);
-    Map<Long, Integer> written = new ConcurrentHashMap<>(Map.of(folder.fill(0, blocks), 0));
+    long[] blocks = directory.claim(6);
+    Map<Long, Integer> written = new ConcurrentHashMap<>(Map.of(directory.fill(0, blocks), 0));
     CompletableFuture<Void> folds =
         inBackground(
             () -> {
               for (int value = 1; value <= rounds(); value++) {
-                written.put(folder.fill(value, blocks), value);
+                written.put(directory.fill(value, blocks), value);
               }
               return null;
             });
     Map<Long, Set<Byte>> seen = new HashMap<>();
-    Request.Known known = Request.Known.NOTHING;
+    Request.Progress known = Request.Progress.NOTHING;
     do {
       Reply.Data data = reader.read(new Request.Read(blocks, known));
-      known = new Request.Known(data.header().replayed(), data.header().committed(), false);
+      known = new Request.Progress(data.header().replayed(), data.header().committed(), false);
       for (byte[] block : data.blocks()) {
         seen.computeIfAbsent(known.replayed(), _ -> new HashSet<>())
             .addAll(List.of(block[0], block[block.length - 1]));
@@ -205,11 +206,11 @@ abstract class FabricContract {
       List<Reply> replies = tries.stream().map(CompletableFuture::join).toList();
       List<Reply> won = replies.stream().filter(Reply.Locked.class::isInstance).toList();
       assertThat(won).as("%s", replies).hasSize(1);
-      long fence = ((Reply.Locked) won.getFirst()).fence();
+      long token = ((Reply.Locked) won.getFirst()).token();
       Caller winner = racers.get(replies.indexOf(won.getFirst()));
-      winner.call(new Request.Survey(fence), Reply.Inventory.class);
+      winner.call(new Request.ListSlabs(token), Reply.ClaimedSlabs.class);
       winner.call(new Request.Unlock(), Reply.Done.class);
-      assertThat(winner.refusalOf(new Request.Survey(fence))).isEqualTo(Cause.FENCED);
+      assertThat(winner.refusalOf(new Request.ListSlabs(token))).isEqualTo(Cause.FENCED);
     }
   }
 
@@ -217,8 +218,8 @@ abstract class FabricContract {
   void aDemandForTheLockReachesItsHolder() throws IOException {
     Caller holder = caller(1).locked();
     assertThat(caller(2).leased().refusalOf(new Request.Lock(true))).isEqualTo(Cause.FENCED);
-    assertThat(holder.call(new Request.Renew(0, false, true), Reply.Standing.class).duty())
-        .isEqualTo(Reply.Duty.YIELD);
+    assertThat(holder.call(new Request.Renew(0, false, true), Reply.LeaseGrant.class).duty())
+        .isEqualTo(Reply.LockDuty.YIELD);
   }
 
   @Test
@@ -249,7 +250,7 @@ abstract class FabricContract {
     assertThatThrownBy(polling::join).hasCauseInstanceOf(UncheckedIOException.class);
     assertThat(
             caller.fabric.readOneSided(
-                new Request.Read(new long[0], new Request.Known(0, 0, false))))
+                new Request.Read(new long[0], new Request.Progress(0, 0, false))))
         .isNull();
   }
 

@@ -6,25 +6,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.Store;
 import io.asymkv.Table;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.cli.Child;
 import io.asymkv.cli.Main;
 import io.asymkv.cli.Processes;
-import io.asymkv.cluster.CuratorRecords;
+import io.asymkv.cluster.CuratorMetadataStore;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.admin.Formation;
+import io.asymkv.mirror.admin.ClusterBootstrap;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.node.Node;
 import io.asymkv.mirror.node.NodeServer;
-import io.asymkv.mirror.tcp.TcpLine;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.CopyReport.Role;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport.Role;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.mirror.zookeeper.ZooKeeperService;
 import io.asymkv.trust.Trust;
 import java.nio.file.Path;
@@ -73,10 +73,10 @@ abstract class FailoverContract {
   }
 
   @BeforeEach
-  void formACluster(@TempDir Path folder) {
+  void formACluster(@TempDir Path directory) {
     url =
         "zk://"
-            + own(ZooKeeperService.alone(folder.resolve("zk"), new Address("127.0.0.1", 0)))
+            + own(ZooKeeperService.alone(directory.resolve("zk"), new Address("127.0.0.1", 0)))
                 .address()
             + "/test";
     own(processes);
@@ -85,7 +85,7 @@ abstract class FailoverContract {
             asymkv(
                 "backend",
                 "--dir",
-                folder.resolve("n1").toString(),
+                directory.resolve("n1").toString(),
                 "--listen",
                 host + ":0",
                 "--insecure",
@@ -98,8 +98,8 @@ abstract class FailoverContract {
     NodeServer second =
         NodeServer.start(
             StoreUrl.parse(url),
-            new Node.Settings("n2", NodeRecord.Kind.MIRROR, Growth.LARGEST_LIMIT_BYTES),
-            folder.resolve("n2"),
+            new Node.Settings("n2", NodeRecord.Kind.MIRROR, DataGrowth.LARGEST_LIMIT_BYTES),
+            directory.resolve("n2"),
             new NodeServer.Addresses(new Address(host, 0), null, null),
             lease.toNanos(),
             Trust.NONE);
@@ -107,11 +107,14 @@ abstract class FailoverContract {
     admin =
         new Admin(
             Host.SYSTEM,
-            own(new CuratorRecords(StoreUrl.parse(url), lease.toNanos(), Trust.NONE)),
-            TcpLine.network(Trust.NONE));
+            own(new CuratorMetadataStore(StoreUrl.parse(url), lease.toNanos(), Trust.NONE)),
+            TcpOutbound.network(Trust.NONE));
     first.awaitReady();
-    new Formation(admin)
-        .form(new Formation.Plan(1, 2, 1, 2, new Geometry(1 << 20, 2 << 20)), PATIENCE, _ -> {});
+    new ClusterBootstrap(admin)
+        .form(
+            new ClusterBootstrap.Plan(1, 2, 1, 2, new LogSizes(1 << 20, 2 << 20)),
+            PATIENCE,
+            _ -> {});
   }
 
   @AfterEach
@@ -153,7 +156,8 @@ abstract class FailoverContract {
     assertThat(writer.check().isSound()).isTrue();
     makeFirstThePrimary();
     Table read = connect().table("table");
-    // Once the logs are sealed and the reader has heard so, the bulletin answers all its reads.
+    // Once the logs are sealed and the reader has heard so, the published header answers all its
+    // reads.
     for (int i = 0; i < 10; i++) {
       Signal.sleep(Host.SYSTEM, lease.toNanos() / 50);
       assertThat(read.get(key(0))).isEqualTo(OLD);

@@ -18,14 +18,15 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** What a machine can do, and what it says when it cannot. */
 class MachineTest {
-  private static String doctor(Path folder) {
-    return Invocation.run(Map.of(), new byte[0], "doctor", "--dir", folder.toString()).succeeds();
+  private static String doctor(Path directory) {
+    return Invocation.run(Map.of(), new byte[0], "doctor", "--dir", directory.toString())
+        .succeeds();
   }
 
   @Test
-  void doctorNamesEveryFabricAndMediumAndLeavesNothingBehind(@TempDir Path folder) {
+  void doctorNamesEveryFabricAndMediumAndLeavesNothingBehind(@TempDir Path directory) {
     assertThat(
-            doctor(folder.resolve("not/yet"))
+            doctor(directory.resolve("not/yet"))
                 .lines()
                 .map(line -> line.replaceAll(" +(yes|no) .+", "")))
         .containsExactly(
@@ -36,26 +37,26 @@ class MachineTest {
             "medium fsdax",
             "medium devdax",
             "pool");
-    assertThat(folder).isEmptyDirectory();
+    assertThat(directory).isEmptyDirectory();
     assertThat(doctor(Path.of("/dev/shm/pool"))).contains("tmpfs, which is not durable");
   }
 
   @Test
-  void askingForRdmaWithoutADeviceIsAnErrorAtEitherEnd(@TempDir Path folder) throws IOException {
+  void askingForRdmaWithoutADeviceIsAnErrorAtEitherEnd(@TempDir Path directory) throws IOException {
     assumeFalse(Files.exists(Path.of("/dev/infiniband")), "this machine has RDMA");
     try (SmallBackend backend =
-            new SmallBackend(folder, "127.0.0.1", SmallBackend.LONG_LEASE_NANOS);
+            new SmallBackend(directory, "127.0.0.1", SmallBackend.LONG_LEASE_NANOS);
         Caller caller = new Caller(backend.dial("tcp"), 1)) {
       String url = "tcp://" + backend.address() + "?fabric=rdma";
       assertThat(Invocation.on(url, "get", "key").fails(3)).contains("RDMA", "ibverbs-providers");
       assertThat(
               caller.call(new Request.Attach("rdma", new byte[4]), Reply.Failure.class).message())
           .contains("The back-end cannot serve rdma", "ibverbs-providers");
-      assertThat(caller.refusalOf(new Request.Survey(0))).isEqualTo(Reply.Cause.FENCED);
+      assertThat(caller.refusalOf(new Request.ListSlabs(0))).isEqualTo(Reply.Cause.FENCED);
     }
   }
 
-  /** Makes folders in memory. */
+  /** Makes directories in memory. */
   static final class OnTmpfs implements org.junit.jupiter.api.io.TempDirFactory {
     @Override
     public Path createTempDirectory(
@@ -67,9 +68,9 @@ class MachineTest {
   }
 
   @Test
-  void mappedLogsOnTmpfsWrapAndAreRecovered(@TempDir(factory = OnTmpfs.class) Path folder) {
+  void mappedLogsOnTmpfsWrapAndAreRecovered(@TempDir(factory = OnTmpfs.class) Path directory) {
     for (int start = 0; start < 2; start++) {
-      try (LonePartition partition = PowerCut.open(folder);
+      try (LonePartition partition = PowerCut.open(directory);
           io.asymkv.Store store = PowerCut.embed(partition)) {
         assertThat(partition.pool().medium()).isEqualTo(MediumKind.TMPFS);
         io.asymkv.Table table = store.table(PowerCut.TABLE);

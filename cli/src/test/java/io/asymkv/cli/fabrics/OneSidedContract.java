@@ -14,7 +14,7 @@ import io.asymkv.fabric.Pipe;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
-import io.asymkv.format.Space;
+import io.asymkv.format.Reservation;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.net.SocketTimeoutException;
@@ -70,7 +70,7 @@ abstract class OneSidedContract extends FabricContract {
     for (int i = 0; i < blocks.length; i++) {
       caller.fill(i, blocks[i]);
     }
-    Request.Known known = caller.currentRead(false).known();
+    Request.Progress known = caller.currentRead(false).known();
     CompletableFuture<Reply> polling = inBackground(() -> pollUntilBroken(caller, PATIENCE));
     IntStream.range(0, blocks.length)
         .mapToObj(
@@ -133,7 +133,7 @@ abstract class OneSidedContract extends FabricContract {
   @Test
   void garbageInARingCostsOnlyThatFrontEndItsConnection() throws IOException {
     Caller bystander = caller(1);
-    byte[] flipped = bytesOf(RequestCodec.encode(1, new Request.Tick(0)));
+    byte[] flipped = bytesOf(RequestCodec.encode(1, new Request.Stamp(0)));
     flipped[flipped.length - 1] ^= 1;
     for (byte[] garbage : List.of(flipped, new byte[] {-1, -1, -1, 127}, new byte[64])) {
       assertCutOffAfter(garbage);
@@ -149,7 +149,13 @@ abstract class OneSidedContract extends FabricContract {
         RequestCodec.encode(
             1,
             new Request.Append(
-                1, -1, new byte[4096], Space.NONE, false, new long[0], Request.Condition.NONE));
+                1,
+                -1,
+                new byte[4096],
+                Reservation.NONE,
+                false,
+                new long[0],
+                Request.Condition.NONE));
     assertCutOffAfter(Arrays.copyOf(bytesOf(whole), whole.limit() / 2));
     assertThat(bystander.append(1, new byte[8]).position()).isZero();
   }
@@ -183,6 +189,6 @@ abstract class OneSidedContract extends FabricContract {
 
   private void restartWithShortLease() {
     backend.close();
-    backend = new SmallBackend(folder.resolve("short"), host(), shortLeaseNanos());
+    backend = new SmallBackend(directory.resolve("short"), host(), shortLeaseNanos());
   }
 }

@@ -3,7 +3,7 @@ package io.asymkv.cli.fabrics;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.asymkv.Table;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.host.Host;
@@ -48,7 +48,7 @@ final class PowerCut {
 
   static LonePartition open(Path path) {
     return new LonePartition(
-        Host.SYSTEM, SmallBackend.media(path), Growth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
+        Host.SYSTEM, SmallBackend.media(path), DataGrowth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
   }
 
   static io.asymkv.Store embed(LonePartition partition) {

@@ -9,8 +9,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.IncompatibleException;
 import io.asymkv.fabric.Address;
-import io.asymkv.fabric.Bulletin;
-import io.asymkv.fabric.Exposure;
+import io.asymkv.fabric.ExposedMemory;
+import io.asymkv.fabric.PublishedHeader;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Transport;
@@ -53,7 +53,7 @@ class RdmaFabricInGuest extends OneSidedContract {
   void theLockIsContendedForByCompareAndSwap() throws IOException {
     Caller holder = caller(1).locked();
     try (ByHand control = new ByHand(backend.address(), "rdma", 2);
-        Transport.Attachment rival = control.attach(PATIENCE)) {
+        Transport.ClientEnd rival = control.attach(PATIENCE)) {
       assertThat(rival.claimLock(2, PATIENCE)).isFalse();
       holder.call(new Request.Unlock(), Reply.Done.class);
       assertThat(rival.claimLock(2, PATIENCE)).isTrue();
@@ -87,7 +87,7 @@ class RdmaFabricInGuest extends OneSidedContract {
   @Test
   void anAddressThatNoDeviceServesIsAnErrorThatNamesTheRemedy() {
     try (SmallBackend local =
-        new SmallBackend(folder.resolve("local"), "127.0.0.1", SmallBackend.LONG_LEASE_NANOS)) {
+        new SmallBackend(directory.resolve("local"), "127.0.0.1", SmallBackend.LONG_LEASE_NANOS)) {
       assertThatThrownBy(() -> local.connect("rdma"))
           .isInstanceOf(IncompatibleException.class)
           .hasMessageContainingAll("No RDMA device serves 127.0.0.1", "rdma link");
@@ -97,7 +97,7 @@ class RdmaFabricInGuest extends OneSidedContract {
   /** More than 2 GiB, in windows of which all but the first and the last are the same memory. */
   private record LargePool(
       MemorySegment first, MemorySegment middle, MemorySegment last, MemorySegment lockWord)
-      implements Exposure {
+      implements ExposedMemory {
     static final long WINDOW_BYTES = 32L << 20;
     static final long BYTES = 66 * WINDOW_BYTES;
 
@@ -136,13 +136,13 @@ class RdmaFabricInGuest extends OneSidedContract {
               arena.allocate(window, 4096),
               arena.allocate(window, 4096),
               arena.allocate(JAVA_LONG));
-      new Bulletin(2, new Reply.Header(1, 0, 0, 0, 0, 0), LargePool.BYTES)
-          .store(pool.dataFrom(Bulletin.OFFSET));
+      new PublishedHeader(2, new Reply.Header(1, 0, 0, 0, 0, 0), LargePool.BYTES)
+          .store(pool.dataFrom(PublishedHeader.OFFSET));
       for (int i = 0; i < offsets.length; i++) {
         pool.dataFrom(offsets[i]).set(JAVA_BYTE, 31, (byte) (i + 1));
       }
-      try (Transport.Door door = rdma.open(pool);
-          Transport.Lane lane = door.admit(InetAddress.getByName(host()));
+      try (Transport.Acceptor door = rdma.open(pool);
+          Transport.ServerEnd lane = door.admit(InetAddress.getByName(host()));
           ByHand control =
               new ByHand(backend.address(), "rdma", 1) {
                 @Override
@@ -151,11 +151,11 @@ class RdmaFabricInGuest extends OneSidedContract {
                 }
               }) {
         CompletableFuture<Void> accepted = inBackground(() -> accept(lane));
-        try (Transport.Attachment attachment = control.attach(PATIENCE)) {
+        try (Transport.ClientEnd attachment = control.attach(PATIENCE)) {
           accepted.join();
           long[] blocks = Arrays.stream(offsets).map(offset -> BlockRef.of(1, offset)).toArray();
           Reply.Data data =
-              attachment.read(new Request.Read(blocks, new Request.Known(0, 0, true)), PATIENCE);
+              attachment.read(new Request.Read(blocks, new Request.Progress(0, 0, true)), PATIENCE);
           assertThat(data.blocks())
               .extracting(block -> (int) block[31])
               .containsExactly(1, 2, 3, 4);
@@ -164,7 +164,7 @@ class RdmaFabricInGuest extends OneSidedContract {
     }
   }
 
-  private static Void accept(Transport.Lane lane) {
+  private static Void accept(Transport.ServerEnd lane) {
     try {
       lane.awaitFrontEnd(PATIENCE);
       return null;

@@ -33,10 +33,10 @@ class RdmaProcessesInGuest {
   @AutoClose private final Processes processes = new Processes();
   @AutoClose private SmallBackend backend;
 
-  @TempDir private Path folder;
+  @TempDir private Path directory;
 
   private void start(long leaseNanos) {
-    backend = new SmallBackend(folder, Guest.HOST, leaseNanos);
+    backend = new SmallBackend(directory, Guest.HOST, leaseNanos);
   }
 
   private String url() {
@@ -57,7 +57,8 @@ class RdmaProcessesInGuest {
       try (io.asymkv.Cursor entries = table.scan(io.asymkv.KeyRange.all())) {
         entries.forEach(entry -> keys.add(entry.key()));
       }
-      // A folder that is not exclusive polls, and asks the back-end once after each of its seals.
+      // A directory that is not exclusive polls, and asks the back-end once after each of its
+      // seals.
       long start = System.nanoTime();
       while (!store.statistics().isExclusive()) {
         assertThat(System.nanoTime() - start).isLessThan(Caller.PATIENCE);

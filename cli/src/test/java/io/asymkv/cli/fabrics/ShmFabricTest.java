@@ -7,10 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.asymkv.IncompatibleException;
 import io.asymkv.backend.medium.MappedMedium;
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.fabric.Bulletin;
 import io.asymkv.fabric.Pipe;
+import io.asymkv.fabric.PublishedHeader;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
 import io.asymkv.fabric.Transport;
@@ -67,13 +67,13 @@ class ShmFabricTest extends OneSidedContract {
           .isEqualTo("rw-------");
       try (FileChannel file = FileChannel.open(rings, StandardOpenOption.WRITE);
           Pipe pipe = control.attach(PATIENCE)) {
-        pipe.send(RequestCodec.encode(1, new Request.Tick(0)), PATIENCE);
+        pipe.send(RequestCodec.encode(1, new Request.Stamp(0)), PATIENCE);
         pipe.receive(1024, PATIENCE, PATIENCE);
         assertThat(rings).doesNotExist();
 
         // The count of bytes that the front-end has read.
         file.write(ByteBuffer.wrap(Caller.filled(0x55), 0, Long.BYTES), 64);
-        pipe.send(RequestCodec.encode(2, new Request.Tick(0)), PATIENCE);
+        pipe.send(RequestCodec.encode(2, new Request.Stamp(0)), PATIENCE);
         assertThatThrownBy(() -> pipe.receive(1024, PATIENCE, PATIENCE))
             .isInstanceOf(EOFException.class);
       }
@@ -87,7 +87,7 @@ class ShmFabricTest extends OneSidedContract {
     for (int client = 1; client <= CLOSINGS; client++) {
       Caller caller = caller(client);
       assertClosingInterruptsNobody(
-          () -> caller.fabric.call(new Request.Tick(0), PATIENCE), caller::close);
+          () -> caller.fabric.call(new Request.Stamp(0), PATIENCE), caller::close);
     }
   }
 
@@ -99,7 +99,7 @@ class ShmFabricTest extends OneSidedContract {
     Request.Read read = owner.currentRead(false, blocks);
     for (int client = 1; client <= CLOSINGS; client++) {
       try (ByHand control = new ByHand(backend.address(), "shm", client)) {
-        Transport.Attachment attachment = control.attach(PATIENCE);
+        Transport.ClientEnd attachment = control.attach(PATIENCE);
         assertClosingInterruptsNobody(() -> attachment.read(read, PATIENCE), attachment::close);
       }
     }
@@ -130,17 +130,17 @@ class ShmFabricTest extends OneSidedContract {
   @Test
   void openingAPoolTakesDownTheBulletinOfAPrimaryThatDied() throws IOException {
     Request.Read read = caller(1).currentRead(false);
-    Path crashed = Files.createDirectory(folder.resolve("crashed"));
-    try (Stream<Path> files = Files.list(folder.resolve("pool"))) {
+    Path crashed = Files.createDirectory(directory.resolve("crashed"));
+    try (Stream<Path> files = Files.list(directory.resolve("pool"))) {
       for (Path file : files.filter(file -> !file.endsWith("lock")).toList()) {
         Files.copy(file, crashed.resolve(file.getFileName()));
       }
     }
     Media media = SmallBackend.media(crashed);
     MemorySegment data = ((MappedMedium) media.data()).from(0);
-    assertThat(Bulletin.load(data, Bulletin.OFFSET).answers(read)).isTrue();
-    try (Pool _ = Pool.open(Host.SYSTEM, media, Growth.LARGEST_LIMIT_BYTES)) {
-      assertThat(Bulletin.load(data, Bulletin.OFFSET)).isNull();
+    assertThat(PublishedHeader.load(data, PublishedHeader.OFFSET).answers(read)).isTrue();
+    try (Pool _ = Pool.open(Host.SYSTEM, media, DataGrowth.LARGEST_LIMIT_BYTES)) {
+      assertThat(PublishedHeader.load(data, PublishedHeader.OFFSET)).isNull();
     }
   }
 }

@@ -4,11 +4,11 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.Store;
 import io.asymkv.backend.medium.Media;
-import io.asymkv.backend.medium.PoolFolder;
-import io.asymkv.backend.pool.Geometry;
-import io.asymkv.backend.pool.Growth;
-import io.asymkv.backend.pool.Identity;
+import io.asymkv.backend.medium.PoolDirectory;
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.server.LonePartition;
 import io.asymkv.backend.server.TcpServer;
@@ -31,22 +31,23 @@ final class SmallBackend implements AutoCloseable {
    */
   static final long OUTLASTED_LEASE_NANOS = SECONDS.toNanos(30);
 
-  private static final Geometry SMALL_LOGS = new Geometry(4 << 20, 4 << 20);
+  private static final LogSizes SMALL_LOGS = new LogSizes(4 << 20, 4 << 20);
 
   final LonePartition partition;
   final Primary primary;
   private final TcpServer server;
 
-  SmallBackend(Path folder, String host, long leaseNanos) {
+  SmallBackend(Path directory, String host, long leaseNanos) {
     partition =
-        new LonePartition(Host.SYSTEM, media(folder), Growth.LARGEST_LIMIT_BYTES, leaseNanos);
+        new LonePartition(
+            Host.SYSTEM, media(directory), DataGrowth.LARGEST_LIMIT_BYTES, leaseNanos);
     primary = partition.primaryOf(0);
     server = new TcpServer(new Address(host, 0), partition);
   }
 
-  static Media media(Path folder) {
-    return PoolFolder.open(
-        folder, blank -> Pool.format(blank, Identity.lone(Host.SYSTEM), SMALL_LOGS));
+  static Media media(Path directory) {
+    return PoolDirectory.open(
+        directory, blank -> Pool.format(blank, PoolIdentity.lone(Host.SYSTEM), SMALL_LOGS));
   }
 
   Address address() {

@@ -30,14 +30,14 @@ class MonitoringTest {
   private static final Path DEPLOY = Path.of("../deploy/monitoring");
   private static final Pattern METRIC = Pattern.compile("\\b(asymkv|jvm|process)_\\w+");
 
-  @TempDir static Path folder;
+  @TempDir static Path directory;
   @AutoClose private static WatchedCluster cluster;
 
   @AutoClose private final Processes processes = new Processes();
 
   @BeforeAll
   static void start() {
-    cluster = new WatchedCluster(folder);
+    cluster = new WatchedCluster(directory);
   }
 
   @Test
@@ -64,7 +64,7 @@ class MonitoringTest {
         }
       }
     }
-    Path file = Files.writeString(folder.resolve("queries.yml"), rules);
+    Path file = Files.writeString(directory.resolve("queries.yml"), rules);
     assertThat(promtool("check", "rules", file.toString()).awaitSuccess())
         .containsPattern("\\d\\d rules found");
   }

@@ -23,7 +23,7 @@ class ProbesTest {
   void aDaemonIsAliveThroughoutAndReadyOnlyWhileItServes() {
     try (Monitor monitor = new Monitor(WatchedCluster.ANY_PORT, "backend")) {
       assertProbes(monitor.url(), 503, "starting\n");
-      monitor.watch(Subject.PLAIN);
+      monitor.watch(Monitored.PLAIN);
       assertProbes(monitor.url(), 200, "ready\n");
       monitor.drain();
       assertNotInSync(monitor.url(), "stopping");
@@ -34,9 +34,9 @@ class ProbesTest {
   }
 
   @Test
-  void aNodeIsReadyBeforeItsClusterIsFormedAndInSyncOnlyAfter(@TempDir Path folder) {
+  void aNodeIsReadyBeforeItsClusterIsFormedAndInSyncOnlyAfter(@TempDir Path directory) {
     try (ZooKeeperService zooKeeper =
-        ZooKeeperService.alone(folder.resolve("zk"), WatchedCluster.ANY_PORT)) {
+        ZooKeeperService.alone(directory.resolve("zk"), WatchedCluster.ANY_PORT)) {
       ProcessBuilder command =
           Processes.javaCommand(
               Main.class,
@@ -44,7 +44,7 @@ class ProbesTest {
               "--id=n1",
               "--listen=0",
               "--verbose",
-              "--dir=" + folder.resolve("n1"),
+              "--dir=" + directory.resolve("n1"),
               "--cluster=zk://" + zooKeeper.address() + "/shop");
       command.environment().putAll(Map.of("ASYMKV_HTTP", "0", "ASYMKV_SECRET", "open sesame"));
       Child node = processes.start(command);

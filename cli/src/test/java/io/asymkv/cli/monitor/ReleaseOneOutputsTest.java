@@ -23,13 +23,13 @@ import org.junit.jupiter.api.io.TempDir;
 class ReleaseOneOutputsTest {
   private static final Pattern LABEL = Pattern.compile("(\\w+)=\"([^\"]*)\"");
 
-  @TempDir static Path folder;
+  @TempDir static Path directory;
   @AutoClose private static WatchedCluster cluster;
   private static Map<String, String> daemons;
 
   @BeforeAll
   static void start() {
-    cluster = new WatchedCluster(folder);
+    cluster = new WatchedCluster(directory);
     daemons =
         Map.of("node", cluster.anyNode().url(), "gateway", cluster.monitors.get("gateway").url());
   }

@@ -22,14 +22,14 @@ import org.junit.jupiter.api.io.TempDir;
 class StatusPageTest {
   private static final String SCRIPT = "<script>window.planted=1</script><img src=x>";
 
-  @TempDir static Path folder;
+  @TempDir static Path directory;
   @AutoClose private static Browser browser;
   @AutoClose private static WatchedCluster cluster;
 
   @BeforeAll
   static void start() {
-    browser = new Browser(folder.resolve("chromium"));
-    cluster = new WatchedCluster(folder);
+    browser = new Browser(directory.resolve("chromium"));
+    cluster = new WatchedCluster(directory);
   }
 
   @Test
@@ -82,13 +82,13 @@ class StatusPageTest {
   void aNodesNameIsTextAndADaemonsEndShows() {
     try (LoneBackend backend =
         LoneBackend.start(
-            folder.resolve("lone"),
+            directory.resolve("lone"),
             WatchedCluster.ANY_PORT,
             64L << 20,
             Release.CURRENT.level(),
             Trust.NONE)) {
       try (Monitor monitor = new Monitor(WatchedCluster.ANY_PORT, "backend")) {
-        monitor.watch(NodeSubject.of(backend, SCRIPT));
+        monitor.watch(MonitoredNode.of(backend, SCRIPT));
         browser.open(monitor.url());
         assertShownAsText("nodes");
         assertShownAsText("copies");

@@ -39,8 +39,8 @@ final class WatchedCluster implements AutoCloseable {
   private final CompletableFuture<Void> traffic;
   private volatile boolean closing;
 
-  WatchedCluster(Path folder) {
-    ZooKeeperService zooKeeper = ZooKeeperService.alone(folder.resolve("zookeeper"), ANY_PORT);
+  WatchedCluster(Path directory) {
+    ZooKeeperService zooKeeper = ZooKeeperService.alone(directory.resolve("zookeeper"), ANY_PORT);
     undo.push(zooKeeper::close);
     url = "zk://" + zooKeeper.address() + "/shop?timeout=2m";
     StoreUrl cluster = StoreUrl.parse(url);
@@ -50,12 +50,12 @@ final class WatchedCluster implements AutoCloseable {
           NodeServer.start(
               cluster,
               new Node.Settings(id, kind, 64L << 20),
-              folder.resolve(id),
+              directory.resolve(id),
               new NodeServer.Addresses(ANY_PORT, null, null),
               SECONDS.toNanos(2),
               Trust.NONE);
       nodes.put(id, node);
-      watch(id, kind.name().toLowerCase(Locale.ROOT), NodeSubject.of(node, cluster, Trust.NONE));
+      watch(id, kind.name().toLowerCase(Locale.ROOT), MonitoredNode.of(node, cluster, Trust.NONE));
     }
     undo.push(() -> nodes.values().forEach(NodeServer::halt));
     Invocation.on(url, "init").succeeds();
@@ -64,11 +64,11 @@ final class WatchedCluster implements AutoCloseable {
     Gateway gateway =
         Gateway.start(store, "default", new InetSocketAddress(ANY_PORT.host(), 0), null, null);
     undo.push(gateway::close);
-    watch("gateway", "gateway", new GatewaySubject(gateway, store, cluster, Trust.NONE));
+    watch("gateway", "gateway", new MonitoredGateway(gateway, store, cluster, Trust.NONE));
     traffic = CompletableFuture.runAsync(this::write, task -> Thread.ofPlatform().start(task));
   }
 
-  private void watch(String name, String daemon, Subject subject) {
+  private void watch(String name, String daemon, Monitored subject) {
     Monitor monitor = new Monitor(ANY_PORT, daemon);
     monitor.watch(subject);
     monitors.put(name, monitor);

@@ -17,8 +17,8 @@ import java.util.List;
 record Certificate(String name, Path chain, Path key) {
   private static final String PASSWORD = "password";
 
-  static Certificate authority(Path folder, String name) {
-    return make(folder, name, "-ext", "BasicConstraints=ca:true");
+  static Certificate leaderLease(Path directory, String name) {
+    return make(directory, name, "-ext", "BasicConstraints=ca:true");
   }
 
   /** Signs one for some names, such as {@code IP:127.0.0.1}. */
@@ -26,9 +26,9 @@ record Certificate(String name, Path chain, Path key) {
     return make(chain.getParent(), subject, "-signer", name, "-ext", "SAN=" + names);
   }
 
-  /** A folder's certificates share one key store, in which keytool finds their signers. */
-  private static Certificate make(Path folder, String name, String... more) {
-    Path keys = folder.resolve("keys.p12");
+  /** A directory's certificates share one key store, in which keytool finds their signers. */
+  private static Certificate make(Path directory, String name, String... more) {
+    Path keys = directory.resolve("keys.p12");
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "keytool").toString());
     command.addAll(List.of("-genkeypair", "-keyalg", "EC", "-groupname", "secp256r1"));
@@ -42,8 +42,8 @@ record Certificate(String name, Path chain, Path key) {
       byte[] key = store.getKey(name, PASSWORD.toCharArray()).getEncoded();
       return new Certificate(
           name,
-          writePem(folder.resolve(name + ".pem"), "CERTIFICATE", certificate),
-          writePem(folder.resolve(name + ".key"), "PRIVATE KEY", key));
+          writePem(directory.resolve(name + ".pem"), "CERTIFICATE", certificate),
+          writePem(directory.resolve(name + ".key"), "PRIVATE KEY", key));
     } catch (GeneralSecurityException | IOException e) {
       throw new AssertionError("Cannot export the certificate " + name, e);
     }
@@ -56,7 +56,8 @@ record Certificate(String name, Path chain, Path key) {
   }
 
   /** The settings of a node that presents this certificate. */
-  Trust forNode(Certificate authority, String secret) {
-    return new Trust(new Secret(secret), Pem.trusting(authority.chain), Pem.presenting(chain, key));
+  Trust forNode(Certificate leaderLease, String secret) {
+    return new Trust(
+        new Secret(secret), Pem.trusting(leaderLease.chain), Pem.presenting(chain, key));
   }
 }

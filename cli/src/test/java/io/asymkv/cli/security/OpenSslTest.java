@@ -15,7 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Certificates that OpenSSL makes, by the commands in docs/security.md. */
 @Tag("interop")
 class OpenSslTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
@@ -24,7 +24,7 @@ class OpenSslTest {
     int start = page.indexOf("new=\"openssl req");
     String commands = page.substring(start, page.indexOf("asymkv backend", start));
     processes
-        .start(new ProcessBuilder("sh", "-ec", commands).directory(folder.toFile()))
+        .start(new ProcessBuilder("sh", "-ec", commands).directory(directory.toFile()))
         .awaitSuccess();
 
     String url =
@@ -32,11 +32,11 @@ class OpenSslTest {
             .asymkv(
                 "backend",
                 "--listen=127.0.0.1:0",
-                "--dir=" + folder.resolve("pool"),
-                "--tls-cert=" + folder.resolve("node.pem"),
-                "--tls-key=" + folder.resolve("node.key"))
+                "--dir=" + directory.resolve("pool"),
+                "--tls-cert=" + directory.resolve("node.pem"),
+                "--tls-key=" + directory.resolve("node.key"))
             .awaitReady();
-    String trusting = "--tls-ca=" + folder.resolve("ca.pem");
+    String trusting = "--tls-ca=" + directory.resolve("ca.pem");
     Invocation.on(url, "put", "greeting", "hello", trusting).succeeds();
     assertThat(Invocation.on(url, "get", "greeting", trusting).succeeds()).isEqualTo("hello");
     assertThat(Invocation.on(url, "get", "greeting").err()).contains("TLS");

@@ -43,8 +43,8 @@ class SecuredBackendTest {
   private static final String SECRET = "open sesame";
   private static final byte[] KEY = {1};
 
-  @TempDir static Path folder;
-  private static Certificate authority;
+  @TempDir static Path directory;
+  private static Certificate leaderLease;
   private static Certificate own;
   private static StoreOptions trusting;
   private static LonePartition partition;
@@ -53,13 +53,16 @@ class SecuredBackendTest {
 
   @BeforeAll
   static void start() {
-    authority = Certificate.authority(folder, "authority");
-    own = authority.issue("node", "IP:127.0.0.1");
-    trusting = StoreOptions.none().withTlsAuthorities(authority.chain());
+    leaderLease = Certificate.leaderLease(directory, "authority");
+    own = leaderLease.issue("node", "IP:127.0.0.1");
+    trusting = StoreOptions.none().withTlsAuthorities(leaderLease.chain());
     partition =
         LonePartition.open(
-            folder.resolve("pool"), 1L << 30, Primary.DEFAULT_LEASE_NANOS, Release.CURRENT.level());
-    secured = listen(own.forNode(authority, SECRET));
+            directory.resolve("pool"),
+            1L << 30,
+            Primary.DEFAULT_LEASE_NANOS,
+            Release.CURRENT.level());
+    secured = listen(own.forNode(leaderLease, SECRET));
   }
 
   @AfterAll
@@ -117,18 +120,20 @@ class SecuredBackendTest {
 
   @Test
   void aCertificateMustBeTrustedAndNameTheHost() {
-    Certificate foreign = Certificate.authority(folder, "other").issue("foreign", "IP:127.0.0.1");
-    Certificate misnamed = authority.issue("misnamed", "DNS:elsewhere.invalid");
+    Certificate foreign =
+        Certificate.leaderLease(directory, "other").issue("foreign", "IP:127.0.0.1");
+    Certificate misnamed = leaderLease.issue("misnamed", "DNS:elsewhere.invalid");
     StoreOptions options = trusting.withSecret(SECRET);
-    assertRefused(listen(foreign.forNode(authority, SECRET)), options, "valid certification path");
     assertRefused(
-        listen(misnamed.forNode(authority, SECRET)), options, "names matching IP address");
+        listen(foreign.forNode(leaderLease, SECRET)), options, "valid certification path");
+    assertRefused(
+        listen(misnamed.forNode(leaderLease, SECRET)), options, "names matching IP address");
   }
 
   @Test
   void commandsTakeTheSecretFromTheEnvironmentOrAFile() throws IOException {
-    String file = Files.writeString(folder.resolve("secret"), SECRET + "\n").toString();
-    String ca = authority.chain().toString();
+    String file = Files.writeString(directory.resolve("secret"), SECRET + "\n").toString();
+    String ca = leaderLease.chain().toString();
     run(Map.of("ASYMKV_SECRET", SECRET, "ASYMKV_TLS_CA", ca), "put", "k", "v").succeeds();
     assertThat(run(Map.of("ASYMKV_SECRET", "no"), "put", "k", "w", "--tls-ca", ca).fails(3))
         .contains("refuses this secret");
@@ -148,7 +153,7 @@ class SecuredBackendTest {
         .contains("holds no certificate");
     assertThat(backend("--tls-cert", chain)).contains("go together");
     assertThat(backend("--tls-cert", chain, "--tls-key", chain)).contains("PKCS #8");
-    assertThat(backend("--tls-cert", chain, "--tls-key", authority.key().toString()))
+    assertThat(backend("--tls-cert", chain, "--tls-key", leaderLease.key().toString()))
         .contains("does not hold the key");
     assertThat(backend("--http", "0.0.0.0:0")).contains("--insecure");
   }
@@ -165,7 +170,7 @@ class SecuredBackendTest {
                 "word",
                 Pem.presenting(own.chain(), own.key()));
         Socket socket =
-            Pem.trusting(authority.chain())
+            Pem.trusting(leaderLease.chain())
                 .getSocketFactory()
                 .createSocket(host, gateway.address().getPort());
         Socket plain = new Socket(host, gateway.address().getPort())) {
@@ -189,11 +194,11 @@ class SecuredBackendTest {
 
   private static String backend(String... options) {
     Map<String, String> place =
-        Map.of("ASYMKV_DIR", folder.resolve("unused").toString(), "ASYMKV_LISTEN", "0");
+        Map.of("ASYMKV_DIR", directory.resolve("unused").toString(), "ASYMKV_LISTEN", "0");
     String error =
         run(place, Stream.concat(Stream.of("backend"), Stream.of(options)).toArray(String[]::new))
             .fails(2);
-    assertThat(folder.resolve("unused")).doesNotExist();
+    assertThat(directory.resolve("unused")).doesNotExist();
     return error;
   }
 }

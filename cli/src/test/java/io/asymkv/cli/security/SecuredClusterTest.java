@@ -12,9 +12,9 @@ import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.mirror.node.Node;
 import io.asymkv.mirror.node.NodeServer;
-import io.asymkv.mirror.tcp.TcpLine;
-import io.asymkv.mirror.wire.Message;
-import io.asymkv.mirror.wire.Peers;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.Peers;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.mirror.zookeeper.ZooKeeperService;
 import io.asymkv.trust.Secret;
 import io.asymkv.trust.Trust;
@@ -39,20 +39,20 @@ class SecuredClusterTest {
   private static final Address ANY_PORT = new Address("127.0.0.1", 0);
   private static final long PATIENCE = SECONDS.toNanos(60);
 
-  @TempDir static Path folder;
-  private static Certificate authority;
+  @TempDir static Path directory;
+  private static Certificate leaderLease;
   private static Trust trust;
   private static ZooKeeperService zooKeeper;
   private static final List<NodeServer> nodes = new ArrayList<>();
 
   @BeforeAll
   static void start() {
-    authority = Certificate.authority(folder, "authority");
-    trust = authority.issue("node", "IP:127.0.0.1").forNode(authority, SECRET);
-    zooKeeper = ZooKeeperService.alone(folder.resolve("zookeeper"), ANY_PORT);
+    leaderLease = Certificate.leaderLease(directory, "authority");
+    trust = leaderLease.issue("node", "IP:127.0.0.1").forNode(leaderLease, SECRET);
+    zooKeeper = ZooKeeperService.alone(directory.resolve("zookeeper"), ANY_PORT);
     nodes.add(node("n1", "shop", trust));
     nodes.add(node("n2", "shop", trust));
-    run(SECRET, authority, "init", "--copies", "2").succeeds();
+    run(SECRET, leaderLease, "init", "--copies", "2").succeeds();
   }
 
   @AfterAll
@@ -69,7 +69,7 @@ class SecuredClusterTest {
     return NodeServer.start(
         StoreUrl.parse(url(cluster)),
         new Node.Settings(id, NodeRecord.Kind.BACKEND, 1L << 30),
-        folder.resolve(id),
+        directory.resolve(id),
         new NodeServer.Addresses(ANY_PORT, null, null),
         SECONDS.toNanos(6),
         own);
@@ -90,17 +90,17 @@ class SecuredClusterTest {
 
   @Test
   void writesReachTheMirrorOverTls() {
-    run(SECRET, authority, "put", "k", "v").succeeds();
-    run(SECRET, authority, "switchover").succeeds();
-    assertThat(run(SECRET, authority, "get", "k").succeeds()).isEqualTo("v");
+    run(SECRET, leaderLease, "put", "k", "v").succeeds();
+    run(SECRET, leaderLease, "switchover").succeeds();
+    assertThat(run(SECRET, leaderLease, "get", "k").succeeds()).isEqualTo("v");
   }
 
   @Test
   void callersAreToldWhyTheyAreRefused() {
-    Certificate other = Certificate.authority(folder, "other");
+    Certificate other = Certificate.leaderLease(directory, "other");
     for (String command : List.of("tables", "status")) {
-      assertThat(run("", authority, command).fails(3)).contains("ask for a secret");
-      assertThat(run("no", authority, command).fails(3)).contains("refuses this secret");
+      assertThat(run("", leaderLease, command).fails(3)).contains("ask for a secret");
+      assertThat(run("no", leaderLease, command).fails(3)).contains("refuses this secret");
       assertThat(run(SECRET, other, command).fails(3)).contains("certificate", "is refused");
     }
   }
@@ -109,7 +109,7 @@ class SecuredClusterTest {
   void aNodeWithTheWrongSecretDoesNotStart() {
     assertThatThrownBy(() -> node("n3", "shop", trust.withSecret(new Secret("no"))))
         .isInstanceOf(AuthenticationException.class);
-    assertThat(run(SECRET, authority, "status").succeeds()).contains("n2").doesNotContain("n3");
+    assertThat(run(SECRET, leaderLease, "status").succeeds()).contains("n2").doesNotContain("n3");
   }
 
   @Test
@@ -125,7 +125,10 @@ class SecuredClusterTest {
             assertThatThrownBy(
                     () ->
                         Peers.greet(
-                            TcpLine.network(stranger), nodes.getFirst().address(), hello, PATIENCE))
+                            TcpOutbound.network(stranger),
+                            nodes.getFirst().address(),
+                            hello,
+                            PATIENCE))
                 .hasMessageContaining(reason));
   }
 
@@ -159,8 +162,8 @@ class SecuredClusterTest {
         .hasMessageContaining("made without a secret");
 
     try (NodeServer _ = node("solo", "vault", trust)) {
-      run(SECRET, authority, "rebuild-records", "--store", url("vault")).succeeds();
-      assertThat(run(SECRET, authority, "get", "k", "--store", url("vault")).succeeds())
+      run(SECRET, leaderLease, "rebuild-records", "--store", url("vault")).succeeds();
+      assertThat(run(SECRET, leaderLease, "get", "k", "--store", url("vault")).succeeds())
           .isEqualTo("kept");
     }
   }

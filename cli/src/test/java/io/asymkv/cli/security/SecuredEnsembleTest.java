@@ -22,7 +22,7 @@ import org.junit.jupiter.api.io.TempDir;
 class SecuredEnsembleTest {
   private static final InetAddress HOST = InetAddress.ofLiteral("127.0.0.1");
 
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose private final Processes processes = new Processes();
   private int[] ports;
 
@@ -51,7 +51,7 @@ class SecuredEnsembleTest {
             "--id=" + id,
             "--ensemble=" + ensemble,
             "--listen=" + ports[id - 1],
-            "--dir=" + folder.resolve("z" + id));
+            "--dir=" + directory.resolve("z" + id));
     command.environment().put("ASYMKV_SECRET", secret);
     return processes.start(command);
   }

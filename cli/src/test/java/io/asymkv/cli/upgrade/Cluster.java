@@ -25,9 +25,10 @@ final class Cluster {
   private final Map<String, String> releases = new HashMap<>();
 
   /** Starts and forms it, all with one build. */
-  Cluster(Processes processes, Path folder, Build build, String... initOptions) {
+  Cluster(Processes processes, Path directory, Build build, String... initOptions) {
     Node zooKeeper =
-        new Node(processes, "zookeeper", "--dir=" + folder.resolve("zk"), "--listen=127.0.0.1:0");
+        new Node(
+            processes, "zookeeper", "--dir=" + directory.resolve("zk"), "--listen=127.0.0.1:0");
     url = zooKeeper.start(build) + "/test";
     int[] ports = Processes.freePorts(IDS.size());
     for (String id : IDS) {
@@ -36,7 +37,7 @@ final class Cluster {
               processes,
               id.equals("n1") ? "backend" : "mirror",
               "--id=" + id,
-              "--dir=" + folder.resolve(id),
+              "--dir=" + directory.resolve(id),
               "--listen=127.0.0.1:" + ports[nodes.size()],
               "--cluster=" + url,
               "--lease=6s");
@@ -55,7 +56,7 @@ final class Cluster {
     return nodes.get(id);
   }
 
-  /** Stops a node with SIGTERM, starts a build on its folder, and waits until it is in sync. */
+  /** Stops a node with SIGTERM, starts a build on its directory, and waits until it is in sync. */
   void replace(String id, Build build) {
     nodes.get(id).replace(build);
     releases.put(id, build.version);

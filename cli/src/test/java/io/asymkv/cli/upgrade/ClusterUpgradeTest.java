@@ -14,14 +14,14 @@ import org.junit.jupiter.api.io.TempDir;
 /** A cluster that release 1 formed moves to this build, under writes that never fail. */
 @Tag("upgrade")
 class ClusterUpgradeTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
   private Cluster cluster;
   private Traffic traffic;
 
   @Test
   void nodesAreReplacedOneByOneAndCanBePutBackUntilTheLevelIsRaised() {
-    cluster = new Cluster(processes, folder, RELEASE_1);
+    cluster = new Cluster(processes, directory, RELEASE_1);
     traffic = new Traffic(processes, cluster.url);
     traffic.start(RELEASE_1);
 

@@ -15,13 +15,13 @@ import org.junit.jupiter.api.io.TempDir;
 /** Stores without a cluster that release 1 made move to this build. */
 @Tag("upgrade")
 class LoneUpgradeTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
   void aBackEndIsReplacedAndCanBePutBackUntilTheLevelIsRaised() {
     String address = "127.0.0.1:" + Processes.freePorts(1)[0];
-    Node backend = new Node(processes, "backend", "--dir=" + folder, "--listen=" + address);
+    Node backend = new Node(processes, "backend", "--dir=" + directory, "--listen=" + address);
     String url = backend.start(RELEASE_1);
     Traffic traffic = new Traffic(processes, url);
     traffic.start(RELEASE_1);
@@ -44,8 +44,8 @@ class LoneUpgradeTest {
   }
 
   @Test
-  void aFolderServesBothReleasesInTurnUntilTheLevelIsRaised() {
-    String url = "file:" + folder;
+  void aDirectoryServesBothReleasesInTurnUntilTheLevelIsRaised() {
+    String url = "file:" + directory;
     Traffic traffic = new Traffic(processes, url);
     for (Build sdk : new Build[] {RELEASE_1, CURRENT, RELEASE_1}) {
       traffic.start(sdk);
@@ -62,7 +62,7 @@ class LoneUpgradeTest {
 
   @Test
   void theAuditCatchesALostWriteADoubledOneAndOneThatNobodyMade() {
-    String url = "file:" + folder;
+    String url = "file:" + directory;
     Traffic traffic = new Traffic(processes, url);
     traffic.start(CURRENT);
     traffic.stop();

@@ -14,12 +14,12 @@ import org.junit.jupiter.api.io.TempDir;
 /** Release 1's SDK can use a store that this build makes with {@code --level 1}, and no other. */
 @Tag("upgrade")
 class NewStoreLevelTest {
-  @TempDir Path folder;
+  @TempDir Path directory;
   @AutoClose final Processes processes = new Processes();
 
   @Test
   void initMakesAClusterForReleaseOne() {
-    assertReleaseOneSdkCanUse(new Cluster(processes, folder, CURRENT, "--level=1").url);
+    assertReleaseOneSdkCanUse(new Cluster(processes, directory, CURRENT, "--level=1").url);
   }
 
   @Test
@@ -39,7 +39,7 @@ class NewStoreLevelTest {
 
   private String start(String... daemon) {
     ProcessBuilder command = CURRENT.asymkv(List.of(daemon));
-    command.command().add("--dir=" + folder);
+    command.command().add("--dir=" + directory);
     return processes.start(command).awaitReady();
   }
 

@@ -6,7 +6,7 @@ import io.asymkv.cli.Child;
 import io.asymkv.cli.Processes;
 import java.util.List;
 
-/** A daemon that keeps its arguments, and so its folder and port, from one build to the next. */
+/** A daemon that keeps its arguments, and so its directory and port, from one build to the next. */
 final class Node {
   private final Processes processes;
   private final List<String> arguments;

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.asymkv.InvalidRequestException;
 import io.asymkv.PositionLostException;
 import io.asymkv.StoreException;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.link.Peer;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.read.Reader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -21,7 +21,7 @@ import java.util.List;
 /** Takes a backup. The file appears under its name only once it is whole and durable. */
 public final class Backup {
   /** What a backup reads a partition through. */
-  public record Source(Peer peer, Reader reader) {}
+  public record Source(PartitionEndpoint peer, Reader reader) {}
 
   private Backup() {}
 
@@ -30,23 +30,25 @@ public final class Backup {
     if (Files.exists(file)) {
       throw new InvalidRequestException(file + " exists. Name a new file, or remove that one.");
     }
-    Path folder = requireNonNull(file.toAbsolutePath().getParent());
+    Path foldLoop = requireNonNull(file.toAbsolutePath().getParent());
     try {
-      Path partial = Files.createTempFile(folder, file.getFileName() + ".", ".partial");
+      Path partial = Files.createTempFile(foldLoop, file.getFileName() + ".", ".partial");
       try {
         write(partitions, partial, timeoutNanos);
         Files.move(partial, file);
       } finally {
         Files.deleteIfExists(partial);
       }
-      try (FileChannel entries = FileChannel.open(folder)) {
+      try (FileChannel entries = FileChannel.open(foldLoop)) {
         entries.force(true);
       }
     } catch (IOException | UncheckedIOException e) {
       String reason =
-          !Files.isDirectory(folder)
-              ? "its folder does not exist"
-              : e instanceof AccessDeniedException ? "its folder is not writable" : e.getMessage();
+          !Files.isDirectory(foldLoop)
+              ? "its directory does not exist"
+              : e instanceof AccessDeniedException
+                  ? "its directory is not writable"
+                  : e.getMessage();
       throw new StoreException("Cannot write the backup " + file + ": " + reason + ".", e);
     }
   }
@@ -56,7 +58,7 @@ public final class Backup {
     try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
       BackupFile.Sink sink = new BackupFile.Sink(Channels.newOutputStream(channel));
       for (Source partition : partitions) {
-        try (Link link = new Link(partition.peer())) {
+        try (RetryingConnection link = new RetryingConnection(partition.peer())) {
           new PartitionCopy(partition, link, sink, timeoutNanos).run();
         }
       }

@@ -5,18 +5,18 @@ import io.asymkv.NoSuchTableException;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.LogRecord;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Link;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.RetryingConnection;
+import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.op.OpCodec;
 import io.asymkv.frontend.read.Items;
 import io.asymkv.frontend.read.ListReader;
-import io.asymkv.frontend.read.Page;
 import io.asymkv.frontend.read.Reader;
-import io.asymkv.frontend.read.Span;
-import io.asymkv.frontend.replica.Replica;
+import io.asymkv.frontend.read.ScanPage;
+import io.asymkv.frontend.read.ScanRange;
 import io.asymkv.frontend.table.Kinds;
 import io.asymkv.frontend.table.TableInfo;
 import io.asymkv.host.Host;
@@ -37,7 +37,7 @@ final class PartitionCopy {
 
   private final Host host;
   private final Reader reader;
-  private final Link link;
+  private final RetryingConnection link;
   private final BackupFile.Sink sink;
   private final long timeoutNanos;
 
@@ -45,11 +45,12 @@ final class PartitionCopy {
   private final Map<Long, ListCopy> lists = new HashMap<>();
 
   /** The ids of the partition's tables by name, as of the position. */
-  private final Map<String, Long> standing = new HashMap<>();
+  private final Map<String, Long> grant = new HashMap<>();
 
   private long position;
 
-  PartitionCopy(Backup.Source source, Link link, BackupFile.Sink sink, long timeoutNanos) {
+  PartitionCopy(
+      Backup.Source source, RetryingConnection link, BackupFile.Sink sink, long timeoutNanos) {
     this.host = source.peer().host();
     this.reader = source.reader();
     this.link = link;
@@ -58,7 +59,7 @@ final class PartitionCopy {
   }
 
   void run() {
-    Replica.State start = reader.catchUp();
+    LocalState.State start = reader.catchUp();
     position = start.applied();
     Collection<TableInfo> tables = start.catalog().all();
     tables.forEach(table -> create(table.id(), table.name(), table.kind()));
@@ -77,8 +78,9 @@ final class PartitionCopy {
 
   private void copyTable(TableInfo table) {
     Index index = Kinds.named(table.kind());
-    for (Span rest = Span.ALL; rest != null; ) {
-      Reader.Exact<Page> page = reader.page(table, index, rest, PAGE_ENTRIES, true, Reader.CURRENT);
+    for (ScanRange rest = ScanRange.ALL; rest != null; ) {
+      Reader.Exact<ScanPage> page =
+          reader.page(table, index, rest, PAGE_ENTRIES, true, Reader.CURRENT);
       followTo(page.state().applied());
       for (Entry entry : page.value().entries()) {
         Key key = new Key(table.id(), entry.key());
@@ -139,7 +141,7 @@ final class PartitionCopy {
         }
       }
       case Op.Drop drop -> {
-        standing.values().remove(drop.table());
+        grant.values().remove(drop.table());
         OpCodec.drop(sink.next(), drop.table());
       }
     }
@@ -147,12 +149,12 @@ final class PartitionCopy {
 
   /** It may have lost a race for its name, or repeat a share that is there already. */
   private boolean takesEffect(Op.Create create) {
-    Long existing = standing.get(create.name());
+    Long existing = grant.get(create.name());
     return existing == null || (create.replaces() && existing < create.table());
   }
 
   private void create(long id, String name, String kind) {
-    standing.put(name, id);
+    grant.put(name, id);
     OpCodec.create(sink.next(), id, name, kind);
   }
 }

@@ -3,9 +3,9 @@ package io.asymkv.frontend.fold;
 import io.asymkv.format.BlockImage;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
-import io.asymkv.format.Directory;
 import io.asymkv.format.Encoder;
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
+import io.asymkv.format.NameTable;
 import io.asymkv.format.SlabLayout;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
@@ -20,8 +20,8 @@ import java.util.function.IntFunction;
  * The second tier of allocation: it cuts the back-end's slabs into objects, for one fold.
  *
  * <p>All its state is in the pool, and changes in the same transaction as the blocks that it hands
- * out. So a crash leaks nothing, and the next folder has nothing to rebuild. Its root is a block,
- * bound to the name {@code allocator}:
+ * out. So a crash leaks nothing, and the next fold loop has nothing to rebuild. Its root is a
+ * block, bound to the name {@code allocator}:
  *
  * <pre>
  * 0 bytes in use(8)   4 + 4c the first slab of class c that has a free object(4)
@@ -32,7 +32,7 @@ final class Allocator {
   private static final int ROOT_BYTES = headOffset(BlockRef.LARGEST_CLASS + 1);
 
   private final FoldMemory memory;
-  private final MemTransaction.Writer transaction;
+  private final FoldRecord.Writer transaction;
   private final IntFunction<List<Integer>> askForSlabs;
   private final Deque<Integer> granted = new ArrayDeque<>();
   private final List<Integer> emptied = new ArrayList<>();
@@ -43,8 +43,8 @@ final class Allocator {
 
   Allocator(
       FoldMemory memory,
-      Directory directory,
-      MemTransaction.Writer transaction,
+      NameTable directory,
+      FoldRecord.Writer transaction,
       IntFunction<List<Integer>> askForSlabs) {
     this.memory = memory;
     this.transaction = transaction;
@@ -57,7 +57,7 @@ final class Allocator {
   }
 
   /** The root, or {@link Memory#NONE} before the first fold. */
-  static long rootOf(Directory directory) {
+  static long rootOf(NameTable directory) {
     byte[] bound = directory.names().get(NAME);
     return bound == null ? Memory.NONE : Bytes.getLong(bound, 0);
   }

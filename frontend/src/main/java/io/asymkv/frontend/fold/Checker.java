@@ -5,7 +5,7 @@ import io.asymkv.DamageException;
 import io.asymkv.fabric.Reply;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.SlabLayout;
-import io.asymkv.frontend.replica.View;
+import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.table.Cell;
 import io.asymkv.frontend.table.LargeValues;
 import io.asymkv.frontend.table.StoredTable;
@@ -29,7 +29,7 @@ final class Checker implements Index.Inspector {
 
   private final Memory memory;
   private final View view;
-  private final Reply.Inventory inventory;
+  private final Reply.ClaimedSlabs inventory;
   private final BitSet claimed;
 
   /**
@@ -45,7 +45,7 @@ final class Checker implements Index.Inspector {
   private long allocatedBytes;
   private long leakedBytes;
 
-  Checker(Memory memory, View view, Reply.Inventory inventory) {
+  Checker(Memory memory, View view, Reply.ClaimedSlabs inventory) {
     this.memory = memory;
     this.view = view;
     this.inventory = inventory;
@@ -65,7 +65,7 @@ final class Checker implements Index.Inspector {
     subject = "the blocks kept for snapshots";
     surviveDamage(
         () ->
-            Chain.allIn(memory, view.directory())
+            RetiredBlocks.allIn(memory, view.directory())
                 .forEach(chain -> chain.forEachBlock(this::unread)));
     readValues();
     subject = "the allocator";

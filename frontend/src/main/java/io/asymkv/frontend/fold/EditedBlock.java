@@ -4,9 +4,9 @@ import static io.asymkv.format.BlockImage.HEADER_BYTES;
 
 import io.asymkv.format.BlockImage;
 import io.asymkv.format.Bytes;
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
+import io.asymkv.frontend.cache.BlockRevision;
 import io.asymkv.frontend.cache.HeapBlock;
-import io.asymkv.frontend.cache.Revision;
 import io.asymkv.frontend.fold.Patches.Patch;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.structure.Block;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * A block that a fold has made or changed. Nobody else sees its bytes until the transaction is
  * replayed. It belongs to the folding thread.
  */
-final class EditedBlock implements Block, Revision {
+final class EditedBlock implements Block, BlockRevision {
   private static final long NOT_LOGGED = -1;
 
   private final long reference;
@@ -66,7 +66,7 @@ final class EditedBlock implements Block, Revision {
   }
 
   /** Ends all changes, adds them to a transaction, and says whether there were any. */
-  boolean logTo(MemTransaction.Writer transaction) {
+  boolean logTo(FoldRecord.Writer transaction) {
     if (before == null) {
       byte[] image = patches.image();
       BlockImage.seal(reference, image);
@@ -85,7 +85,7 @@ final class EditedBlock implements Block, Revision {
   }
 
   /** A run ends at eight equal bytes, which cost more to send than a new entry does. */
-  private void logDifferences(Patch patch, MemTransaction.Writer transaction) {
+  private void logDifferences(Patch patch, FoldRecord.Writer transaction) {
     byte[] old = patch.old;
     byte[] bytes = patch.bytes;
     for (int from = 0; from < bytes.length; ) {

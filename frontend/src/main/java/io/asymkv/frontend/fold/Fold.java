@@ -2,11 +2,11 @@ package io.asymkv.frontend.fold;
 
 import static java.util.Objects.requireNonNull;
 
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
+import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.ListChange;
 import io.asymkv.frontend.op.Op;
-import io.asymkv.frontend.replica.View;
 import io.asymkv.frontend.table.Cell;
 import io.asymkv.frontend.table.Kinds;
 import io.asymkv.frontend.table.LargeValues;
@@ -164,7 +164,7 @@ final class Fold {
     changed = true;
   }
 
-  MemTransaction finish(long folded) {
+  FoldRecord finish(long folded) {
     before.forEach(
         (id, table) -> {
           if (!tables.containsKey(id)) {

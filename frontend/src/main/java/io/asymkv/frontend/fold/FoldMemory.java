@@ -1,13 +1,13 @@
 package io.asymkv.frontend.fold;
 
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.frontend.cache.BlockMap;
+import io.asymkv.frontend.local.LocalState;
+import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.read.Fetcher;
-import io.asymkv.frontend.read.SeenBlock;
+import io.asymkv.frontend.read.VersionedBlock;
 import io.asymkv.frontend.read.ViewMemory;
-import io.asymkv.frontend.replica.Replica;
-import io.asymkv.frontend.replica.View;
 import io.asymkv.host.Courtesy;
 import io.asymkv.structure.Block;
 import java.util.ArrayList;
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * object undoes the fold. It belongs to one thread.
  */
 final class FoldMemory extends ViewMemory {
-  private final MemTransaction.Writer transaction = new MemTransaction.Writer();
+  private final FoldRecord.Writer transaction = new FoldRecord.Writer();
   private final BlockMap<EditedBlock> changes = new BlockMap<>();
   private final List<EditedBlock> written = new ArrayList<>();
   private final LongStream.Builder freed = LongStream.builder();
@@ -44,12 +44,12 @@ final class FoldMemory extends ViewMemory {
   private long versioned;
 
   FoldMemory(
-      Replica replica,
+      LocalState local,
       View view,
       Function<long[], Fetcher.Fetched> source,
       IntFunction<List<Integer>> askForSlabs,
       Courtesy courtesy) {
-    super(replica, view, source, true);
+    super(local, view, source, true);
     this.courtesy = courtesy;
     allocator = new Allocator(this, view.directory(), transaction, askForSlabs);
   }
@@ -70,7 +70,7 @@ final class FoldMemory extends ViewMemory {
   @Override
   public Block edit(long reference, int heat) {
     Block block = read(reference, heat);
-    return block instanceof SeenBlock unchanged
+    return block instanceof VersionedBlock unchanged
         ? note(new EditedBlock(unchanged.source(), heat))
         : block;
   }
@@ -139,7 +139,7 @@ final class FoldMemory extends ViewMemory {
   }
 
   /** Ends the fold, and returns all that it changed. */
-  MemTransaction finish(long folded) {
+  FoldRecord finish(long folded) {
     allocator.finish(freed.build().toArray());
     for (EditedBlock block : changes.values()) {
       courtesy.step();
@@ -152,7 +152,7 @@ final class FoldMemory extends ViewMemory {
   }
 
   /** What the finished transaction has done, once it is replayed up to a position. */
-  Replica.Written written(long replayed) {
-    return new Replica.Written(replayed, written, gone.build().toArray());
+  LocalState.Written written(long replayed) {
+    return new LocalState.Written(replayed, written, gone.build().toArray());
   }
 }

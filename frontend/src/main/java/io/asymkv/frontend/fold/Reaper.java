@@ -2,10 +2,10 @@ package io.asymkv.frontend.fold;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.Op;
-import io.asymkv.frontend.read.Span;
-import io.asymkv.frontend.replica.View;
+import io.asymkv.frontend.read.ScanRange;
 import io.asymkv.frontend.table.Cell;
 import io.asymkv.frontend.table.StoredTable;
 import io.asymkv.host.Host;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It removes what it finds in the index as that fold leaves it, so it can never take a newer
  * version of a key for the expired one. Tables are swept one at a time, once the earliest deadline
  * in them has passed, and each rests for several times as long as its sweep took. Its progress is
- * only in memory, and a new folder starts over. It belongs to the folding thread.
+ * only in memory, and a new fold loop starts over. It belongs to the folding thread.
  */
 final class Reaper {
   private static final int PAGE_ENTRIES = 1024;
@@ -33,7 +33,7 @@ final class Reaper {
   private static final int REST_FACTOR = 4;
 
   /** A sweep so far, with the earliest deadline that will be left behind it. */
-  private record Sweep(long table, Span rest, long earliest, long beganAt) {}
+  private record Sweep(long table, ScanRange rest, long earliest, long beganAt) {}
 
   private final Host host;
   private final Predicate<StoredTable> allowed;
@@ -68,7 +68,7 @@ final class Reaper {
   }
 
   /** Does one step, in a fold that has applied a slice. */
-  void step(Fold fold, Slice slice, int maxEntries) {
+  void step(Fold fold, FoldInput slice, int maxEntries) {
     if (sweep != null) {
       long earliest = sweep.earliest();
       for (Op op : slice.ops()) {
@@ -94,7 +94,7 @@ final class Reaper {
     }
     sweep = null;
     if (next != null) {
-      Sweep begun = new Sweep(next.info().id(), Span.ALL, Expiry.NEVER, host.nanoTime());
+      Sweep begun = new Sweep(next.info().id(), ScanRange.ALL, Expiry.NEVER, host.nanoTime());
       sweepPage(fold, next, running != null ? running : begun, slice.stamp(), maxEntries);
     }
   }
@@ -110,8 +110,8 @@ final class Reaper {
       }
       return;
     }
-    Harvest harvest = new Harvest(Expiry.NEVER, maxEntries);
-    Span.ALL.scan(fold.memory(), table, PAGE_ENTRIES, harvest);
+    ExpiredEntries harvest = new ExpiredEntries(Expiry.NEVER, maxEntries);
+    ScanRange.ALL.scan(fold.memory(), table, PAGE_ENTRIES, harvest);
     if (harvest.removals.isEmpty()) {
       fold.destroy(table);
     } else {
@@ -120,7 +120,7 @@ final class Reaper {
   }
 
   private void sweepPage(Fold fold, StoredTable table, Sweep soFar, long stamp, int maxEntries) {
-    Harvest harvest = new Harvest(stamp, maxEntries);
+    ExpiredEntries harvest = new ExpiredEntries(stamp, maxEntries);
     soFar.rest().scan(fold.memory(), table, PAGE_ENTRIES, harvest);
     fold.change(table, harvest.removals);
     long earliest = Math.min(soFar.earliest(), harvest.earliestLeft);
@@ -136,7 +136,7 @@ final class Reaper {
   }
 
   /** Picks the entries of one page whose deadlines a stamp has reached. */
-  private static final class Harvest implements Index.Visitor {
+  private static final class ExpiredEntries implements Index.Visitor {
     final List<Index.Update> removals = new ArrayList<>();
     private final long stamp;
     private int entriesLeft;
@@ -144,7 +144,7 @@ final class Reaper {
     long earliestLeft = Expiry.NEVER;
     byte @Nullable [] stoppedAt;
 
-    Harvest(long stamp, int maxEntries) {
+    ExpiredEntries(long stamp, int maxEntries) {
       this.stamp = stamp;
       this.entriesLeft = Math.min(maxEntries, PAGE_ENTRIES);
     }

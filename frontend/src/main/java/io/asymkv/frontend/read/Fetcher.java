@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.BlockRef;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Lease;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.replica.Replica;
-import io.asymkv.host.Guard;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.Lease;
+import io.asymkv.frontend.connection.RetryingConnection;
+import io.asymkv.frontend.local.LocalState;
 import io.asymkv.host.Host;
+import io.asymkv.host.Mutex;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -48,18 +48,18 @@ public final class Fetcher {
       boolean oneSided,
       LongConsumer repair) {}
 
-  private static final class Wish {
+  private static final class Waiter {
     final Thread thread = Thread.currentThread();
     final long[] references;
     final boolean wantsRecords;
     volatile @Nullable Fetched result;
 
     /** Set while it is this thread's turn to make a call. */
-    volatile @Nullable Link link;
+    volatile @Nullable RetryingConnection link;
 
     boolean abandoned;
 
-    Wish(long[] references, boolean wantsRecords) {
+    Waiter(long[] references, boolean wantsRecords) {
       this.references = references;
       this.wantsRecords = wantsRecords;
     }
@@ -68,22 +68,22 @@ public final class Fetcher {
   private final Host host;
 
   /** The link for one-sided reads. Calls prefer it, since only a call connects it again. */
-  private final Link link;
+  private final RetryingConnection link;
 
   private final Lease lease;
-  private final Replica replica;
+  private final LocalState local;
   private final LongAdder roundTrips = new LongAdder();
 
-  private final Guard guard = new Guard();
-  private final Deque<Wish> queue = new ArrayDeque<>();
-  private final Deque<Link> free;
+  private final Mutex mutex = new Mutex();
+  private final Deque<Waiter> queue = new ArrayDeque<>();
+  private final Deque<RetryingConnection> free;
 
-  public Fetcher(Host host, List<Link> links, Lease lease, Replica replica) {
+  public Fetcher(Host host, List<RetryingConnection> links, Lease lease, LocalState local) {
     this.host = host;
     this.link = links.getFirst();
     this.free = new ArrayDeque<>(links);
     this.lease = lease;
-    this.replica = replica;
+    this.local = local;
   }
 
   public long roundTrips() {
@@ -95,14 +95,13 @@ public final class Fetcher {
     roundTrips.increment();
     long sentAt = host.nanoTime();
     // The lease comes from before the read, since the published bound on the clock covers no later.
-    Lease.Term term = lease.term();
+    Lease.Held term = lease.term();
     if (term.holdsAt(sentAt)) {
-      Reply.Data data =
-          link.readOneSided(new Request.Read(references, replica.known(wantsRecords)));
+      Reply.Data data = link.readOneSided(new Request.Read(references, local.known(wantsRecords)));
       if (data != null
-          && term.standing().epoch() == data.header().epoch()
+          && term.grant().epoch() == data.header().epoch()
           && term.holdsAt(host.nanoTime())) {
-        replica.accept(data);
+        local.accept(data);
         return new Fetched(data.header(), sentAt, data.blocks(), true, repairBy(deadline));
       }
     }
@@ -116,8 +115,8 @@ public final class Fetcher {
   }
 
   private Fetched await(long[] references, boolean wantsRecords, Deadline deadline) {
-    Wish wish = new Wish(references, wantsRecords);
-    guard.run(
+    Waiter wish = new Waiter(references, wantsRecords);
+    mutex.run(
         () -> {
           wish.link = free.pollFirst();
           if (wish.link == null) {
@@ -125,7 +124,7 @@ public final class Fetcher {
           }
         });
     while (wish.result == null) {
-      Link own = wish.link;
+      RetryingConnection own = wish.link;
       if (own != null) {
         lead(wish, own, deadline);
       } else if (!deadline.parkFor(() -> wish.result != null || wish.link != null)
@@ -138,14 +137,14 @@ public final class Fetcher {
 
   private LongConsumer repairBy(Deadline deadline) {
     return block -> {
-      try (Link errand = link.another()) {
+      try (RetryingConnection errand = link.another()) {
         errand.call(new Request.Repair(block), deadline);
       }
     };
   }
 
-  private boolean abandon(Wish wish) {
-    return guard.get(
+  private boolean abandon(Waiter wish) {
+    return mutex.get(
         () -> {
           wish.abandoned = wish.link == null && wish.result == null;
           if (wish.abandoned) {
@@ -156,23 +155,23 @@ public final class Fetcher {
   }
 
   /** Makes one call for its own wish and those at the head of the queue. */
-  private void lead(Wish own, Link taken, Deadline deadline) {
-    List<Wish> batch = guard.get(() -> takeBatch(own));
+  private void lead(Waiter own, RetryingConnection taken, Deadline deadline) {
+    List<Waiter> batch = mutex.get(() -> takeBatch(own));
     try {
       call(batch, taken, deadline);
     } finally {
       own.abandoned = true;
-      guard.run(() -> handOver(batch, taken));
+      mutex.run(() -> handOver(batch, taken));
     }
-    for (Wish wish : batch.subList(1, batch.size())) {
+    for (Waiter wish : batch.subList(1, batch.size())) {
       LockSupport.unpark(wish.thread);
     }
   }
 
-  private List<Wish> takeBatch(Wish own) {
-    List<Wish> batch = new ArrayList<>();
+  private List<Waiter> takeBatch(Waiter own) {
+    List<Waiter> batch = new ArrayList<>();
     long bytes = 0;
-    for (Wish next = own; next != null; next = bytes < PORTION_BYTES ? queue.pollFirst() : null) {
+    for (Waiter next = own; next != null; next = bytes < PORTION_BYTES ? queue.pollFirst() : null) {
       batch.add(next);
       for (long reference : next.references) {
         bytes += BlockRef.capacity(reference);
@@ -181,25 +180,25 @@ public final class Fetcher {
     return batch;
   }
 
-  private void call(List<Wish> batch, Link taken, Deadline deadline) {
+  private void call(List<Waiter> batch, RetryingConnection taken, Deadline deadline) {
     int count = 0;
     boolean wantsRecords = false;
-    for (Wish wish : batch) {
+    for (Waiter wish : batch) {
       count += wish.references.length;
       wantsRecords |= wish.wantsRecords;
     }
     long[] references = new long[count];
     int at = 0;
-    for (Wish wish : batch) {
+    for (Waiter wish : batch) {
       System.arraycopy(wish.references, 0, references, at, wish.references.length);
       at += wish.references.length;
     }
     long sentAt = host.nanoTime();
-    Request.Read read = new Request.Read(references, replica.known(wantsRecords));
+    Request.Read read = new Request.Read(references, local.known(wantsRecords));
     Reply.Data data = taken.call(read, Reply.Data.class, deadline);
-    replica.accept(data);
+    local.accept(data);
     at = 0;
-    for (Wish wish : batch) {
+    for (Waiter wish : batch) {
       int end = at + wish.references.length;
       wish.result =
           new Fetched(
@@ -209,13 +208,13 @@ public final class Fetcher {
   }
 
   /** Picks the next leader. If the call failed, the others in it try again for themselves. */
-  private void handOver(List<Wish> batch, Link taken) {
-    for (Wish wish : batch.reversed()) {
+  private void handOver(List<Waiter> batch, RetryingConnection taken) {
+    for (Waiter wish : batch.reversed()) {
       if (wish.result == null && !wish.abandoned) {
         queue.addFirst(wish);
       }
     }
-    Wish next = queue.pollFirst();
+    Waiter next = queue.pollFirst();
     if (next != null) {
       next.link = taken;
       LockSupport.unpark(next.thread);

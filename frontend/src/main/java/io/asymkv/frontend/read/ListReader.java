@@ -33,7 +33,7 @@ public final class ListReader {
   private final Memory memory;
   private final @Nullable PagedList stored;
   private final boolean stack;
-  private final List<Found> logged = new ArrayList<>();
+  private final List<FoundEntry> logged = new ArrayList<>();
   private long first;
   private long seam;
   private long end;
@@ -67,7 +67,7 @@ public final class ListReader {
       }
     }
     for (long ordinal = Math.max(from, seam); ordinal < to; ordinal++) {
-      logged.add(Found.of(change.pushed().get((int) (ordinal - seam))));
+      logged.add(FoundEntry.of(change.pushed().get((int) (ordinal - seam))));
     }
   }
 
@@ -78,18 +78,18 @@ public final class ListReader {
 
   /** Adds the stored share, and fetches the values. */
   Items load() {
-    List<Found> all = new ArrayList<>();
+    List<FoundEntry> all = new ArrayList<>();
     if (stored != null) {
-      stored.read(from, Math.min(to, seam), cell -> all.add(Found.of(new byte[0], cell)));
+      stored.read(from, Math.min(to, seam), cell -> all.add(FoundEntry.of(new byte[0], cell)));
     }
     all.addAll(logged);
-    List<Found> ordered = newestFirst ? all.reversed() : all;
+    List<FoundEntry> ordered = newestFirst ? all.reversed() : all;
     int count = 0;
     for (long bytes = 0; count < ordered.size() && bytes < MAX_BYTES; count++) {
       bytes += ordered.get(count).valueLength();
     }
     List<byte[]> values = new ArrayList<>(count);
-    Found.loadAll(ordered.subList(0, count), memory)
+    FoundEntry.loadAll(ordered.subList(0, count), memory)
         .forEach(entry -> values.add(requireNonNull(entry).value()));
     return new Items(values, first, end);
   }

@@ -18,17 +18,17 @@ import org.jspecify.annotations.Nullable;
 final class PageReader {
   private static final int PAGE_BYTES = 2 << 20;
 
-  private final Span span;
+  private final ScanRange span;
   private final Index index;
   private final int limit;
-  private final List<Found> logged = new ArrayList<>();
-  private final List<Found> stored = new ArrayList<>();
+  private final List<FoundEntry> logged = new ArrayList<>();
+  private final List<FoundEntry> stored = new ArrayList<>();
   private int storedKeyBytes;
 
   /** The first key after which one of the two lists may be incomplete. */
   private byte @Nullable [] horizon;
 
-  PageReader(Span span, Index index, int limit) {
+  PageReader(ScanRange span, Index index, int limit) {
     this.span = span;
     this.index = index;
     this.limit = limit;
@@ -41,7 +41,7 @@ final class PageReader {
         horizon = logged.getLast().key();
         break;
       }
-      logged.add(Found.of(write));
+      logged.add(FoundEntry.of(write));
     }
   }
 
@@ -49,7 +49,7 @@ final class PageReader {
   void takeStored(Consumer<Index.Visitor> scan) {
     scan.accept(
         (key, cell) -> {
-          stored.add(Found.of(key, cell));
+          stored.add(FoundEntry.of(key, cell));
           storedKeyBytes += key.length;
           if (stored.size() < limit && storedKeyBytes < PAGE_BYTES) {
             return true;
@@ -61,17 +61,17 @@ final class PageReader {
         });
   }
 
-  Page merge(Attempt attempt, Memory memory, boolean withValues) {
+  ScanPage merge(ReadCall attempt, Memory memory, boolean withValues) {
     Comparator<byte[]> order = span.order(index);
-    List<Found> live = new ArrayList<>();
+    List<FoundEntry> live = new ArrayList<>();
     long bytes = 0;
-    Span rest = null;
+    ScanRange rest = null;
     for (int l = 0, s = 0; rest == null && (l < logged.size() || s < stored.size()); ) {
       int comparison =
           l == logged.size()
               ? 1
               : s == stored.size() ? -1 : order.compare(logged.get(l).key(), stored.get(s).key());
-      Found next = comparison <= 0 ? logged.get(l++) : stored.get(s);
+      FoundEntry next = comparison <= 0 ? logged.get(l++) : stored.get(s);
       s += comparison >= 0 ? 1 : 0;
       if (next.isLive(attempt)) {
         live.add(next);
@@ -83,8 +83,8 @@ final class PageReader {
     }
     List<Entry> entries = new ArrayList<>();
     if (withValues) {
-      Found.loadAll(live, memory).forEach(entry -> entries.add(requireNonNull(entry)));
+      FoundEntry.loadAll(live, memory).forEach(entry -> entries.add(requireNonNull(entry)));
     }
-    return new Page(entries, live.size(), rest);
+    return new ScanPage(entries, live.size(), rest);
   }
 }

@@ -3,7 +3,7 @@ package io.asymkv.frontend.read;
 import io.asymkv.Entry;
 import io.asymkv.SnapshotLostException;
 import io.asymkv.fabric.Reply;
-import io.asymkv.frontend.link.Deadline;
+import io.asymkv.frontend.connection.Deadline;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.table.TableInfo;
 import io.asymkv.structure.Index;
@@ -19,9 +19,10 @@ public final class PinnedVersion implements AutoCloseable {
   private final Reader reader;
   private final TableInfo table;
   private final Index index;
-  private final Frozen frozen;
+  private final FrozenTable frozen;
 
-  private PinnedVersion(Pins.Pin pin, Reader reader, TableInfo table, Index index, Frozen frozen) {
+  private PinnedVersion(
+      Pins.Pin pin, Reader reader, TableInfo table, Index index, FrozenTable frozen) {
     this.pin = pin;
     this.reader = reader;
     this.table = table;
@@ -36,9 +37,9 @@ public final class PinnedVersion implements AutoCloseable {
       Pins.Pin pin = pins.newPin();
       boolean kept = false;
       try {
-        Reply.Data news = pin.acquire(table.id(), reader.replica().known(true), deadline);
-        if (news != null) {
-          Frozen frozen = reader.freezeAfter(news, table, index);
+        Reply.Data changes = pin.acquire(table.id(), reader.local().known(true), deadline);
+        if (changes != null) {
+          FrozenTable frozen = reader.freezeAfter(changes, table, index);
           kept = pin.holds(frozen.state().view().replayed());
           if (kept) {
             return new PinnedVersion(pin, reader, table, index, frozen);
@@ -56,21 +57,21 @@ public final class PinnedVersion implements AutoCloseable {
   /** Reads one key. The entry has the key's own array. */
   public @Nullable Entry get(byte[] key) {
     requirePin();
-    Attempt attempt = reader.attemptAsOf(frozen.state());
+    ReadCall attempt = reader.attemptAsOf(frozen.state());
     Memory memory = new PinnedMemory(attempt);
     Op.Write write = frozen.logged().get(key);
-    Found found = write == null ? null : Found.of(write);
+    FoundEntry found = write == null ? null : FoundEntry.of(write);
     if (found == null && frozen.stored() != null) {
       byte[] cell = index.getAt(memory, frozen.version(), key);
-      found = cell == null ? null : Found.of(key, cell);
+      found = cell == null ? null : FoundEntry.of(key, cell);
     }
     return found != null && found.isLive(attempt) ? found.load(key, memory) : null;
   }
 
   /** Reads up to {@code limit} entries from the beginning of a span. */
-  public Page page(Span span, int limit) {
+  public ScanPage page(ScanRange span, int limit) {
     requirePin();
-    Attempt attempt = reader.attemptAsOf(frozen.state());
+    ReadCall attempt = reader.attemptAsOf(frozen.state());
     Memory memory = new PinnedMemory(attempt);
     PageReader page = new PageReader(span, index, limit);
     page.takeLogged(frozen.logged());
@@ -89,8 +90,8 @@ public final class PinnedVersion implements AutoCloseable {
   }
 
   private final class PinnedMemory extends ViewMemory {
-    PinnedMemory(Attempt attempt) {
-      super(reader.replica(), frozen.state().view(), attempt, true);
+    PinnedMemory(ReadCall attempt) {
+      super(reader.local(), frozen.state().view(), attempt, true);
     }
 
     @Override

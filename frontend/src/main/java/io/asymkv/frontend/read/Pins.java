@@ -8,10 +8,10 @@ import io.asymkv.StoreException;
 import io.asymkv.UnavailableException;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Lease;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.link.Peer;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.Lease;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -25,15 +25,15 @@ public final class Pins implements AutoCloseable {
   private final Host host;
   private final Lease lease;
   private final long timeoutNanos;
-  private final Errands errands;
+  private final SideRequests sideRequests;
   private final AtomicLong ids = new AtomicLong();
   private volatile boolean closed;
 
-  public Pins(Peer peer, Lease lease, long timeoutNanos) {
+  public Pins(PartitionEndpoint peer, Lease lease, long timeoutNanos) {
     this.host = peer.host();
     this.lease = lease;
     this.timeoutNanos = timeoutNanos;
-    this.errands = new Errands(peer);
+    this.sideRequests = new SideRequests(peer);
   }
 
   Pin newPin() {
@@ -48,34 +48,34 @@ public final class Pins implements AutoCloseable {
   final class Pin {
     private final long id = ids.incrementAndGet();
     private final AtomicBoolean released = new AtomicBoolean();
-    private volatile Lease.@Nullable Term vouchedIn;
+    private volatile Lease.@Nullable Held vouchedIn;
 
     /**
      * Pins a table from now on. Returns null if this pin has come too late, and another must try.
      */
-    Reply.@Nullable Data acquire(long table, Request.Known known, Deadline deadline) {
-      Reply reply = errands.call(new Request.Pin(id, table, known), deadline);
-      return isLost(reply) ? null : Link.expect(reply, Reply.Data.class);
+    Reply.@Nullable Data acquire(long table, Request.Progress known, Deadline deadline) {
+      Reply reply = sideRequests.call(new Request.Pin(id, table, known), deadline);
+      return isLost(reply) ? null : RetryingConnection.expect(reply, Reply.Data.class);
     }
 
     /** Says whether the version at a position has been pinned all along, and lets the others go. */
     boolean holds(long position) {
       requireOpen();
-      Lease.Term vouched = vouchedIn;
-      Lease.Term term = lease.term();
+      Lease.Held vouched = vouchedIn;
+      Lease.Held term = lease.term();
       long now = host.nanoTime();
       if (vouched != null
           && vouched.holdsAt(now)
           && term.holdsAt(now)
-          && vouched.standing().epoch() == term.standing().epoch()) {
+          && vouched.grant().epoch() == term.grant().epoch()) {
         return true;
       }
-      Reply reply = errands.call(new Request.Keep(id, position), deadline());
+      Reply reply = sideRequests.call(new Request.Keep(id, position), deadline());
       requireOpen();
       if (isLost(reply)) {
         return false;
       }
-      Link.expect(reply, Reply.Done.class);
+      RetryingConnection.expect(reply, Reply.Done.class);
       vouchedIn = term;
       return true;
     }
@@ -102,7 +102,7 @@ public final class Pins implements AutoCloseable {
     private boolean tryUnpin(Deadline deadline) {
       try {
         if (!closed) {
-          errands.run(new Request.Unpin(id), deadline);
+          sideRequests.run(new Request.Unpin(id), deadline);
         }
         return true;
       } catch (StoreException e) {
@@ -123,6 +123,6 @@ public final class Pins implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    errands.close();
+    sideRequests.close();
   }
 }

@@ -5,17 +5,17 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.asymkv.Entry;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Lease;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.link.Peer;
-import io.asymkv.frontend.link.Probe;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.Lease;
+import io.asymkv.frontend.connection.MetricsListener;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
+import io.asymkv.frontend.local.Catalog;
+import io.asymkv.frontend.local.LocalState;
+import io.asymkv.frontend.local.Overlay;
+import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.Op;
-import io.asymkv.frontend.replica.Catalog;
-import io.asymkv.frontend.replica.Overlay;
-import io.asymkv.frontend.replica.Replica;
-import io.asymkv.frontend.replica.View;
 import io.asymkv.frontend.table.StoredTable;
 import io.asymkv.frontend.table.TableInfo;
 import io.asymkv.host.Host;
@@ -48,35 +48,40 @@ public final class Reader implements AutoCloseable {
   private static final long FIRST_HOLD_NANOS = MILLISECONDS.toNanos(50);
 
   /** A result, and the state that it is exactly as of. */
-  public record Exact<T>(T value, Replica.State state) {}
+  public record Exact<T>(T value, LocalState.State state) {}
 
   private interface Body<T extends @Nullable Object> {
-    T run(Attempt attempt, Replica.State state);
+    T run(ReadCall attempt, LocalState.State state);
   }
 
-  private final Peer peer;
+  private final PartitionEndpoint peer;
   private final Host host;
   private final Lease lease;
-  private final Replica replica;
-  private final Sightings sightings;
+  private final LocalState local;
+  private final NewestHeader newestHeader;
   private final long timeoutNanos;
 
   /** With two, the primary answers one call while the threads of the other take their blocks. */
-  private final List<Link> links;
+  private final List<RetryingConnection> links;
 
   private final Fetcher fetcher;
-  private final Errands errands;
+  private final SideRequests sideRequests;
 
-  public Reader(Peer peer, Lease lease, Replica replica, Sightings sightings, long timeoutNanos) {
+  public Reader(
+      PartitionEndpoint peer,
+      Lease lease,
+      LocalState local,
+      NewestHeader newestHeader,
+      long timeoutNanos) {
     this.peer = peer;
     this.host = peer.host();
     this.lease = lease;
-    this.replica = replica;
-    this.sightings = sightings;
+    this.local = local;
+    this.newestHeader = newestHeader;
     this.timeoutNanos = timeoutNanos;
-    this.links = List.of(new Link(peer), new Link(peer));
-    this.fetcher = new Fetcher(host, links, lease, replica);
-    this.errands = new Errands(peer);
+    this.links = List.of(new RetryingConnection(peer), new RetryingConnection(peer));
+    this.fetcher = new Fetcher(host, links, lease, local);
+    this.sideRequests = new SideRequests(peer);
   }
 
   public long roundTrips() {
@@ -84,9 +89,9 @@ public final class Reader implements AutoCloseable {
   }
 
   /** Asks the primary, and returns a state with all that was committed before the call. */
-  public Replica.State catchUp() {
-    new Attempt(replica, fetcher, sightings, Deadline.after(host, timeoutNanos)).catchUp();
-    return replica.state();
+  public LocalState.State catchUp() {
+    new ReadCall(local, fetcher, newestHeader, Deadline.after(host, timeoutNanos)).catchUp();
+    return local.state();
   }
 
   public Catalog catalog() {
@@ -99,16 +104,16 @@ public final class Reader implements AutoCloseable {
         stalenessNanos,
         (attempt, state) -> {
           state.catalog().require(table);
-          Op.Write write = replica.newest(key);
-          View view = replica.state().view();
+          Op.Write write = local.newest(key);
+          View view = local.state().view();
           Memory memory = attempt.memoryOf(view);
-          Found found;
+          FoundEntry found;
           if (write != null && write.position() >= view.folded()) {
-            found = Found.of(write);
+            found = FoundEntry.of(write);
           } else {
             StoredTable stored = stored(table, view);
             byte[] cell = stored == null ? null : index.get(memory, stored.anchor(), key.bytes());
-            found = cell == null ? null : Found.of(key.bytes(), cell);
+            found = cell == null ? null : FoundEntry.of(key.bytes(), cell);
           }
           return found != null && found.isLive(attempt) ? found.load(key.bytes(), memory) : null;
         });
@@ -120,15 +125,15 @@ public final class Reader implements AutoCloseable {
     return run(
         stalenessNanos,
         (attempt, _) -> {
-          List<@Nullable Found> found = new ArrayList<>(keys.size());
-          Replica.State state =
+          List<@Nullable FoundEntry> found = new ArrayList<>(keys.size());
+          LocalState.State state =
               freeze(
                   attempt,
                   table,
                   overlay -> {
                     for (Key key : keys) {
                       Op.Write write = overlay.newest(key);
-                      found.add(write == null ? null : Found.of(write));
+                      found.add(write == null ? null : FoundEntry.of(write));
                     }
                   });
           Memory memory = attempt.memoryOf(state.view());
@@ -137,18 +142,18 @@ public final class Reader implements AutoCloseable {
             searchIndex(memory, index, stored.anchor(), keys, found);
           }
           found.replaceAll(each -> each != null && each.isLive(attempt) ? each : null);
-          return new Exact<>(Found.loadAll(found, memory), state);
+          return new Exact<>(FoundEntry.loadAll(found, memory), state);
         });
   }
 
   /** Fills in the keys that the overlay did not have. */
   private static void searchIndex(
-      Memory memory, Index index, long anchor, List<Key> keys, List<@Nullable Found> found) {
+      Memory memory, Index index, long anchor, List<Key> keys, List<@Nullable FoundEntry> found) {
     if (keys.size() == 1) {
       byte[] key = keys.getFirst().bytes();
       byte[] cell = found.getFirst() == null ? index.get(memory, anchor, key) : null;
       if (cell != null) {
-        found.set(0, Found.of(key, cell));
+        found.set(0, FoundEntry.of(key, cell));
       }
       return;
     }
@@ -169,19 +174,24 @@ public final class Reader implements AutoCloseable {
     for (Map.Entry<byte[], List<Integer>> place : places.entrySet()) {
       byte[] cell = cells[at++];
       if (cell != null) {
-        place.getValue().forEach(i -> found.set(i, Found.of(place.getKey(), cell)));
+        place.getValue().forEach(i -> found.set(i, FoundEntry.of(place.getKey(), cell)));
       }
     }
   }
 
   /** Reads up to {@code limit} entries from the beginning of a span. */
-  public Exact<Page> page(
-      TableInfo table, Index index, Span span, int limit, boolean withValues, long stalenessNanos) {
+  public Exact<ScanPage> page(
+      TableInfo table,
+      Index index,
+      ScanRange span,
+      int limit,
+      boolean withValues,
+      long stalenessNanos) {
     return run(
         stalenessNanos,
         (attempt, _) -> {
           PageReader page = new PageReader(span, index, limit);
-          Replica.State state =
+          LocalState.State state =
               freeze(attempt, table, overlay -> page.takeLogged(overlay.sorted(table.id(), index)));
           Memory memory = attempt.memoryOf(state.view());
           StoredTable stored = stored(table, state.view());
@@ -199,13 +209,13 @@ public final class Reader implements AutoCloseable {
         (attempt, before) -> {
           View view = before.view();
           ListReader items = new ListReader(list, attempt.memoryOf(view), stored(list, view));
-          Replica.State state =
+          LocalState.State state =
               freeze(
                   attempt,
                   list,
                   overlay -> {
-                    if (replica.state().view().replayed() != view.replayed()) {
-                      throw new Overtaken();
+                    if (local.state().view().replayed() != view.replayed()) {
+                      throw new StaleViewException();
                     }
                     items.takeLogged(overlay.changeOf(list.id()), wanted);
                   });
@@ -214,49 +224,50 @@ public final class Reader implements AutoCloseable {
   }
 
   /** Freezes a multi-version table, no earlier than a reply's positions and its time. */
-  Frozen freezeAfter(Reply.Data data, TableInfo table, Index index) {
-    replica.accept(data);
-    if (replica.state().applied() < data.header().committed()) {
+  FrozenTable freezeAfter(Reply.Data data, TableInfo table, Index index) {
+    local.accept(data);
+    if (local.state().applied() < data.header().committed()) {
       catchUp();
     }
-    Frozen frozen = freezeVersion(table, index);
+    FrozenTable frozen = freezeVersion(table, index);
     if (!frozen.needsStamp(data.header().now())) {
       return frozen;
     }
-    errands.run(new Request.Tick(data.header().now()), Deadline.after(host, timeoutNanos));
+    sideRequests.run(new Request.Stamp(data.header().now()), Deadline.after(host, timeoutNanos));
     catchUp();
     return freezeVersion(table, index);
   }
 
-  private Frozen freezeVersion(TableInfo table, Index index) {
+  private FrozenTable freezeVersion(TableInfo table, Index index) {
     return run(
         ANY_AGE,
         (attempt, _) -> {
           NavigableMap<byte[], Op.Write> logged = new TreeMap<>(index::compare);
-          Replica.State state =
+          LocalState.State state =
               freeze(attempt, table, overlay -> logged.putAll(overlay.sorted(table.id(), index)));
           StoredTable stored = stored(table, state.view());
           long version =
               stored == null ? 0 : index.version(attempt.memoryOf(state.view()), stored.anchor());
-          return new Frozen(state, logged, stored, version);
+          return new FrozenTable(state, logged, stored, version);
         });
   }
 
   /** Begins a read for which time stands still at a state's stamp. */
-  Attempt attemptAsOf(Replica.State state) {
-    Attempt attempt = new Attempt(replica, fetcher, sightings, Deadline.after(host, timeoutNanos));
+  ReadCall attemptAsOf(LocalState.State state) {
+    ReadCall attempt =
+        new ReadCall(local, fetcher, newestHeader, Deadline.after(host, timeoutNanos));
     attempt.trust(state.applied(), state.stamp());
     attempt.begin(state);
     return attempt;
   }
 
-  Replica replica() {
-    return replica;
+  LocalState local() {
+    return local;
   }
 
   /** Copies from the overlay, and returns the state that goes with the copy. */
-  private Replica.State freeze(Attempt attempt, TableInfo table, Consumer<Overlay> copy) {
-    return replica.inspect(
+  private LocalState.State freeze(ReadCall attempt, TableInfo table, Consumer<Overlay> copy) {
+    return local.inspect(
         (state, overlay) -> {
           state.catalog().require(table);
           attempt.begin(state);
@@ -277,12 +288,12 @@ public final class Reader implements AutoCloseable {
   private <T extends @Nullable Object> T run(long stalenessNanos, Body<T> body) {
     long now = host.nanoTime();
     Deadline deadline = new Deadline(host, now + timeoutNanos);
-    Attempt attempt = new Attempt(replica, fetcher, sightings, deadline);
+    ReadCall attempt = new ReadCall(local, fetcher, newestHeader, deadline);
     trustIfPossible(attempt, now, stalenessNanos);
     int losses = 0;
     try {
       while (true) {
-        Replica.State state = replica.state();
+        LocalState.State state = local.state();
         boolean current = attempt.isCurrent(state);
         attempt.begin(state);
         try {
@@ -291,20 +302,20 @@ public final class Reader implements AutoCloseable {
             return result;
           }
           attempt.catchUp();
-          if (replica.state().applied() == state.applied()) {
+          if (local.state().applied() == state.applied()) {
             return result;
           }
           continue;
-        } catch (Overtaken e) {
-          replica.awaitSettled();
+        } catch (StaleViewException e) {
+          local.awaitSettled();
           if (++losses >= LOSSES_BEFORE_HOLD) {
-            errands.run(
-                new Request.Hold(FIRST_HOLD_NANOS << Math.min(8, losses - LOSSES_BEFORE_HOLD)),
+            sideRequests.run(
+                new Request.HoldFolds(FIRST_HOLD_NANOS << Math.min(8, losses - LOSSES_BEFORE_HOLD)),
                 deadline);
           }
-        } catch (Attempt.Undecided near) {
+        } catch (ReadCall.Undecided near) {
           if (attempt.knowsTheTime()) {
-            errands.run(new Request.Tick(near.deadline), deadline);
+            sideRequests.run(new Request.Stamp(near.deadline), deadline);
             attempt.distrust();
           }
         }
@@ -315,33 +326,33 @@ public final class Reader implements AutoCloseable {
       }
     } finally {
       if (losses >= LOSSES_BEFORE_HOLD) {
-        errands.tryOnce(new Request.Hold(0));
+        sideRequests.tryOnce(new Request.HoldFolds(0));
       }
-      Probe probe = peer.probe();
+      MetricsListener probe = peer.probe();
       if (probe != null) {
         probe.read(attempt.hasAsked(), now);
       }
     }
   }
 
-  private void trustIfPossible(Attempt attempt, long now, long stalenessNanos) {
-    Lease.Term term = lease.term();
-    Sightings.Sighting seen = sightings.newest();
+  private void trustIfPossible(ReadCall attempt, long now, long stalenessNanos) {
+    Lease.Held term = lease.term();
+    NewestHeader.Received seen = newestHeader.newest();
     if (term.isExclusiveAt(now)
-        && replica.knowsOwnWrites()
-        && seen.header().epoch() == term.standing().epoch()) {
-      long position = Math.max(term.standing().exclusiveFrom(), replica.ownEnd());
+        && local.knowsOwnWrites()
+        && seen.header().epoch() == term.grant().epoch()) {
+      long position = Math.max(term.grant().exclusiveFrom(), local.ownEnd());
       attempt.trust(position, seen.clockAtMost(now));
     } else if (stalenessNanos == ANY_AGE) {
-      attempt.trust(replica.ownEnd(), seen.clockAtMost(now));
+      attempt.trust(local.ownEnd(), seen.clockAtMost(now));
     } else if (now - seen.sentAt() < stalenessNanos) {
-      attempt.trust(Math.max(seen.header().committed(), replica.ownEnd()), seen.clockAtMost(now));
+      attempt.trust(Math.max(seen.header().committed(), local.ownEnd()), seen.clockAtMost(now));
     }
   }
 
   @Override
   public void close() {
-    links.forEach(Link::close);
-    errands.close();
+    links.forEach(RetryingConnection::close);
+    sideRequests.close();
   }
 }

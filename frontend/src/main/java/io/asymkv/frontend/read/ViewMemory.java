@@ -5,8 +5,8 @@ import io.asymkv.format.BlockImage;
 import io.asymkv.format.BlockRef;
 import io.asymkv.frontend.cache.BlockMap;
 import io.asymkv.frontend.cache.HeapBlock;
-import io.asymkv.frontend.replica.Replica;
-import io.asymkv.frontend.replica.View;
+import io.asymkv.frontend.local.LocalState;
+import io.asymkv.frontend.local.View;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.ArrayList;
@@ -19,16 +19,17 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A block comes from the cache or the pool, and is as of some replayed position. If that is not
  * the view's, the block still serves unless a replay in between has changed it. Otherwise the read
- * is {@link Overtaken}. Only then is the checksum verified, so a structure never sees a torn block.
+ * is {@link StaleViewException}. Only then is the checksum verified, so a structure never sees a
+ * torn block.
  */
 public class ViewMemory implements Memory {
-  private final Replica replica;
+  private final LocalState local;
   private final Function<long[], Fetcher.Fetched> source;
   private final boolean cached;
   private long replayed;
 
   /** What this reader has fetched, which the cache may not have kept. */
-  private @Nullable BlockMap<SeenBlock> fetched;
+  private @Nullable BlockMap<VersionedBlock> fetched;
 
   /**
    * Creates the memory.
@@ -36,8 +37,8 @@ public class ViewMemory implements Memory {
    * @param cached false to read every block from the pool, and to keep none
    */
   public ViewMemory(
-      Replica replica, View view, Function<long[], Fetcher.Fetched> source, boolean cached) {
-    this.replica = replica;
+      LocalState local, View view, Function<long[], Fetcher.Fetched> source, boolean cached) {
+    this.local = local;
     this.replayed = view.replayed();
     this.source = source;
     this.cached = cached;
@@ -47,7 +48,7 @@ public class ViewMemory implements Memory {
   final void moveTo(View view) {
     replayed = view.replayed();
     if (fetched != null) {
-      for (SeenBlock block : fetched.values()) {
+      for (VersionedBlock block : fetched.values()) {
         if (!holds(block.reference(), block.version())) {
           fetched.put(block.reference(), null);
         }
@@ -92,12 +93,12 @@ public class ViewMemory implements Memory {
 
   /** Returns a block if that takes no round trip. */
   protected @Nullable Block atHand(long reference, int heat) {
-    SeenBlock block = fetched == null ? null : fetched.get(reference);
+    VersionedBlock block = fetched == null ? null : fetched.get(reference);
     if (block == null && cached) {
-      HeapBlock resident = replica.cache().get(reference, heat);
-      block = resident == null ? null : new SeenBlock(resident);
+      HeapBlock resident = local.cache().get(reference, heat);
+      block = resident == null ? null : new VersionedBlock(resident);
       if (block != null && block.version() > replayed && !holds(reference, block.version())) {
-        throw new Overtaken();
+        throw new StaleViewException();
       }
     }
     if (block == null && !BlockRef.isWellFormed(reference)) {
@@ -113,17 +114,17 @@ public class ViewMemory implements Memory {
 
   /** Whether a block, as it was at a replayed position, is the view's own. */
   boolean holds(long reference, long version) {
-    return replica.state().view().isUnchanged(reference, replayed, version);
+    return local.state().view().isUnchanged(reference, replayed, version);
   }
 
-  private List<SeenBlock> fetch(long[] references, int heat) {
+  private List<VersionedBlock> fetch(long[] references, int heat) {
     return fetch(references, heat, true);
   }
 
-  private List<SeenBlock> fetch(long[] references, int heat, boolean mayRepair) {
+  private List<VersionedBlock> fetch(long[] references, int heat, boolean mayRepair) {
     Fetcher.Fetched reply = source.apply(references);
     long version = reply.header().replayed();
-    List<SeenBlock> blocks = new ArrayList<>(references.length);
+    List<VersionedBlock> blocks = new ArrayList<>(references.length);
     boolean overtaken = false;
     boolean repaired = false;
     for (int i = 0; i < references.length; i++) {
@@ -141,7 +142,7 @@ public class ViewMemory implements Memory {
       }
       overtaken |= !holds;
       if (sound) {
-        blocks.add(new SeenBlock(new HeapBlock(references[i], image, heat, version)));
+        blocks.add(new VersionedBlock(new HeapBlock(references[i], image, heat, version)));
       }
     }
     if (repaired) {
@@ -150,15 +151,15 @@ public class ViewMemory implements Memory {
     if (cached) {
       // A block that is too new for this view is just what the next try will need.
       if (isWorthCaching(heat)) {
-        blocks.forEach(block -> replica.offer(block.source()));
+        blocks.forEach(block -> local.offer(block.source()));
       }
       fetched = fetched != null ? fetched : new BlockMap<>();
-      for (SeenBlock block : blocks) {
+      for (VersionedBlock block : blocks) {
         fetched.put(block.reference(), block);
       }
     }
     if (overtaken) {
-      throw new Overtaken();
+      throw new StaleViewException();
     }
     return blocks;
   }

@@ -2,7 +2,7 @@ package io.asymkv.frontend.sdk;
 
 import io.asymkv.CheckReport;
 import io.asymkv.StoreException;
-import io.asymkv.frontend.link.Deadline;
+import io.asymkv.frontend.connection.Deadline;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -16,10 +16,10 @@ final class Checks {
 
   static CheckReport run(Client client) {
     int tables = client.tables().size() + client.lists().size();
-    List<Partition> partitions = client.open();
+    List<PartitionClient> partitions = client.open();
     CheckReport sum = new CheckReport(tables, 0, 0, 0, 0, List.of());
     for (int i = 0; i < partitions.size(); i++) {
-      CheckReport part = await(partitions.get(i).folder.check(client.deadline()));
+      CheckReport part = await(partitions.get(i).foldLoop.check(client.deadline()));
       String place = partitions.size() == 1 ? "" : "Partition " + i + ". ";
       sum =
           new CheckReport(

@@ -17,9 +17,9 @@ import io.asymkv.fabric.RoutesProvider;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.frontend.backup.Backup;
 import io.asymkv.frontend.backup.Restore;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Peer;
-import io.asymkv.frontend.link.Probe;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.MetricsListener;
+import io.asymkv.frontend.connection.PartitionEndpoint;
 import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.read.Reader;
 import io.asymkv.frontend.table.Kinds;
@@ -45,11 +45,11 @@ public final class Client implements Store {
   private final Host host;
   private final Routes routes;
   private final long timeoutNanos;
-  private final List<Partition> partitions = new ArrayList<>();
+  private final List<PartitionClient> partitions = new ArrayList<>();
   private final Completions completions;
   private final Tables tables;
   private final Transactor transactor;
-  private final Consumers consumers = new Consumers(this);
+  private final SharedPops consumers = new SharedPops(this);
   private final Set<LogWatch> watches = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean closed = new AtomicBoolean();
 
@@ -88,7 +88,9 @@ public final class Client implements Store {
     try {
       int count = routes.partitions();
       for (int i = 0; i < count; i++) {
-        partitions.add(new Partition(new Peer(host, routes, i), cacheBytes / count, timeoutNanos));
+        partitions.add(
+            new PartitionClient(
+                new PartitionEndpoint(host, routes, i), cacheBytes / count, timeoutNanos));
         partitions.getLast().start();
       }
     } catch (RuntimeException e) {
@@ -98,7 +100,7 @@ public final class Client implements Store {
   }
 
   /** Sets who hears what this front-end does. */
-  public void setProbe(@Nullable Probe probe) {
+  public void setProbe(@Nullable MetricsListener probe) {
     partitions.forEach(partition -> partition.peer.setProbe(probe));
   }
 
@@ -118,7 +120,7 @@ public final class Client implements Store {
     return transactor;
   }
 
-  Consumers consumers() {
+  SharedPops consumers() {
     return consumers;
   }
 
@@ -127,14 +129,14 @@ public final class Client implements Store {
   }
 
   /** The partitions, unless the store is closed. */
-  List<Partition> open() {
+  List<PartitionClient> open() {
     if (closed.get()) {
       throw new StoreClosedException("The store is closed.");
     }
     return partitions;
   }
 
-  Partition partition(byte[] key) {
+  PartitionClient partition(byte[] key) {
     return open().get(partitionOf(key));
   }
 
@@ -295,12 +297,12 @@ public final class Client implements Store {
 
   /** For benchmarks: folds so many operations at a time. */
   public void foldInBatchesOf(int ops) {
-    open().forEach(partition -> partition.folder.pacing().fixBatch(ops));
+    open().forEach(partition -> partition.foldLoop.pacing().fixBatch(ops));
   }
 
   /** For benchmarks of a lone front-end: returns once its committed writes are in the indexes. */
   public void awaitFolded() {
-    open().forEach(partition -> partition.folder.pacing().awaitFolded(deadline()));
+    open().forEach(partition -> partition.foldLoop.pacing().awaitFolded(deadline()));
   }
 
   @Override

@@ -4,10 +4,10 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.StoreException;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.write.Pending;
-import io.asymkv.host.Guard;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.write.PendingWrite;
 import io.asymkv.host.Host;
+import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -45,7 +45,7 @@ final class Completions {
   private final AtomicInteger awake = new AtomicInteger();
 
   private final AtomicBoolean watched = new AtomicBoolean();
-  private final Guard guard = new Guard();
+  private final Mutex mutex = new Mutex();
   private final Deque<Signal> idle = new ArrayDeque<>();
 
   Completions(Host host, long timeoutNanos) {
@@ -54,7 +54,7 @@ final class Completions {
   }
 
   /** Starts a write, which is handed the listener that completes its future. */
-  CompletableFuture<Void> write(Consumer<Pending.Listener> start) {
+  CompletableFuture<Void> write(Consumer<PendingWrite.Listener> start) {
     CompletableFuture<Void> future = new CompletableFuture<>();
     try {
       awaitRoom();
@@ -117,7 +117,7 @@ final class Completions {
 
   private void addThread() {
     awake.incrementAndGet();
-    Signal sleeper = guard.<@Nullable Signal>get(idle::pollFirst);
+    Signal sleeper = mutex.<@Nullable Signal>get(idle::pollFirst);
     if (sleeper != null) {
       sleeper.raise();
     } else {
@@ -139,12 +139,12 @@ final class Completions {
 
   /** Waits for more work, and says whether there is some. */
   private boolean sleep(Signal wake) {
-    guard.run(() -> idle.addFirst(wake));
+    mutex.run(() -> idle.addFirst(wake));
     if (awake.decrementAndGet() == 0 && !queue.isEmpty()) {
       addThread();
     }
     return wake.await(IDLE_NANOS)
-        || (!guard.get(() -> idle.remove(wake)) && wake.await(Signal.FOREVER));
+        || (!mutex.get(() -> idle.remove(wake)) && wake.await(Signal.FOREVER));
   }
 
   private void watch() {

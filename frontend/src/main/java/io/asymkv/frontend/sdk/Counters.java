@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.function.ToLongFunction;
 
 /** The {@link Statistics} of all partitions together, as they are whenever they are asked for. */
-record Counters(List<Partition> partitions) implements Statistics {
-  private long sum(ToLongFunction<Partition> counter) {
+record Counters(List<PartitionClient> partitions) implements Statistics {
+  private long sum(ToLongFunction<PartitionClient> counter) {
     return partitions.stream().mapToLong(counter).sum();
   }
 
@@ -22,22 +22,22 @@ record Counters(List<Partition> partitions) implements Statistics {
 
   @Override
   public long foldRoundTrips() {
-    return sum(partition -> partition.folder.roundTrips());
+    return sum(partition -> partition.foldLoop.roundTrips());
   }
 
   @Override
   public long folds() {
-    return sum(partition -> partition.folder.folds());
+    return sum(partition -> partition.foldLoop.folds());
   }
 
   @Override
   public long unfoldedWrites() {
-    return sum(partition -> partition.replica.unfolded());
+    return sum(partition -> partition.local.unfolded());
   }
 
   @Override
   public long cacheBytes() {
-    return sum(partition -> partition.replica.cache().bytes());
+    return sum(partition -> partition.local.cache().bytes());
   }
 
   @Override

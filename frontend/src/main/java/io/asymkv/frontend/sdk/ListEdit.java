@@ -6,7 +6,7 @@ import io.asymkv.frontend.op.OpCodec;
 import io.asymkv.frontend.read.Items;
 import io.asymkv.frontend.read.ListReader;
 import io.asymkv.frontend.read.Reader;
-import io.asymkv.frontend.write.Draft;
+import io.asymkv.frontend.write.WriteSet;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -17,7 +17,7 @@ final class ListEdit {
   /** What it needs of its run. */
   interface Context {
     /** The reads so far, once this front-end's writes to a hash have their outcomes. */
-    ReadSet prepareRead(Partition partition, long hash);
+    ReadSet prepareRead(PartitionClient partition, long hash);
 
     /** Ends the run with a conflict, unless its reads fit together. */
     void require(boolean consistent);
@@ -27,14 +27,14 @@ final class ListEdit {
   }
 
   private final ListHandle list;
-  private final Partition partition;
+  private final PartitionClient partition;
   private final Context run;
   private final Deque<byte[]> pushed = new ArrayDeque<>();
 
   /** How many of the committed items it has taken. */
   private long popped;
 
-  ListEdit(ListHandle list, Partition partition, Context run) {
+  ListEdit(ListHandle list, PartitionClient partition, Context run) {
     this.list = list;
     this.partition = partition;
     this.run = run;
@@ -104,8 +104,8 @@ final class ListEdit {
         + pushed.stream().mapToInt(item -> OpCodec.pushBytes(id, item)).sum();
   }
 
-  void addTo(Draft draft) {
-    partition.replica.state().catalog().require(list.info());
+  void addTo(WriteSet draft) {
+    partition.local.state().catalog().require(list.info());
     for (long i = 0; i < popped; i++) {
       draft.pop(list.info().id(), list.isStack());
     }

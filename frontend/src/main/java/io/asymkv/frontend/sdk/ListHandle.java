@@ -12,7 +12,7 @@ import io.asymkv.frontend.read.ListReader;
 import io.asymkv.frontend.read.Reader;
 import io.asymkv.frontend.table.Kinds;
 import io.asymkv.frontend.table.TableInfo;
-import io.asymkv.frontend.write.Draft;
+import io.asymkv.frontend.write.WriteSet;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -52,7 +52,7 @@ final class ListHandle implements ItemList {
     return info.kind().equals(Kinds.STACK);
   }
 
-  Partition partition() {
+  PartitionClient partition() {
     return client.open().get(partition);
   }
 
@@ -78,10 +78,10 @@ final class ListHandle implements ItemList {
         .write(listener -> partition().writer.writeAsync(draft(item), listener));
   }
 
-  private Draft draft(byte[] item) {
-    partition().replica.state().catalog().require(info);
+  private WriteSet draft(byte[] item) {
+    partition().local.state().catalog().require(info);
     checkItem(item);
-    return new Draft(OpCodec.pushBytes(info.id(), item)).push(info.id(), item);
+    return new WriteSet(OpCodec.pushBytes(info.id(), item)).push(info.id(), item);
   }
 
   @Override

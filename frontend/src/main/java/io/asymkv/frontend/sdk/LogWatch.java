@@ -9,8 +9,8 @@ import io.asymkv.Watch;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.LogRecord;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Link;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.Op;
@@ -42,7 +42,7 @@ final class LogWatch implements Watch {
   private final TableInfo table;
   private final byte[] prefix;
   private final long[] positions;
-  private final List<Link> links = new ArrayList<>();
+  private final List<RetryingConnection> links = new ArrayList<>();
   private volatile boolean closed;
 
   /** The partition that was read last, its operations, and the end of the records with them. */
@@ -57,7 +57,7 @@ final class LogWatch implements Watch {
     this.prefix = prefix;
     this.positions = positions;
     this.readUpTo = positions[0];
-    client.open().forEach(partition -> links.add(new Link(partition.peer)));
+    client.open().forEach(partition -> links.add(new RetryingConnection(partition.peer)));
     client.watches().add(this);
     // A store that began to close just now may have gone through its watches without this one.
     client.open();
@@ -107,7 +107,7 @@ final class LogWatch implements Watch {
   /** Reads the keys' partitions up to what is committed now, and says whether any was written. */
   boolean findsAny(Set<Key> keys) {
     for (int i : keys.stream().mapToInt(k -> client.partitionOf(k.bytes())).distinct().toArray()) {
-      Partition partition = client.open().get(i);
+      PartitionClient partition = client.open().get(i);
       keys.forEach(key -> partition.writer.awaitWrites(key.hash()));
       long end = partition.reader.catchUp().applied();
       while (positions[i] < end && read(i, 0)) {
@@ -169,7 +169,7 @@ final class LogWatch implements Watch {
   @Override
   public void close() {
     closed = true;
-    links.forEach(Link::close);
+    links.forEach(RetryingConnection::close);
     client.watches().remove(this);
   }
 }

@@ -1,8 +1,8 @@
 package io.asymkv.frontend.sdk;
 
 import io.asymkv.Entry;
-import io.asymkv.frontend.read.Page;
-import io.asymkv.frontend.read.Span;
+import io.asymkv.frontend.read.ScanPage;
+import io.asymkv.frontend.read.ScanRange;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
@@ -14,13 +14,13 @@ final class Pages implements Iterator<Entry> {
   static final int MAX_ENTRIES = 2048;
   private static final int FIRST_ENTRIES = 128;
 
-  private final BiFunction<Span, Integer, Page> reader;
-  private @Nullable Span rest;
+  private final BiFunction<ScanRange, Integer, ScanPage> reader;
+  private @Nullable ScanRange rest;
   private long wanted;
   private int size = FIRST_ENTRIES;
   private Iterator<Entry> page = Collections.emptyIterator();
 
-  Pages(Span span, long wanted, BiFunction<Span, Integer, Page> reader) {
+  Pages(ScanRange span, long wanted, BiFunction<ScanRange, Integer, ScanPage> reader) {
     this.rest = span;
     this.wanted = wanted;
     this.reader = reader;
@@ -30,7 +30,7 @@ final class Pages implements Iterator<Entry> {
   public boolean hasNext() {
     for (boolean barren = false; !page.hasNext() && rest != null && wanted > 0; barren = true) {
       // After a page of deleted or expired keys, more of them are likely.
-      Page next = reader.apply(rest, barren ? size : (int) Math.min(size, wanted));
+      ScanPage next = reader.apply(rest, barren ? size : (int) Math.min(size, wanted));
       page = next.entries().iterator();
       rest = next.rest();
       wanted -= next.count();

@@ -2,9 +2,9 @@ package io.asymkv.frontend.sdk;
 
 import io.asymkv.Entry;
 import io.asymkv.fabric.Request;
+import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.read.Reader;
-import io.asymkv.frontend.replica.Replica;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -17,15 +17,15 @@ import java.util.Set;
  * position, or if the set is still true at the read's. So a body never sees a mixed state.
  */
 final class ReadSet {
-  private final Replica replica;
+  private final LocalState local;
   private final Set<Long> seen = new HashSet<>();
   private long[] hashes = new long[4];
   private long position;
   private long earliestDeadline = Expiry.NEVER;
 
-  ReadSet(Replica replica) {
-    this.replica = replica;
-    replica.trackConflicts(true);
+  ReadSet(LocalState local) {
+    this.local = local;
+    local.trackConflicts(true);
   }
 
   int size() {
@@ -51,12 +51,12 @@ final class ReadSet {
    * @param unmarked whether what was read may have come about with no write to its hash, as when a
    *     key is missing because it has expired
    */
-  boolean add(long hash, Replica.State asOf, boolean unmarked) {
+  boolean add(long hash, LocalState.State asOf, boolean unmarked) {
     if (seen.isEmpty()) {
       position = asOf.applied();
     } else if (asOf.applied() > position
-        && (unmarked || replica.anyWrittenSince(new long[] {hash}, 1, position))) {
-      if (replica.anyWrittenSince(hashes, size(), position) || asOf.stamp() >= earliestDeadline) {
+        && (unmarked || local.anyWrittenSince(new long[] {hash}, 1, position))) {
+      if (local.anyWrittenSince(hashes, size(), position) || asOf.stamp() >= earliestDeadline) {
         return false;
       }
       position = asOf.applied();
@@ -73,6 +73,6 @@ final class ReadSet {
   }
 
   void close() {
-    replica.trackConflicts(false);
+    local.trackConflicts(false);
   }
 }

@@ -9,7 +9,7 @@ import io.asymkv.Snapshot;
 import io.asymkv.format.Limits;
 import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.read.PinnedVersion;
-import io.asymkv.frontend.read.Span;
+import io.asymkv.frontend.read.ScanRange;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -21,13 +21,13 @@ import org.jspecify.annotations.Nullable;
 final class SnapshotHandle implements Snapshot {
   private final Client client;
   private final TableHandle table;
-  private final Map<Partition, PinnedVersion> versions = new LinkedHashMap<>();
+  private final Map<PartitionClient, PinnedVersion> versions = new LinkedHashMap<>();
 
   SnapshotHandle(Client client, TableHandle table) {
     this.client = client;
     this.table = table;
     try {
-      for (Partition partition : client.open()) {
+      for (PartitionClient partition : client.open()) {
         partition.writer.awaitWrites(Hashes.ofTable(table.info().id()));
         versions.put(
             partition,
@@ -53,15 +53,15 @@ final class SnapshotHandle implements Snapshot {
 
   @Override
   public Cursor scan(KeyRange range) {
-    Span span = table.spanOf(range);
+    ScanRange span = table.spanOf(range);
     List<Iterator<Entry>> sources = new ArrayList<>();
-    for (Partition partition : table.partitionsOf(range)) {
+    for (PartitionClient partition : table.partitionsOf(range)) {
       sources.add(new Pages(span, range.limit(), versionIn(partition)::page));
     }
     return new MergedCursor(client, sources, span.order(table.index()), range.limit());
   }
 
-  private PinnedVersion versionIn(Partition partition) {
+  private PinnedVersion versionIn(PartitionClient partition) {
     return requireNonNull(versions.get(partition));
   }
 

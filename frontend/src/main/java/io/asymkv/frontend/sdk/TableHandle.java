@@ -15,11 +15,11 @@ import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.OpCodec;
-import io.asymkv.frontend.read.Page;
-import io.asymkv.frontend.read.Span;
+import io.asymkv.frontend.read.ScanPage;
+import io.asymkv.frontend.read.ScanRange;
 import io.asymkv.frontend.table.Kinds;
 import io.asymkv.frontend.table.TableInfo;
-import io.asymkv.frontend.write.Draft;
+import io.asymkv.frontend.write.WriteSet;
 import io.asymkv.structure.Index;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -88,7 +88,7 @@ final class TableHandle implements Table {
 
   private @Nullable Entry find(byte[] bytes) {
     Key key = key(bytes);
-    Partition partition = client.partition(bytes);
+    PartitionClient partition = client.partition(bytes);
     partition.writer.awaitWrites(key.hash());
     return partition.reader.get(info, index(), key, stalenessNanos);
   }
@@ -103,7 +103,7 @@ final class TableHandle implements Table {
   public List<byte @Nullable []> getAll(List<byte[]> wanted) {
     client.open();
     List<Key> keys = wanted.stream().map(this::key).toList();
-    Map<Partition, List<Integer>> places = new LinkedHashMap<>();
+    Map<PartitionClient, List<Integer>> places = new LinkedHashMap<>();
     for (int i = 0; i < keys.size(); i++) {
       places.computeIfAbsent(client.partition(keys.get(i).bytes()), _ -> new ArrayList<>()).add(i);
     }
@@ -144,7 +144,7 @@ final class TableHandle implements Table {
   }
 
   private void write(byte[] key, byte @Nullable [] value, Expiry expiry) {
-    Partition partition = client.partition(key);
+    PartitionClient partition = client.partition(key);
     partition.writer.write(draft(partition, key, value, expiry), Condition.NONE);
   }
 
@@ -170,30 +170,33 @@ final class TableHandle implements Table {
         .write(
             listener -> {
               Expiry expiry = timeToLive == null ? Expiry.NONE : Expiry.after(timeToLive);
-              Partition partition = client.partition(key);
+              PartitionClient partition = client.partition(key);
               partition.writer.writeAsync(draft(partition, key, value, expiry), listener);
             });
   }
 
-  private Draft draft(Partition partition, byte[] key, byte @Nullable [] value, Expiry expiry) {
+  private WriteSet draft(
+      PartitionClient partition, byte[] key, byte @Nullable [] value, Expiry expiry) {
     Limits.checkWrite(key, value);
-    return addTo(new Draft(encodedBytes(key, value, expiry)), partition, key(key), value, expiry);
+    return addTo(
+        new WriteSet(encodedBytes(key, value, expiry)), partition, key(key), value, expiry);
   }
 
   int encodedBytes(byte[] key, byte @Nullable [] value, Expiry expiry) {
     return OpCodec.writeBytes(info.id(), key, value, expiry);
   }
 
-  Draft addTo(Draft draft, Partition partition, Key key, byte @Nullable [] value, Expiry expiry) {
-    partition.replica.state().catalog().require(info);
+  WriteSet addTo(
+      WriteSet draft, PartitionClient partition, Key key, byte @Nullable [] value, Expiry expiry) {
+    partition.local.state().catalog().require(info);
     return draft.write(index(), key, value, expiry);
   }
 
   @Override
   public Cursor scan(KeyRange range) {
-    Span span = spanOf(range);
+    ScanRange span = spanOf(range);
     List<Iterator<Entry>> sources = new ArrayList<>();
-    for (Partition partition : partitionsOf(range)) {
+    for (PartitionClient partition : partitionsOf(range)) {
       partition.writer.awaitWrites(Hashes.ofTable(info.id()));
       sources.add(
           new Pages(span, range.limit(), (rest, size) -> page(partition, rest, size, true)));
@@ -218,10 +221,10 @@ final class TableHandle implements Table {
   @Override
   public long count(KeyRange range) {
     long count = 0;
-    for (Partition partition : partitionsOf(range)) {
+    for (PartitionClient partition : partitionsOf(range)) {
       partition.writer.awaitWrites(Hashes.ofTable(info.id()));
-      for (Span rest = spanOf(range); rest != null && count < range.limit(); ) {
-        Page page = page(partition, rest, Pages.MAX_ENTRIES, false);
+      for (ScanRange rest = spanOf(range); rest != null && count < range.limit(); ) {
+        ScanPage page = page(partition, rest, Pages.MAX_ENTRIES, false);
         count += page.count();
         rest = page.rest();
       }
@@ -229,15 +232,16 @@ final class TableHandle implements Table {
     return Math.min(count, range.limit());
   }
 
-  private Page page(Partition partition, Span span, int size, boolean withValues) {
+  private ScanPage page(PartitionClient partition, ScanRange span, int size, boolean withValues) {
     client.open();
     return partition.reader.page(info, index(), span, size, withValues, stalenessNanos).value();
   }
 
-  Span spanOf(KeyRange range) {
+  ScanRange spanOf(KeyRange range) {
     byte[] start = range.start();
-    Span span = new Span(start.length == 0 ? null : start, false, range.end(), range.isReversed());
-    if (!index().isOrdered() && !span.equals(Span.ALL)) {
+    ScanRange span =
+        new ScanRange(start.length == 0 ? null : start, false, range.end(), range.isReversed());
+    if (!index().isOrdered() && !span.equals(ScanRange.ALL)) {
       throw new InvalidRequestException(
           "The table '%s' is a %s, whose keys have no order. Scan all of it, or use an ordered kind."
               .formatted(info.name(), info.kind()));
@@ -246,7 +250,7 @@ final class TableHandle implements Table {
   }
 
   /** All partitions, or just one if every key in the range has the same tag. */
-  List<Partition> partitionsOf(KeyRange range) {
+  List<PartitionClient> partitionsOf(KeyRange range) {
     byte[] start = range.start();
     int endOfTag = Hashes.endOfTag(start);
     if (endOfTag >= 0) {
@@ -261,18 +265,18 @@ final class TableHandle implements Table {
   @Override
   public boolean compareAndSet(byte[] key, byte @Nullable [] expected, byte @Nullable [] value) {
     Limits.checkWrite(key, value);
-    return client.transact(tx -> Updates.compareAndSet(tx, this, key, expected, value));
+    return client.transact(tx -> ReadModifyWrites.compareAndSet(tx, this, key, expected, value));
   }
 
   @Override
   public long increment(byte[] key, long delta) {
-    return client.transact(tx -> Updates.increment(tx, this, key, delta));
+    return client.transact(tx -> ReadModifyWrites.increment(tx, this, key, delta));
   }
 
   @Override
   public boolean expire(byte[] key, Duration timeToLive) {
     Expiry.after(timeToLive);
-    return client.transact(tx -> Updates.expire(tx, this, key, timeToLive));
+    return client.transact(tx -> ReadModifyWrites.expire(tx, this, key, timeToLive));
   }
 
   @Override

@@ -6,10 +6,10 @@ import io.asymkv.InvalidRequestException;
 import io.asymkv.LimitExceededException;
 import io.asymkv.fabric.Request.Condition;
 import io.asymkv.format.Limits;
+import io.asymkv.frontend.local.Catalog;
 import io.asymkv.frontend.op.Hashes;
-import io.asymkv.frontend.replica.Catalog;
 import io.asymkv.frontend.table.TableInfo;
-import io.asymkv.frontend.write.Draft;
+import io.asymkv.frontend.write.WriteSet;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -24,9 +24,9 @@ import org.jspecify.annotations.Nullable;
 final class Tables {
   private static final int MAX_TABLES = 10_000;
 
-  private final List<Partition> partitions;
+  private final List<PartitionClient> partitions;
 
-  Tables(List<Partition> partitions) {
+  Tables(List<PartitionClient> partitions) {
     this.partitions = partitions;
   }
 
@@ -36,7 +36,7 @@ final class Tables {
     return partitions.getFirst().reader.catalog();
   }
 
-  private List<Partition> followers() {
+  private List<PartitionClient> followers() {
     return partitions.subList(1, partitions.size());
   }
 
@@ -52,7 +52,7 @@ final class Tables {
       if (catalog().all().size() >= MAX_TABLES) {
         throw new LimitExceededException("A store has at most " + MAX_TABLES + " tables.");
       }
-      write(partitions.getFirst(), new Draft(64).create(new TableInfo(0, name, kind)));
+      write(partitions.getFirst(), new WriteSet(64).create(new TableInfo(0, name, kind)));
       table = find(name);
     }
     return table;
@@ -73,10 +73,10 @@ final class Tables {
   /** Gives every partition its share of a table, and says whether the table still exists. */
   private boolean spread(TableInfo table) {
     boolean created = false;
-    for (Partition follower : followers()) {
-      if (!follower.replica.state().catalog().contains(table.id())
+    for (PartitionClient follower : followers()) {
+      if (!follower.local.state().catalog().contains(table.id())
           && !follower.reader.catalog().contains(table.id())) {
-        write(follower, new Draft(64).create(table));
+        write(follower, new WriteSet(64).create(table));
         follower.reader.catchUp();
         created = true;
       }
@@ -103,7 +103,7 @@ final class Tables {
   }
 
   private void dropLeftovers() {
-    for (Partition follower : followers()) {
+    for (PartitionClient follower : followers()) {
       // In this order: partition 0 has every table before any other partition does.
       Collection<TableInfo> shares = follower.reader.catalog().all();
       Catalog existing = catalog();
@@ -113,12 +113,12 @@ final class Tables {
     }
   }
 
-  private static void drop(Partition partition, TableInfo table) {
-    write(partition, new Draft(16).drop(table.id()));
+  private static void drop(PartitionClient partition, TableInfo table) {
+    write(partition, new WriteSet(16).drop(table.id()));
     partition.reader.catchUp();
   }
 
-  private static void write(Partition partition, Draft draft) {
+  private static void write(PartitionClient partition, WriteSet draft) {
     partition.writer.write(draft, Condition.NONE);
   }
 }

@@ -3,7 +3,7 @@ package io.asymkv.frontend.sdk;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.ConflictException;
-import io.asymkv.frontend.link.Deadline;
+import io.asymkv.frontend.connection.Deadline;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +22,7 @@ final class Transactor {
   private final Client client;
 
   @SuppressWarnings("ThreadLocalUsage") // Each store has its own transactions.
-  private final ThreadLocal<@Nullable Run> running = new ThreadLocal<>();
+  private final ThreadLocal<@Nullable TransactionRun> running = new ThreadLocal<>();
 
   Transactor(Client client) {
     this.client = client;
@@ -33,20 +33,20 @@ final class Transactor {
     return running.get() != null;
   }
 
-  <T extends @Nullable Object> T run(Function<? super Run, T> body) {
-    Run outer = running.get();
+  <T extends @Nullable Object> T run(Function<? super TransactionRun, T> body) {
+    TransactionRun outer = running.get();
     if (outer != null) {
       return outer.nest(body);
     }
     Deadline deadline = client.deadline();
-    Partition contested = null;
+    PartitionClient contested = null;
     for (int losses = 0; ; losses++) {
-      Partition turn = losses >= LOSSES_BEFORE_TURN ? contested : null;
+      PartitionClient turn = losses >= LOSSES_BEFORE_TURN ? contested : null;
       if (turn != null) {
         turn.writer.takeTurn(
             FIRST_TURN_NANOS << Math.min(losses - LOSSES_BEFORE_TURN, LONGEST_TURN_DOUBLINGS));
       }
-      Run run = new Run(client);
+      TransactionRun run = new TransactionRun(client);
       running.set(run);
       try {
         T result = body.apply(run);

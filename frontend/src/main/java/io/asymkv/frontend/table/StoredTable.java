@@ -1,8 +1,8 @@
 package io.asymkv.frontend.table;
 
 import io.asymkv.format.Decoder;
-import io.asymkv.format.Directory;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.NameTable;
 import io.asymkv.structure.Index;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -21,7 +21,7 @@ public record StoredTable(TableInfo info, long anchor, long earliestDeadline, bo
   private static final String PREFIX = "table/";
 
   /** All tables in a directory, by id. */
-  public static SortedMap<Long, StoredTable> allIn(Directory directory) {
+  public static SortedMap<Long, StoredTable> allIn(NameTable directory) {
     SortedMap<Long, StoredTable> tables = new TreeMap<>();
     directory
         .names()

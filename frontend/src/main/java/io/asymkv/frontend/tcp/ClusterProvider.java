@@ -1,8 +1,8 @@
 package io.asymkv.frontend.tcp;
 
 import io.asymkv.cluster.ClusterRoutes;
-import io.asymkv.cluster.CuratorRecords;
-import io.asymkv.cluster.Records;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.fabric.Dialer;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.RoutesProvider;
@@ -20,7 +20,8 @@ public final class ClusterProvider implements RoutesProvider {
   @Override
   public Routes open(StoreUrl url, Trust trust) {
     Dialer dialer = Dialer.of(url.fabric(), TcpFabric.dialer(trust));
-    Records records = new CuratorRecords(url, CuratorRecords.VISITOR_NANOS, trust);
+    MetadataStore records =
+        new CuratorMetadataStore(url, CuratorMetadataStore.VISITOR_NANOS, trust);
     return new ClusterRoutes(
         Host.SYSTEM, records, dialer, node -> node.addressFor(url), url.timeout().toNanos());
   }

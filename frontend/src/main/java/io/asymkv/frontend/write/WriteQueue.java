@@ -4,10 +4,10 @@ import io.asymkv.ConflictException;
 import io.asymkv.StoreClosedException;
 import io.asymkv.StoreException;
 import io.asymkv.fabric.Request;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.replica.Replica;
-import io.asymkv.host.Guard;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.local.LocalState;
 import io.asymkv.host.Host;
+import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -36,18 +36,18 @@ final class WriteQueue {
   private static final int STRIPES = 1 << 14;
 
   private final Host host;
-  private final Replica replica;
-  private final Guard guard = new Guard();
-  private final Deque<Pending> queue = new ArrayDeque<>();
+  private final LocalState local;
+  private final Mutex mutex = new Mutex();
+  private final Deque<PendingWrite> queue = new ArrayDeque<>();
   private long bytes;
   private boolean linkTaken;
   private volatile @Nullable StoreException closedBy;
 
   /** The group that has been taken and not finished. */
-  private @Nullable Group out;
+  private @Nullable WriteGroup out;
 
   /** The granted turn, while it lasts. */
-  private volatile @Nullable Pending turn;
+  private volatile @Nullable PendingWrite turn;
 
   private long turnUntil;
 
@@ -63,28 +63,28 @@ final class WriteQueue {
   /** Threads that wait for room, or for a ticket to be resolved. */
   private final Set<Thread> watchers = new LinkedHashSet<>();
 
-  WriteQueue(Host host, Replica replica) {
+  WriteQueue(Host host, LocalState local) {
     this.host = host;
-    this.replica = replica;
+    this.local = local;
   }
 
   /** Queues a write once there is room, and says whether its caller has got the link with it. */
-  boolean add(Pending pending, Supplier<String> obstacle) {
+  boolean add(PendingWrite pending, Supplier<String> obstacle) {
     while (true) {
-      Boolean leads = guard.<@Nullable Boolean>get(() -> tryAdd(pending));
+      Boolean leads = mutex.<@Nullable Boolean>get(() -> tryAdd(pending));
       if (leads != null) {
         return leads;
       }
       if (!pending.deadline.park()) {
-        guard.run(() -> watchers.remove(pending.caller));
+        mutex.run(() -> watchers.remove(pending.caller));
         throw Deadline.giveUp("too many writes are waiting, because " + obstacle.get());
       }
     }
   }
 
-  private @Nullable Boolean tryAdd(Pending pending) {
+  private @Nullable Boolean tryAdd(PendingWrite pending) {
     requireOpen();
-    Pending own = turn;
+    PendingWrite own = turn;
     if (own != null && own.caller.equals(pending.caller)) {
       pending.ticket = own.ticket;
       pending.alone = true;
@@ -128,7 +128,7 @@ final class WriteQueue {
 
   /** Whether the calling thread has the turn. */
   boolean hasTurn() {
-    Pending own = turn;
+    PendingWrite own = turn;
     return own != null && own.caller.equals(Thread.currentThread());
   }
 
@@ -149,12 +149,12 @@ final class WriteQueue {
   boolean awaitResolved(long ticket, Deadline deadline) {
     Thread self = Thread.currentThread();
     while (true) {
-      guard.run(() -> watchers.add(self));
+      mutex.run(() -> watchers.add(self));
       if (resolved >= ticket
           || closedBy != null
           || !deadline.parkFor(() -> resolved >= ticket)
           || resolved >= ticket) {
-        guard.run(() -> watchers.remove(self));
+        mutex.run(() -> watchers.remove(self));
         return resolved >= ticket;
       }
     }
@@ -164,18 +164,18 @@ final class WriteQueue {
    * Takes the writes for the next record, for whoever has the link. If there are none, it returns
    * null and the link is free again.
    */
-  @Nullable Group take(int maxBytes, String obstacle) {
-    return this.<@Nullable Group>andWake(
+  @Nullable WriteGroup take(int maxBytes, String obstacle) {
+    return this.<@Nullable WriteGroup>andWake(
         toWake -> {
           if (turn != null && host.nanoTime() - turnUntil > 0) {
             turn = null;
           }
           // Read before the checks, so that a record which comes in between is the primary's to
           // check.
-          Group group = new Group(maxBytes, replica.state().applied());
+          WriteGroup group = new WriteGroup(maxBytes, local.state().applied());
           long now = host.nanoTime();
           while (turn == null && !queue.isEmpty() && group.hasRoomFor(queue.getFirst())) {
-            Pending next = removeFirst();
+            PendingWrite next = removeFirst();
             if (now - next.deadline.atNanos() >= 0) {
               next.settle(Deadline.giveUp(obstacle), toWake);
             } else if (next.isConditional() && conflicts(next.condition, group)) {
@@ -195,15 +195,14 @@ final class WriteQueue {
         });
   }
 
-  private Pending removeFirst() {
+  private PendingWrite removeFirst() {
     bytes -= queue.getFirst().cost();
     return queue.removeFirst();
   }
 
-  private boolean conflicts(Request.Condition condition, Group group) {
+  private boolean conflicts(Request.Condition condition, WriteGroup group) {
     long[] read = condition.read();
-    return replica.anyWrittenSince(read, read.length, condition.position())
-        || group.writesAny(read);
+    return local.anyWrittenSince(read, read.length, condition.position()) || group.writesAny(read);
   }
 
   /** Gives the link up unless more writes are waiting, and says whether it did. */
@@ -221,7 +220,7 @@ final class WriteQueue {
 
   /** Takes the link if writes are waiting with nobody to send them, as they do behind a turn. */
   boolean reclaim() {
-    return guard.get(
+    return mutex.get(
         () -> {
           boolean stranded = !linkTaken && !queue.isEmpty();
           linkTaken |= stranded;
@@ -231,7 +230,7 @@ final class WriteQueue {
 
   /** How long the writes behind a turn may have to wait. */
   long turnRemainingNanos() {
-    return guard.get(
+    return mutex.get(
         () -> {
           long left = turnUntil - host.nanoTime();
           // A turn that has run out is ended by the next write.
@@ -244,11 +243,11 @@ final class WriteQueue {
    * Ends a group. The members that {@code again} picks go back to the head of the queue, and the
    * others get the outcome.
    */
-  void finish(Group group, Predicate<Pending> again, @Nullable StoreException outcome) {
+  void finish(WriteGroup group, Predicate<PendingWrite> again, @Nullable StoreException outcome) {
     andWake(
         toWake -> {
           out = null;
-          for (Pending member : group.members.reversed()) {
+          for (PendingWrite member : group.members.reversed()) {
             if (!member.settled && again.test(member) && closedBy == null) {
               member.taken = false;
               queue.addFirst(member);
@@ -257,7 +256,7 @@ final class WriteQueue {
               member.settle(closedBy, toWake);
             }
           }
-          for (Pending member : group.members) {
+          for (PendingWrite member : group.members) {
             if (member.taken && !member.settled) {
               if (member.turnNanos > 0 && outcome == null) {
                 turn = member;
@@ -273,20 +272,20 @@ final class WriteQueue {
 
   /** No record is under way, so all before the head of the queue is resolved. */
   private void noteResolved(List<Thread> toWake) {
-    Pending held = turn;
-    Pending oldest = held != null ? held : queue.peekFirst();
+    PendingWrite held = turn;
+    PendingWrite oldest = held != null ? held : queue.peekFirst();
     resolved = oldest == null ? issued : Math.max(resolved, oldest.ticket - 1);
     toWake.addAll(watchers);
     watchers.clear();
   }
 
   /** Fails the writes whose deadlines have passed while a group is in doubt. */
-  void expire(Group inDoubt, String obstacle) {
+  void expire(WriteGroup inDoubt, String obstacle) {
     andWake(
         toWake -> {
-          for (Pending member : inDoubt.members) {
+          for (PendingWrite member : inDoubt.members) {
             if (member.deadline.hasPassed()) {
-              member.settle(Pending.unknown(obstacle), toWake);
+              member.settle(PendingWrite.unknown(obstacle), toWake);
             }
           }
           while (!queue.isEmpty() && queue.getFirst().deadline.hasPassed()) {
@@ -297,14 +296,15 @@ final class WriteQueue {
   }
 
   /** Ends the wait of a caller who gives up. */
-  void withdraw(Pending pending, String obstacle) {
+  void withdraw(PendingWrite pending, String obstacle) {
     andWake(
         toWake -> {
           if (!pending.settled && !pending.taken && queue.remove(pending)) {
             bytes -= pending.cost();
           }
           boolean inDoubt = pending.taken && pending.draft != null;
-          pending.settle(inDoubt ? Pending.unknown(obstacle) : Deadline.giveUp(obstacle), toWake);
+          pending.settle(
+              inDoubt ? PendingWrite.unknown(obstacle) : Deadline.giveUp(obstacle), toWake);
           return true;
         });
   }
@@ -319,7 +319,8 @@ final class WriteQueue {
             removeFirst().settle(cause, toWake);
           }
           if (out != null) {
-            out.members.forEach(m -> m.settle(Pending.unknown("the store was closed"), toWake));
+            out.members.forEach(
+                m -> m.settle(PendingWrite.unknown("the store was closed"), toWake));
           }
           toWake.addAll(watchers);
           return true;
@@ -329,7 +330,7 @@ final class WriteQueue {
   /** Runs a change under the lock, and then wakes the threads that it has named. */
   private <T extends @Nullable Object> T andWake(Function<List<Thread>, T> change) {
     List<Thread> toWake = new ArrayList<>();
-    T result = guard.get(() -> change.apply(toWake));
+    T result = mutex.get(() -> change.apply(toWake));
     Thread self = Thread.currentThread();
     for (Thread thread : toWake) {
       if (!thread.equals(self)) {

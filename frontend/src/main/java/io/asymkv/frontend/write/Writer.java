@@ -4,12 +4,12 @@ import io.asymkv.StoreException;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Request.Condition;
-import io.asymkv.frontend.link.Deadline;
-import io.asymkv.frontend.link.Lease;
-import io.asymkv.frontend.link.Link;
-import io.asymkv.frontend.link.Peer;
-import io.asymkv.frontend.link.Probe;
-import io.asymkv.frontend.replica.Replica;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.Lease;
+import io.asymkv.frontend.connection.MetricsListener;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
+import io.asymkv.frontend.local.LocalState;
 import io.asymkv.host.Host;
 import io.asymkv.host.Worker;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -29,12 +29,12 @@ import org.jspecify.annotations.Nullable;
  * of the writer's own. All methods are thread-safe.
  */
 public final class Writer {
-  private final Peer peer;
+  private final PartitionEndpoint peer;
   private final Host host;
   private final Lease lease;
-  private final Replica replica;
+  private final LocalState local;
   private final long timeoutNanos;
-  private final Link link;
+  private final RetryingConnection link;
   private final WriteQueue queue;
   private final Worker sender;
   private final LongAdder roundTrips = new LongAdder();
@@ -43,17 +43,17 @@ public final class Writer {
   private final AtomicBoolean delegated = new AtomicBoolean();
 
   // These belong to whoever has the link.
-  private volatile @Nullable Group underWay;
+  private volatile @Nullable WriteGroup underWay;
   private long sequence;
 
-  public Writer(Peer peer, Lease lease, Replica replica, long timeoutNanos) {
+  public Writer(PartitionEndpoint peer, Lease lease, LocalState local, long timeoutNanos) {
     this.peer = peer;
     this.host = peer.host();
     this.lease = lease;
-    this.replica = replica;
+    this.local = local;
     this.timeoutNanos = timeoutNanos;
-    this.link = new Link(peer);
-    this.queue = new WriteQueue(host, replica);
+    this.link = new RetryingConnection(peer);
+    this.queue = new WriteQueue(host, local);
     this.sender = new Worker(host);
   }
 
@@ -70,27 +70,29 @@ public final class Writer {
    *
    * @throws ConflictException if the condition does not hold
    */
-  public void write(Draft draft, Condition condition) {
-    await(new Pending(draft, 0, condition, deadline(), null));
+  public void write(WriteSet draft, Condition condition) {
+    await(new PendingWrite(draft, 0, condition, deadline(), null));
   }
 
   /** Queues a draft, and waits only for room. */
-  public void writeAsync(Draft draft, Pending.Listener listener) {
-    if (queue.add(new Pending(draft, 0, Condition.NONE, deadline(), listener), link::obstacle)) {
+  public void writeAsync(WriteSet draft, PendingWrite.Listener listener) {
+    if (queue.add(
+        new PendingWrite(draft, 0, Condition.NONE, deadline(), listener), link::obstacle)) {
       delegate();
     }
   }
 
   /** Holds back all other writes, here and elsewhere, for a time or until this thread's next. */
   public void takeTurn(long nanos) {
-    await(new Pending(null, nanos, Condition.NONE, deadline(), null));
+    await(new PendingWrite(null, nanos, Condition.NONE, deadline(), null));
     sender.wake();
   }
 
   /** Ends this thread's turn, if it still has one. */
   public void endTurn() {
     if (queue.hasTurn()
-        && queue.add(new Pending(null, 0, Condition.NONE, deadline(), _ -> {}), link::obstacle)) {
+        && queue.add(
+            new PendingWrite(null, 0, Condition.NONE, deadline(), _ -> {}), link::obstacle)) {
       delegate();
     }
   }
@@ -108,7 +110,7 @@ public final class Writer {
     return Deadline.after(host, timeoutNanos);
   }
 
-  private void await(Pending pending) {
+  private void await(PendingWrite pending) {
     if (Thread.currentThread().isInterrupted()) {
       throw Deadline.giveUp("");
     }
@@ -143,7 +145,7 @@ public final class Writer {
 
   private long send() {
     if (delegated.getAndSet(false) || queue.reclaim()) {
-      for (Group tried = tryNext(); tried != null; tried = tryNext()) {
+      for (WriteGroup tried = tryNext(); tried != null; tried = tryNext()) {
         if (underWay != null) {
           queue.expire(tried, link.obstacle());
         } else if (tried.members.getLast().listener == null) {
@@ -159,8 +161,8 @@ public final class Writer {
    * Makes one try at the group under way or the next one, and returns that group. With none, it
    * gives the link up.
    */
-  private @Nullable Group tryNext() {
-    Group group = underWay;
+  private @Nullable WriteGroup tryNext() {
+    WriteGroup group = underWay;
     group = group != null ? group : queue.take(peer.modestBytes(), link.obstacle());
     if (group == null) {
       return null;
@@ -174,15 +176,15 @@ public final class Writer {
       // The link is closed, or the store behind it is not ours any more.
       underWay = null;
       if (group.inDoubt) {
-        replica.loseTrack();
+        local.loseTrack();
       }
-      queue.finish(group, _ -> false, group.inDoubt ? Pending.unknown(link.obstacle()) : e);
+      queue.finish(group, _ -> false, group.inDoubt ? PendingWrite.unknown(link.obstacle()) : e);
     }
     return group;
   }
 
-  private boolean tryTurn(Group group) {
-    Pending turn = group.members.getFirst();
+  private boolean tryTurn(WriteGroup group) {
+    PendingWrite turn = group.members.getFirst();
     boolean granted =
         lease.isExclusive()
             || (link.connect(turn.deadline)
@@ -193,7 +195,7 @@ public final class Writer {
   }
 
   /** Says whether the group is done with. */
-  private boolean tryAppend(Group group) {
+  private boolean tryAppend(WriteGroup group) {
     Deadline deadline = nextDeadline(group);
     Reply reply = null;
     if (link.connect(deadline)) {
@@ -201,7 +203,7 @@ public final class Writer {
       append =
           append == null
               ? group.toAppend(++sequence, lease.isExclusive())
-              : append.asRetry(Math.max(group.checkedAt, replica.ownEnd()));
+              : append.asRetry(Math.max(group.checkedAt, local.ownEnd()));
       group.append = append;
       boolean firstTry = !group.inDoubt;
       group.inDoubt = true;
@@ -209,8 +211,8 @@ public final class Writer {
       reply = link.send(append, deadline);
       if (reply instanceof Reply.Appended appended) {
         // Reads must find the writes before anyone hears that they are done.
-        replica.acceptOwn(appended, append.payload(), group.ops());
-        Probe probe = peer.probe();
+        local.acceptOwn(appended, append.payload(), group.ops());
+        MetricsListener probe = peer.probe();
         if (probe != null) {
           probe.committed(
               group.ops(), timeoutNanos - group.members.getFirst().deadline.remainingNanos());
@@ -231,11 +233,11 @@ public final class Writer {
   }
 
   /** A refusal may be due to any member, so those who need not be its cause try again. */
-  private void refuse(Group group, Reply.Failure failure) {
+  private void refuse(WriteGroup group, Reply.Failure failure) {
     boolean shared = group.members.size() > 1;
     switch (failure.cause()) {
       case CONFLICT -> {
-        boolean several = group.members.stream().filter(Pending::isConditional).count() > 1;
+        boolean several = group.members.stream().filter(PendingWrite::isConditional).count() > 1;
         group.members.forEach(member -> member.alone |= several && member.isConditional());
         queue.finish(group, member -> several || !member.isConditional(), failure.toException());
       }
@@ -247,8 +249,8 @@ public final class Writer {
     }
   }
 
-  private Deadline nextDeadline(Group group) {
-    for (Pending member : group.members) {
+  private Deadline nextDeadline(WriteGroup group) {
+    for (PendingWrite member : group.members) {
       if (!member.settled) {
         return member.deadline;
       }

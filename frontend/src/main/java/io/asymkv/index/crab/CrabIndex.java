@@ -53,7 +53,7 @@ public final class CrabIndex extends LogFreeIndex {
   @Override
   public long create(Memory memory) {
     Block leaf = memory.allocate(Leaf.BYTES, Leaf.HEAT);
-    Leaf.write(memory, leaf, Draft.EMPTY, Memory.NONE);
+    Leaf.write(memory, leaf, LeafContents.EMPTY, Memory.NONE);
     Block anchor = memory.allocate(Anchor.BYTES, Memory.HOTTEST);
     Blocks.commit(memory, anchor, Leaf.NEXT, leaf.reference());
     new Anchor(memory, anchor.reference()).setRoot(leaf.reference(), 0);

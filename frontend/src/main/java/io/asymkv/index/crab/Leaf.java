@@ -62,7 +62,7 @@ final class Leaf extends Slots {
   }
 
   /** Fills a block, whatever it held, and flushes it in a batch. The caller fences. */
-  static void write(Memory memory, Block block, Draft draft, long next) {
+  static void write(Memory memory, Block block, LeafContents draft, long next) {
     block.putLong(NEXT, next);
     block.putLong(COUNT, draft.count());
     block.putShort(PREFIX_LENGTH, draft.prefix().length);

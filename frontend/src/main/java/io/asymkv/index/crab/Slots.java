@@ -11,7 +11,7 @@ import java.util.Arrays;
  * <p>All the keys begin with one prefix. A word is the next 8 bytes of a key, padded with zeros.
  * Only where words tie does a search read items.
  */
-abstract sealed class Slots permits Leaf, Draft {
+abstract sealed class Slots permits Leaf, LeafContents {
   private static final int TIES_PER_READ = 8;
 
   /** The slots from {@code from} up to {@code to}. */

@@ -27,7 +27,7 @@ final class Writer {
   private final Leaf leaf;
 
   /** The copy that the probe has already decided on, if it has. */
-  private final @Nullable Draft probed;
+  private final @Nullable LeafContents probed;
 
   private final int found;
 
@@ -38,7 +38,7 @@ final class Writer {
     this.route = new Route(anchor, key);
     this.pool = new LeafPool(memory, anchor.pool());
     this.leaf = Leaf.read(memory, route.leaf());
-    this.probed = strategy.copiesUnseen(leaf, key) ? Draft.of(leaf) : null;
+    this.probed = strategy.copiesUnseen(leaf, key) ? LeafContents.of(leaf) : null;
     this.found =
         probed != null
             ? probed.find(memory, key)
@@ -83,12 +83,12 @@ final class Writer {
     return probed != null || strategy.copies(leaf, moves, otherStores);
   }
 
-  private Draft draft() {
-    return probed != null ? probed : Draft.of(leaf);
+  private LeafContents draft() {
+    return probed != null ? probed : LeafContents.of(leaf);
   }
 
   /** Splits in the middle, or beside the new key if that is the only separator it can pay for. */
-  private void split(Draft all, int newSlot) {
+  private void split(LeafContents all, int newSlot) {
     int cut = all.count() / 2;
     byte[] separator = all.separator(memory, cut);
     if (!PackedKey.affordable(separator, key.length)) {
@@ -99,14 +99,15 @@ final class Writer {
   }
 
   /** Merges what remains of the leaf with a sibling, or evens the two out. False if it did not. */
-  private boolean rebalance(Draft remains) {
+  private boolean rebalance(LeafContents remains) {
     int side = route.sibling(-1) != Memory.NONE ? -1 : 1;
     if (route.sibling(side) == Memory.NONE) {
       return false;
     }
     Leaf sibling = Leaf.read(memory, route.sibling(side));
     List<Leaf> pair = side < 0 ? List.of(sibling, leaf) : List.of(leaf, sibling);
-    Draft both = side < 0 ? Draft.of(sibling).then(remains) : remains.then(Draft.of(sibling));
+    LeafContents both =
+        side < 0 ? LeafContents.of(sibling).then(remains) : remains.then(LeafContents.of(sibling));
     int distance = Math.min(side, 0);
     if (both.count() <= Leaf.CAPACITY) {
       replace(distance, pair, both);
@@ -120,13 +121,13 @@ final class Writer {
     return true;
   }
 
-  private void replace(int distance, List<Leaf> old, Draft draft) {
+  private void replace(int distance, List<Leaf> old, LeafContents draft) {
     install(distance, old, draft, old.getLast().next(), List.of());
   }
 
-  private void replace(int distance, List<Leaf> old, Draft all, int cut, byte[] separator) {
-    Draft lower = all.slice(0, cut).sharpened(memory);
-    Draft upper = all.slice(cut, all.count()).sharpened(memory);
+  private void replace(int distance, List<Leaf> old, LeafContents all, int cut, byte[] separator) {
+    LeafContents lower = all.slice(0, cut).sharpened(memory);
+    LeafContents upper = all.slice(cut, all.count()).sharpened(memory);
     Block right = pool.take();
     Leaf.write(memory, right, upper, old.getLast().next());
     Link link = new Link(Branch.pack(memory, separator), right.reference());
@@ -134,7 +135,8 @@ final class Writer {
   }
 
   /** Writes the first new leaf, and commits. Under a log it can take the first old one's block. */
-  private void install(int distance, List<Leaf> old, Draft draft, long next, List<Link> more) {
+  private void install(
+      int distance, List<Leaf> old, LeafContents draft, long next, List<Link> more) {
     boolean copying = memory instanceof InPlaceMemory;
     Block first = copying ? pool.take() : memory.edit(old.getFirst().reference(), Leaf.HEAT);
     Leaf.write(memory, first, draft, next);

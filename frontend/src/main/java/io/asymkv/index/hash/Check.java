@@ -25,7 +25,7 @@ final class Check {
   }
 
   void table(long root) {
-    runs(List.of(new Run(root, 0, Directory.span(-1))), 0);
+    runs(List.of(new Run(root, 0, HashDirectory.span(-1))), 0);
   }
 
   private void runs(List<Run> runs, int depth) {
@@ -36,9 +36,9 @@ final class Check {
         buckets.add(run);
       } else if (tag == HashTable.COLLISIONS_TAG && run.hashes() == 1) {
         collisions(run);
-      } else if (tag == Directory.TAG
-          && depth < Directory.MAX_DEPTH
-          && run.hashes() == Directory.span(depth - 1)) {
+      } else if (tag == HashDirectory.TAG
+          && depth < HashDirectory.MAX_DEPTH
+          && run.hashes() == HashDirectory.span(depth - 1)) {
         directory(run, depth);
       } else {
         inspector.problem(Link.reference(run.link()), "a link to it has the wrong tag or run");
@@ -51,19 +51,19 @@ final class Check {
   }
 
   private void directory(Run run, int depth) {
-    Block directory = memory.read(Link.reference(run.link()), Directory.heat(depth));
+    Block directory = memory.read(Link.reference(run.link()), HashDirectory.heat(depth));
     inspector.block(directory.reference());
     int links = directory.size() / Long.BYTES;
-    if (Integer.bitCount(directory.size()) != 1 || links < 2 || links > Directory.SLOTS) {
+    if (Integer.bitCount(directory.size()) != 1 || links < 2 || links > HashDirectory.SLOTS) {
       inspector.problem(directory.reference(), "not a directory");
       return;
     }
-    long[] slots = Directory.slots(directory);
-    long span = Directory.span(depth);
+    long[] slots = HashDirectory.slots(directory);
+    long span = HashDirectory.span(depth);
     List<Run> runs = new ArrayList<>();
     int slot = 0;
     while (slot < slots.length) {
-      int length = Directory.runLength(slots, slot);
+      int length = HashDirectory.runLength(slots, slot);
       if (slots[slot] != Memory.NONE) {
         runs.add(new Run(slots[slot], run.firstHash() + slot * span, length * span));
       }
@@ -110,7 +110,7 @@ final class Check {
   }
 
   private void entry(Run run, byte[] key, byte[] cell) {
-    long hash = Directory.hash(key);
+    long hash = HashDirectory.hash(key);
     if (hash < run.firstHash() || hash >= run.firstHash() + run.hashes()) {
       inspector.problem(Link.reference(run.link()), "a key's hash does not lead here");
     }

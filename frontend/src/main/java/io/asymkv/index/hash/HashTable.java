@@ -23,10 +23,10 @@ public final class HashTable extends RootedIndex {
   static final int COLLISIONS_TAG = 2;
 
   /** A full directory at every depth, and the two halves of a bucket. */
-  private static final int SPLIT_BYTES = Directory.MAX_DEPTH * 640 + 2 * 768;
+  private static final int SPLIT_BYTES = HashDirectory.MAX_DEPTH * 640 + 2 * 768;
 
   static int order(byte[] left, byte[] right) {
-    int order = Long.compare(Directory.hash(left), Directory.hash(right));
+    int order = Long.compare(HashDirectory.hash(left), HashDirectory.hash(right));
     return order != 0 ? order : Arrays.compareUnsigned(left, right);
   }
 
@@ -53,13 +53,13 @@ public final class HashTable extends RootedIndex {
 
   @Override
   public byte @Nullable [] getAt(Memory memory, long version, byte[] key) {
-    long hash = Directory.hash(key);
+    long hash = HashDirectory.hash(key);
     long link = version;
-    for (int depth = 0; Link.tag(link) == Directory.TAG; depth++) {
+    for (int depth = 0; Link.tag(link) == HashDirectory.TAG; depth++) {
       link =
-          Directory.link(
-              memory.read(Link.reference(link), Directory.heat(depth)),
-              Directory.slot(hash, depth));
+          HashDirectory.link(
+              memory.read(Link.reference(link), HashDirectory.heat(depth)),
+              HashDirectory.slot(hash, depth));
     }
     if (Link.tag(link) == COLLISIONS_TAG) {
       return COLLISIONS.get(memory, Link.reference(link), key);
@@ -76,7 +76,7 @@ public final class HashTable extends RootedIndex {
 
   private static void collect(
       Memory memory, Visit visit, List<byte[]> keys, byte[] @Nullable [] cells) {
-    if (Link.tag(visit.link) == Directory.TAG) {
+    if (Link.tag(visit.link) == HashDirectory.TAG) {
       visit.children.forEach(child -> collect(memory, child, keys, cells));
       return;
     }

@@ -24,8 +24,8 @@ final class Scan {
   Scan(Memory memory, ScanRequest request) {
     this.memory = memory;
     this.request = request;
-    this.lowestHash = request.start == null ? 0 : Directory.hash(request.start);
-    this.highestHash = request.end == null ? Long.MAX_VALUE : Directory.hash(request.end);
+    this.lowestHash = request.start == null ? 0 : HashDirectory.hash(request.start);
+    this.highestHash = request.end == null ? Long.MAX_VALUE : HashDirectory.hash(request.end);
   }
 
   void run(long root) {
@@ -44,13 +44,13 @@ final class Scan {
       return buckets.size() * ENTRIES_PER_BUCKET < request.wanted(MAX_READ_AHEAD_ENTRIES)
           || visitBuckets();
     }
-    Block directory = memory.read(Link.reference(link), Directory.heat(depth));
-    long span = Directory.span(depth);
+    Block directory = memory.read(Link.reference(link), HashDirectory.heat(depth));
+    long span = HashDirectory.span(depth);
     long previous = Memory.NONE;
-    for (int i = 0; i < Directory.SLOTS; i++) {
-      int slot = request.reversed ? Directory.SLOTS - 1 - i : i;
+    for (int i = 0; i < HashDirectory.SLOTS; i++) {
+      int slot = request.reversed ? HashDirectory.SLOTS - 1 - i : i;
       long first = base + slot * span;
-      long child = Directory.link(directory, slot);
+      long child = HashDirectory.link(directory, slot);
       if (child != Memory.NONE
           && child != previous
           && first + span > lowestHash

@@ -43,10 +43,10 @@ final class VectorUpdate {
     Block block = visit.block;
     if (Link.tag(visit.link) == COLLISIONS_TAG) {
       slots[visit.firstSlot] = updateCollisions(Link.reference(visit.link), arrived);
-    } else if (block != null && Link.tag(visit.link) == Directory.TAG) {
-      long[] own = Directory.slots(block);
+    } else if (block != null && Link.tag(visit.link) == HashDirectory.TAG) {
+      long[] own = HashDirectory.slots(block);
       visit.children.forEach(child -> update(child, own, depth + 1));
-      slots[visit.firstSlot] = Directory.store(memory, block, own, depth + 1);
+      slots[visit.firstSlot] = HashDirectory.store(memory, block, own, depth + 1);
     } else {
       List<Entry> entries = block == null ? new ArrayList<>() : Bucket.entries(block);
       if (merge(entries, arrived)) {
@@ -92,14 +92,15 @@ final class VectorUpdate {
       List<Entry> lower = new ArrayList<>();
       List<Entry> upper = new ArrayList<>();
       for (Entry entry : entries) {
-        (Directory.slot(Directory.hash(entry.key()), depth) < middle ? lower : upper).add(entry);
+        (HashDirectory.slot(HashDirectory.hash(entry.key()), depth) < middle ? lower : upper)
+            .add(entry);
       }
       place(lower, slots, first, count / 2, depth);
       place(upper, slots, middle, count / 2, depth);
-    } else if (depth + 1 < Directory.MAX_DEPTH) {
-      long[] own = new long[Directory.SLOTS];
-      place(entries, own, 0, Directory.SLOTS, depth + 1);
-      slots[first] = Directory.store(memory, null, own, depth + 1);
+    } else if (depth + 1 < HashDirectory.MAX_DEPTH) {
+      long[] own = new long[HashDirectory.SLOTS];
+      place(entries, own, 0, HashDirectory.SLOTS, depth + 1);
+      slots[first] = HashDirectory.store(memory, null, own, depth + 1);
     } else {
       List<Update> inserts =
           entries.stream()

@@ -30,23 +30,23 @@ final class Visit {
 
   /** Descends with one read for each depth of directories, and one for all the buckets. */
   static Visit descend(Memory memory, long root, List<byte[]> keys) {
-    long[] hashes = keys.stream().mapToLong(Directory::hash).toArray();
+    long[] hashes = keys.stream().mapToLong(HashDirectory::hash).toArray();
     Visit top = new Visit(root, 0, 1, 0, hashes.length);
     List<Visit> buckets = new ArrayList<>();
     List<Visit> visits = List.of(top);
     for (int depth = 0; !visits.isEmpty(); depth++) {
       List<Visit> directories = new ArrayList<>();
       for (Visit visit : visits) {
-        if (Link.tag(visit.link) == Directory.TAG) {
+        if (Link.tag(visit.link) == HashDirectory.TAG) {
           directories.add(visit);
         } else if (Link.tag(visit.link) == Bucket.TAG && visit.link != Memory.NONE) {
           buckets.add(visit);
         }
       }
-      Block[] blocks = load(memory, directories, Directory.heat(depth));
+      Block[] blocks = load(memory, directories, HashDirectory.heat(depth));
       visits = new ArrayList<>();
       for (int i = 0; i < blocks.length; i++) {
-        directories.get(i).route(Directory.slots(blocks[i]), hashes, depth);
+        directories.get(i).route(HashDirectory.slots(blocks[i]), hashes, depth);
         visits.addAll(directories.get(i).children);
       }
     }
@@ -65,11 +65,11 @@ final class Visit {
   private void route(long[] slots, long[] hashes, int depth) {
     int next = from;
     while (next < to) {
-      int slot = Directory.slot(hashes[next], depth);
-      int length = Directory.runLength(slots, slot);
+      int slot = HashDirectory.slot(hashes[next], depth);
+      int length = HashDirectory.runLength(slots, slot);
       int first = slot & -length;
       int end =
-          Vectors.firstWhere(next, to, i -> Directory.slot(hashes[i], depth) >= first + length);
+          Vectors.firstWhere(next, to, i -> HashDirectory.slot(hashes[i], depth) >= first + length);
       children.add(new Visit(slots[slot], first, length, next, end));
       next = end;
     }

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.asymkv.format.BlockImage;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Bytes;
-import io.asymkv.format.MemTransaction;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.frontend.cache.HeapBlock;
-import io.asymkv.frontend.read.Overtaken;
-import io.asymkv.frontend.read.SeenBlock;
+import io.asymkv.frontend.read.StaleViewException;
+import io.asymkv.frontend.read.VersionedBlock;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
@@ -77,14 +77,14 @@ class EditedBlockTest {
   @Test
   void aReaderOfTheOldVersionGetsNoByteOfTheNew() {
     HeapBlock cached = randomBlock(Memory.PAGE_BLOCK_BYTES, new Random(1));
-    Block early = new SeenBlock(cached);
+    Block early = new VersionedBlock(cached);
     long old = early.getLong(0);
     EditedBlock edited = new EditedBlock(cached, 0);
     edited.putLong(0, ~old);
     replay(edited, cached.image().clone());
     assertThat(early.getLong(0)).isEqualTo(old);
 
-    assertThat(new SeenBlock(edited.replayedAt(2)).getLong(0)).isEqualTo(~old);
+    assertThat(new VersionedBlock(edited.replayedAt(2)).getLong(0)).isEqualTo(~old);
     List<Runnable> reads =
         List.of(
             () -> early.getByte(0),
@@ -93,7 +93,7 @@ class EditedBlockTest {
             () -> early.getLong(0),
             () -> early.get(0, 1),
             () -> early.compare(0, 1, new byte[1], 0, 1));
-    reads.forEach(read -> assertThatThrownBy(read::run).isInstanceOf(Overtaken.class));
+    reads.forEach(read -> assertThatThrownBy(read::run).isInstanceOf(StaleViewException.class));
   }
 
   private static HeapBlock randomBlock(int size, Random random) {
@@ -132,12 +132,12 @@ class EditedBlockTest {
   }
 
   private static boolean replay(EditedBlock block, byte[] pool) {
-    MemTransaction.Writer transaction = new MemTransaction.Writer();
+    FoldRecord.Writer transaction = new FoldRecord.Writer();
     boolean changed = block.logTo(transaction);
     transaction
         .finish(0, 0)
         .visit(
-            new MemTransaction.Visitor() {
+            new FoldRecord.Visitor() {
               @Override
               public void store(long address, byte[] source, int sourceOffset, int length) {
                 int at = (int) (address - BlockRef.offset(REFERENCE));

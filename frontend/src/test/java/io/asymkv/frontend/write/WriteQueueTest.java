@@ -9,9 +9,9 @@ import io.asymkv.StoreClosedException;
 import io.asymkv.UnavailableException;
 import io.asymkv.fabric.Request.Condition;
 import io.asymkv.frontend.cache.BlockCache;
-import io.asymkv.frontend.link.Deadline;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.op.Hashes;
-import io.asymkv.frontend.replica.Replica;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import org.junit.jupiter.api.Test;
@@ -21,28 +21,28 @@ class WriteQueueTest {
   private static final long LIST = 7;
 
   private final WriteQueue queue =
-      new WriteQueue(Host.SYSTEM, new Replica(new BlockCache(0, 0), _ -> {}));
+      new WriteQueue(Host.SYSTEM, new LocalState(new BlockCache(0, 0), _ -> {}));
 
   private static Deadline in(long minutes) {
     return Deadline.after(Host.SYSTEM, MINUTES.toNanos(minutes));
   }
 
-  private Pending add(int bytes, Deadline deadline) {
-    Draft draft = new Draft(bytes).push(LIST, new byte[bytes]);
-    Pending pending = new Pending(draft, 0, Condition.NONE, deadline, null);
+  private PendingWrite add(int bytes, Deadline deadline) {
+    WriteSet draft = new WriteSet(bytes).push(LIST, new byte[bytes]);
+    PendingWrite pending = new PendingWrite(draft, 0, Condition.NONE, deadline, null);
     queue.add(pending, () -> "");
     return pending;
   }
 
-  private Group take() {
+  private WriteGroup take() {
     return queue.take(1 << 20, "");
   }
 
   @Test
   void aWriteThatIsWithdrawnJustBeforeTheLinkIsFreedHoldsNoReadUp() {
     add(1, in(5));
-    Group first = take();
-    Pending second = add(1, in(5));
+    WriteGroup first = take();
+    PendingWrite second = add(1, in(5));
     queue.finish(first, _ -> false, null);
     queue.withdraw(second, "");
     assertThat(queue.releaseIfIdle()).isTrue();
@@ -58,7 +58,7 @@ class WriteQueueTest {
 
   @Test
   void aCloseEndsTheGroupThatHasJustBeenTaken() {
-    Pending write = add(1, in(5));
+    PendingWrite write = add(1, in(5));
     take();
     queue.close(new StoreClosedException("The store is closed."));
     assertThat(write.failure).isInstanceOf(OutcomeUnknownException.class);
@@ -66,7 +66,7 @@ class WriteQueueTest {
 
   @Test
   void aTurnThatHasRunOutLetsTheSenderSleep() {
-    queue.add(new Pending(null, 1, Condition.NONE, in(5), null), () -> "");
+    queue.add(new PendingWrite(null, 1, Condition.NONE, in(5), null), () -> "");
     queue.finish(take(), _ -> false, null);
     Signal.sleep(Host.SYSTEM, 2);
     assertThat(queue.hasTurn()).isTrue();

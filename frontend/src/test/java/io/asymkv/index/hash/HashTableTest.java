@@ -29,7 +29,7 @@ class HashTableTest extends IndexContract {
   @Test
   void takesMoreKeysWithOneHashThanABlockCouldHold() {
     List<byte[]> colliding = LongStream.range(0, 300).mapToObj(HashTableTest::colliding).toList();
-    assertThat(colliding.stream().map(Directory::hash).distinct()).hasSize(1);
+    assertThat(colliding.stream().map(HashDirectory::hash).distinct()).hasSize(1);
     List<byte[]> others = randomKeys(300);
     table.applyAll(others, 100, key -> key);
     table.applyAll(colliding, 7, _ -> new byte[400]);

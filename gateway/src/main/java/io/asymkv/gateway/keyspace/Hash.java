@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * One hash, within one transaction.
  *
- * <p>Its {@link Head} stands under its key, and has its deadline and its id. Each field is an entry
- * under the id, which no other hash ever has. So to rename, expire or delete a hash is to write its
- * head alone. A hash that has a deadline or was deleted has exactly one note, by which the {@link
- * Sweeper} finds its fields. Every change writes the head, whose version serves WATCH.
+ * <p>Its {@link HashHeader} stands under its key, and has its deadline and its id. Each field is an
+ * entry under the id, which no other hash ever has. So to rename, expire or delete a hash is to
+ * write its head alone. A hash that has a deadline or was deleted has exactly one note, by which
+ * the {@link Sweeper} finds its fields. Every change writes the head, whose version serves WATCH.
  */
 public final class Hash {
   /** A key of the store, less room for what precedes the name. */
@@ -54,7 +54,8 @@ public final class Hash {
     this.partition = keys.access.databases.store().partitionOf(key);
     this.layout = new FieldKeys(keys.access.databases.tag(partition));
     this.key = key;
-    Head stored = head == null ? new Head(newId(), 0, layout) : Head.decode(head.value());
+    HashHeader stored =
+        head == null ? new HashHeader(newId(), 0, layout) : HashHeader.decode(head.value());
     if (!Arrays.equals(stored.layout().tag(), layout.tag())) {
       throw new Relocation.Needed(new Relocation(keys.access.databases, keys.tables, key, stored));
     }
@@ -208,7 +209,7 @@ public final class Hash {
   }
 
   private void writeHead() {
-    keys.put(keys.tables.hashes(), key, new Head(id, size, layout).encode(), deadline);
+    keys.put(keys.tables.hashes(), key, new HashHeader(id, size, layout).encode(), deadline);
   }
 
   private void removeHead() {

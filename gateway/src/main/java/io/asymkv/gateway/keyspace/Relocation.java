@@ -41,10 +41,10 @@ final class Relocation {
   private final Store store;
   private final Tables tables;
   private final byte[] key;
-  private final Head from;
-  private final Head to;
+  private final HashHeader from;
+  private final HashHeader to;
 
-  Relocation(Databases databases, Tables tables, byte[] key, Head from) {
+  Relocation(Databases databases, Tables tables, byte[] key, HashHeader from) {
     this.store = databases.store();
     this.tables = tables;
     this.key = key;
@@ -55,7 +55,7 @@ final class Relocation {
             .putLong(derived.getMostSignificantBits())
             .putLong(derived.getLeastSignificantBits())
             .array();
-    this.to = new Head(id, from.size(), new FieldKeys(databases.tag(store.partitionOf(key))));
+    this.to = new HashHeader(id, from.size(), new FieldKeys(databases.tag(store.partitionOf(key))));
   }
 
   /** Returns once the key no longer has the old head. The caller is in no transaction. */

@@ -119,7 +119,7 @@ public final class Sweeper implements AutoCloseable {
     }
     byte[] head = tables.hashes().get(key);
     if (head != null && owns(head, note.key())) {
-      new Relocation(databases, tables, key, Head.decode(head)).run();
+      new Relocation(databases, tables, key, HashHeader.decode(head)).run();
     }
     return true;
   }
@@ -135,7 +135,7 @@ public final class Sweeper implements AutoCloseable {
   }
 
   private static boolean owns(byte[] head, byte[] note) {
-    return Arrays.equals(Head.decode(head).id(), FieldKeys.idOf(note));
+    return Arrays.equals(HashHeader.decode(head).id(), FieldKeys.idOf(note));
   }
 
   private Batch writeIfFull(Batch batch) {

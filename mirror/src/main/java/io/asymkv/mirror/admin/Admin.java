@@ -5,20 +5,20 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.InvalidRequestException;
 import io.asymkv.UnavailableException;
-import io.asymkv.cluster.Charter;
-import io.asymkv.cluster.Copy;
-import io.asymkv.cluster.Ledger;
+import io.asymkv.cluster.ClusterConfig;
+import io.asymkv.cluster.ClusterMetadata;
+import io.asymkv.cluster.CopyId;
+import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
-import io.asymkv.cluster.Records;
-import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
-import io.asymkv.mirror.wire.Network;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.PeerDialer;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,38 +42,39 @@ public final class Admin {
   }
 
   private final Host host;
-  private final Ledger ledger;
-  private final Canvass canvass;
+  private final ClusterMetadata metadata;
+  private final NodeQueries queries;
 
   /** Reaches the nodes where front-ends do. */
-  public Admin(Host host, Records records, Network network) {
+  public Admin(Host host, MetadataStore records, PeerDialer network) {
     this(host, records, network, NodeRecord::address);
   }
 
-  public Admin(Host host, Records records, Network network, Function<NodeRecord, Address> address) {
+  public Admin(
+      Host host, MetadataStore records, PeerDialer network, Function<NodeRecord, Address> address) {
     this.host = host;
-    this.ledger = new Ledger(records);
-    this.canvass = new Canvass(host, ledger, network, address);
+    this.metadata = new ClusterMetadata(records);
+    this.queries = new NodeQueries(host, metadata, network, address);
   }
 
   Host host() {
     return host;
   }
 
-  Ledger ledger() {
-    return ledger;
+  ClusterMetadata metadata() {
+    return metadata;
   }
 
-  Canvass canvass() {
-    return canvass;
+  NodeQueries queries() {
+    return queries;
   }
 
-  @Nullable Charter findCharter() {
-    return ledger.awaitCharter(host, ZOOKEEPER_NANOS);
+  @Nullable ClusterConfig findConfig() {
+    return metadata.awaitConfig(host, ZOOKEEPER_NANOS);
   }
 
-  public Charter charter() {
-    return ledger.requireCharter(host, ZOOKEEPER_NANOS);
+  public ClusterConfig config() {
+    return metadata.requireConfig(host, ZOOKEEPER_NANOS);
   }
 
   /** Looks until there is something, through outages of ZooKeeper, or gives up with a message. */
@@ -101,13 +102,13 @@ public final class Admin {
     return await(ZOOKEEPER_NANOS, attempt, () -> "ZooKeeper's records keep changing. Try again.");
   }
 
-  Versioned<PartitionRecord> read(Charter charter, int partition) throws IOException {
-    if (partition < 0 || partition >= charter.partitions()) {
+  Versioned<PartitionRecord> read(ClusterConfig config, int partition) throws IOException {
+    if (partition < 0 || partition >= config.partitions()) {
       throw new InvalidRequestException(
           "There is no partition %d. They run from 0 to %d."
-              .formatted(partition, charter.partitions() - 1));
+              .formatted(partition, config.partitions() - 1));
     }
-    Versioned<PartitionRecord> record = ledger.partition(charter, partition).read();
+    Versioned<PartitionRecord> record = metadata.partition(config, partition).read();
     if (record == null) {
       throw new IOException("ZooKeeper has no record of partition " + partition + ".");
     }
@@ -116,27 +117,27 @@ public final class Admin {
 
   /** Looks at the cluster. Digests take each copy as long as reading all its data. */
   public Status status(boolean digests) {
-    Charter charter = charter();
+    ClusterConfig config = config();
     return persist(
         () -> {
-          List<Status.Sighting> nodes = canvass.sightAll(digests);
+          List<Status.NodeStatus> nodes = queries.queryAll(digests);
           List<PartitionRecord> partitions = new ArrayList<>();
-          for (int partition = 0; partition < charter.partitions(); partition++) {
-            partitions.add(read(charter, partition).value());
+          for (int partition = 0; partition < config.partitions(); partition++) {
+            partitions.add(read(config, partition).value());
           }
-          return new Status(charter, partitions, nodes);
+          return new Status(config, partitions, nodes);
         });
   }
 
   /** A partition's record as it is now. */
   public PartitionRecord partition(int partition) {
-    Charter charter = charter();
-    return persist(() -> read(charter, partition).value());
+    ClusterConfig config = config();
+    return persist(() -> read(config, partition).value());
   }
 
   private boolean isServing(PartitionRecord record, int partition) throws IOException {
     String primary = record.primary();
-    Message.Report report = primary == null ? null : canvass.reportOf(primary);
+    Message.Report report = primary == null ? null : queries.reportOf(primary);
     CopyReport copy = report == null ? null : report.copyOf(partition);
     return copy != null && copy.role() == CopyReport.Role.PRIMARY;
   }
@@ -147,14 +148,14 @@ public final class Admin {
    * @param to null for any
    */
   public PartitionRecord switchOver(int partition, @Nullable String to, long timeoutNanos) {
-    Charter charter = charter();
-    int epoch = persist(() -> read(charter, partition).value().epoch());
-    String successor = persist(() -> askForSuccessor(charter, partition, epoch, to));
+    ClusterConfig config = config();
+    int epoch = persist(() -> read(config, partition).value().epoch());
+    String successor = persist(() -> askForSuccessor(config, partition, epoch, to));
     PartitionRecord after =
         await(
             timeoutNanos,
             () -> {
-              PartitionRecord record = read(charter, partition).value();
+              PartitionRecord record = read(config, partition).value();
               boolean over = record.epoch() > epoch || successor.equals(record.primary());
               return over && isServing(record, partition) ? record : null;
             },
@@ -169,20 +170,20 @@ public final class Admin {
   }
 
   private @Nullable String askForSuccessor(
-      Charter charter, int partition, int epoch, @Nullable String to) throws IOException {
-    Versioned<PartitionRecord> seen = read(charter, partition);
+      ClusterConfig config, int partition, int epoch, @Nullable String to) throws IOException {
+    Versioned<PartitionRecord> seen = read(config, partition);
     PartitionRecord record = seen.value();
     String primary = record.primary();
     if (primary != null && (to == null ? record.epoch() > epoch : to.equals(primary))) {
       return primary;
     }
-    for (Copy copy : record.inSync()) {
+    for (CopyId copy : record.inSync()) {
       String node = copy.node();
       boolean fit = !copy.logOnly() && !node.equals(primary) && (to == null || to.equals(node));
-      if (fit && canvass.reportOf(node) != null) {
+      if (fit && queries.reportOf(node) != null) {
         var write =
-            ledger.partition(charter, partition).replacing(seen, record.withSuccessor(node));
-        return ledger.write(write) ? node : null;
+            metadata.partition(config, partition).replacing(seen, record.withSuccessor(node));
+        return metadata.write(write) ? node : null;
       }
     }
     throw new UnavailableException(
@@ -192,12 +193,12 @@ public final class Admin {
 
   /** Moves a node's copy of a partition to another node, and returns once the first is let go. */
   public PartitionRecord move(int partition, Placement.Move move, long timeoutNanos) {
-    Charter charter = charter();
-    persist(() -> askForMove(charter, partition, move));
+    ClusterConfig config = config();
+    persist(() -> askForMove(config, partition, move));
     return await(
         timeoutNanos,
         () -> {
-          PartitionRecord record = read(charter, partition).value();
+          PartitionRecord record = read(config, partition).value();
           boolean over = !move.equals(record.placement().move());
           if (over && record.placement().members().contains(move.from())) {
             throw new UnavailableException("Another move has taken the place of this one.");
@@ -207,9 +208,9 @@ public final class Admin {
         () -> "The move of partition " + partition + " is still going on. See 'asymkv status'.");
   }
 
-  private @Nullable Placement askForMove(Charter charter, int partition, Placement.Move move)
+  private @Nullable Placement askForMove(ClusterConfig config, int partition, Placement.Move move)
       throws IOException {
-    Versioned<PartitionRecord> seen = read(charter, partition);
+    Versioned<PartitionRecord> seen = read(config, partition);
     Placement placement = seen.value().placement();
     Placement.Move pending = placement.move();
     boolean hasFrom = placement.members().contains(move.from());
@@ -227,14 +228,14 @@ public final class Admin {
           "Partition %d is moving from %s to %s. Wait for that, or move from %s to another node."
               .formatted(partition, pending.from(), pending.to(), pending.from()));
     }
-    if (canvass.reportOf(move.to()) == null) {
+    if (queries.reportOf(move.to()) == null) {
       throw new UnavailableException(
           "No node '%s' is running. Start it with 'asymkv mirror --cluster URL --id %s' first."
               .formatted(move.to(), move.to()));
     }
     Placement next = placement.moving(move);
     List<String> after = next.retiring(move.from()).members();
-    if (ledger.nodes().stream()
+    if (metadata.nodes().stream()
         .noneMatch(node -> after.contains(node.id()) && node.kind() != NodeRecord.Kind.LOG_ONLY)) {
       throw new InvalidRequestException(
           "Partition " + partition + " would have log-only copies alone. Move to another node.");
@@ -244,7 +245,7 @@ public final class Admin {
       return null;
     }
     var write =
-        ledger.partition(charter, partition).replacing(seen, seen.value().withPlacement(next));
-    return ledger.write(write) ? next : null;
+        metadata.partition(config, partition).replacing(seen, seen.value().withPlacement(next));
+    return metadata.write(write) ? next : null;
   }
 }

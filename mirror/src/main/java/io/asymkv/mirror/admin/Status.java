@@ -1,10 +1,10 @@
 package io.asymkv.mirror.admin;
 
-import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.Message;
 import java.util.List;
 import java.util.Locale;
 import java.util.SortedMap;
@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param partitions by number
  */
-public record Status(Charter charter, List<PartitionRecord> partitions, List<Sighting> nodes) {
+public record Status(
+    ClusterConfig config, List<PartitionRecord> partitions, List<NodeStatus> nodes) {
   /**
    * One node.
    *
@@ -24,7 +25,7 @@ public record Status(Charter charter, List<PartitionRecord> partitions, List<Sig
    * @param problem why it does not, or nothing
    * @param distrusted whether the problem is a secret or a certificate
    */
-  public record Sighting(
+  public record NodeStatus(
       NodeRecord record, Message.@Nullable Report report, String problem, boolean distrusted) {}
 
   /** What a partition does for front-ends. */
@@ -44,9 +45,9 @@ public record Status(Charter charter, List<PartitionRecord> partitions, List<Sig
     return copies(nodes, partition);
   }
 
-  static SortedMap<String, CopyReport> copies(List<Sighting> nodes, int partition) {
+  static SortedMap<String, CopyReport> copies(List<NodeStatus> nodes, int partition) {
     SortedMap<String, CopyReport> copies = new TreeMap<>();
-    for (Sighting node : nodes) {
+    for (NodeStatus node : nodes) {
       CopyReport copy = node.report() == null ? null : node.report().copyOf(partition);
       if (copy != null) {
         copies.put(node.record().id(), copy);

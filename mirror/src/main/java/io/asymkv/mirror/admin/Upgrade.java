@@ -2,11 +2,11 @@ package io.asymkv.mirror.admin;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.cluster.Charter;
-import io.asymkv.cluster.Ledger;
-import io.asymkv.cluster.Records.Versioned;
+import io.asymkv.cluster.ClusterConfig;
+import io.asymkv.cluster.ClusterMetadata;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.format.Release;
-import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Raises a cluster to this release's newest level.
  *
- * <p>One write of the charter does it, after which older releases refuse the cluster. Each node
- * then raises its own pools, also if the command is interrupted. The look for older front-ends is
- * for their sake: safety rests on each primary, which raises its pool only while it has none.
+ * <p>One write of the configuration does it, after which older releases refuse the cluster. Each
+ * node then raises its own pools, also if the command is interrupted. The look for older front-ends
+ * is for their sake: safety rests on each primary, which raises its pool only while it has none.
  */
 public final class Upgrade {
   private static final int LEVEL = Release.CURRENT.level();
@@ -40,7 +40,7 @@ public final class Upgrade {
    * @param timeoutNanos how long older nodes and front-ends have to go away
    */
   public int run(long timeoutNanos) {
-    int before = admin.charter().level();
+    int before = admin.config().level();
     admin.await(
         timeoutNanos,
         this::tryToRaise,
@@ -56,15 +56,15 @@ public final class Upgrade {
     return before;
   }
 
-  private @Nullable Charter tryToRaise() throws IOException {
-    Ledger.Slot<Charter> slot = admin.ledger().charter();
-    Versioned<Charter> seen = slot.read();
+  private @Nullable ClusterConfig tryToRaise() throws IOException {
+    ClusterMetadata.Slot<ClusterConfig> slot = admin.metadata().config();
+    Versioned<ClusterConfig> seen = slot.read();
     if (seen == null || seen.value().level() >= LEVEL) {
       return seen == null ? null : seen.value();
     }
     obstacles = obstaclesIn(admin.status(false));
-    Charter next = seen.value().atLevel(LEVEL);
-    return obstacles.isEmpty() && admin.ledger().write(slot.replacing(seen, next)) ? next : null;
+    ClusterConfig next = seen.value().atLevel(LEVEL);
+    return obstacles.isEmpty() && admin.metadata().write(slot.replacing(seen, next)) ? next : null;
   }
 
   private static List<String> obstaclesIn(Status status) {
@@ -86,9 +86,9 @@ public final class Upgrade {
   }
 
   /** Names the running nodes that cannot take a level. */
-  static List<String> nodesBelow(int level, List<Status.Sighting> nodes) {
+  static List<String> nodesBelow(int level, List<Status.NodeStatus> nodes) {
     List<String> found = new ArrayList<>();
-    for (Status.Sighting node : nodes) {
+    for (Status.NodeStatus node : nodes) {
       if (node.report() != null && node.report().release().level() < level) {
         found.add(
             "node %s has release %s"

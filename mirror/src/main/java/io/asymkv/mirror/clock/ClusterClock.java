@@ -3,7 +3,7 @@ package io.asymkv.mirror.clock;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.cluster.Ledger;
+import io.asymkv.cluster.ClusterMetadata;
 import io.asymkv.host.Host;
 import java.io.IOException;
 import java.time.Duration;
@@ -46,14 +46,14 @@ public final class ClusterClock {
   }
 
   private final Host host;
-  private final Ledger ledger;
+  private final ClusterMetadata metadata;
   private final Map<String, Reading> nodes = new ConcurrentHashMap<>();
   private volatile @Nullable Reading zooKeeper;
   private volatile long firstReadAt;
 
-  public ClusterClock(Host host, Ledger ledger) {
+  public ClusterClock(Host host, ClusterMetadata metadata) {
     this.host = host;
-    this.ledger = ledger;
+    this.metadata = metadata;
   }
 
   /** Notes the clock in another node's answer, which has just come to a question sent then. */
@@ -66,7 +66,7 @@ public final class ClusterClock {
 
   public void readZooKeeper() throws IOException {
     long sentAt = host.nanoTime();
-    long millis = ledger.wallMillis();
+    long millis = metadata.wallMillis();
     long now = host.nanoTime();
     if (now - sentAt >= SLOWEST_ANSWER_NANOS) {
       throw new IOException("ZooKeeper is too slow to tell its time.");

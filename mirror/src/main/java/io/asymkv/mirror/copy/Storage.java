@@ -1,7 +1,7 @@
 package io.asymkv.mirror.copy;
 
 import io.asymkv.backend.medium.Media;
-import io.asymkv.cluster.Charter;
+import io.asymkv.cluster.ClusterConfig;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -10,11 +10,11 @@ public interface Storage extends AutoCloseable {
   /** Where it is, for messages. */
   String name();
 
-  /** The charter of the cluster whose data it holds, or null if it has joined none. */
-  @Nullable Charter charter();
+  /** The configuration of the cluster whose data it holds, or null if it has joined none. */
+  @Nullable ClusterConfig config();
 
-  /** Durably joins a cluster, or takes its charter at a higher level. */
-  void join(Charter charter);
+  /** Durably joins a cluster, or takes its configuration at a higher level. */
+  void join(ClusterConfig config);
 
   boolean holds(int partition);
 

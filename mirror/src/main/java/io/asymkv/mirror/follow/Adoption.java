@@ -5,9 +5,9 @@ import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.mirror.copy.Survey;
-import io.asymkv.mirror.wire.Message;
-import io.asymkv.mirror.wire.Positions;
+import io.asymkv.mirror.copy.PoolInspector;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.Positions;
 
 /**
  * What a pool can do about a leader's history.
@@ -33,7 +33,7 @@ public enum Adoption {
   public static Adoption of(Pool pool, Message.History leader, CommitMark mark, int rewoundAt) {
     boolean lossAccepted = pool.epochs().current() < rewoundAt;
     Positions marked =
-        Survey.holds(pool, mark)
+        PoolInspector.holds(pool, mark)
             ? new Positions(mark.opPosition(), mark.memPosition())
             : new Positions(0, 0);
     boolean canCut = pool.isWhole();

@@ -1,12 +1,12 @@
 package io.asymkv.mirror.follow;
 
+import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.backend.pool.Seed;
 import io.asymkv.format.BlockRef;
-import io.asymkv.mirror.copy.Post;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.copy.CopyContext;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.Message;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -18,12 +18,12 @@ import org.jspecify.annotations.Nullable;
  * <p>The thread that decides on roles starts and closes it. Any may ask it questions.
  */
 public final class Follower {
-  private final Post post;
+  private final CopyContext context;
   private final Pool pool;
   private final int epoch;
-  private final Replay replay;
-  private final List<Errand> errands = new ArrayList<>();
-  private final Intake ops;
+  private final ReplayPolicy replay;
+  private final List<RetryingTask> tasks = new ArrayList<>();
+  private final LogReceiver ops;
   private final @Nullable FullCopy copy;
   private volatile boolean behind;
 
@@ -32,34 +32,35 @@ public final class Follower {
    *
    * @param seed what the pool has just been planted from, or null if it is whole
    */
-  public Follower(Post post, Pool pool, String leader, @Nullable Seed seed) {
-    this.post = post;
+  public Follower(CopyContext context, Pool pool, String leader, @Nullable FullCopyStart seed) {
+    this.context = context;
     this.pool = pool;
     this.epoch = pool.epochs().current();
-    this.replay = new Replay(pool, post.logOnly());
-    this.ops = start(leader, "asymkv-op-intake", errand -> intake(LogKind.OP, errand));
-    start(leader, "asymkv-mem-intake", errand -> intake(LogKind.MEM, errand));
+    this.replay = new ReplayPolicy(pool, context.logOnly());
+    this.ops = start(leader, "asymkv-op-intake", task -> receiver(LogKind.OP, task));
+    start(leader, "asymkv-mem-intake", task -> receiver(LogKind.MEM, task));
     this.copy =
         seed == null
             ? null
-            : start(leader, "asymkv-copy", e -> new FullCopy(post, pool, e, seed.dataBytes()));
+            : start(leader, "asymkv-copy", e -> new FullCopy(context, pool, e, seed.dataBytes()));
   }
 
-  private <J extends Errand.Job> J start(String leader, String name, Function<Errand, J> create) {
-    Errand errand = new Errand(post, leader, pool.leaseNanos());
-    J job = create.apply(errand);
-    errands.add(errand);
-    errand.start(name, job, pool::fail);
+  private <J extends RetryingTask.Job> J start(
+      String leader, String name, Function<RetryingTask, J> create) {
+    RetryingTask task = new RetryingTask(context, leader, pool.leaseNanos());
+    J job = create.apply(task);
+    tasks.add(task);
+    task.start(name, job, pool::fail);
     return job;
   }
 
-  private Intake intake(LogKind log, Errand errand) {
+  private LogReceiver receiver(LogKind log, RetryingTask task) {
     Runnable onBehind =
         () -> {
           behind = true;
-          post.wake().run();
+          context.wake().run();
         };
-    return new Intake(post, pool, log, errand, replay, onBehind);
+    return new LogReceiver(context, pool, log, task, replay, onBehind);
   }
 
   public int epoch() {
@@ -73,18 +74,18 @@ public final class Follower {
 
   /** For how long the leader has sent nothing. */
   public long silenceNanos() {
-    return post.host().nanoTime() - ops.heardAt();
+    return context.host().nanoTime() - ops.heardAt();
   }
 
   public CopyReport.Role role() {
-    if (!errands.getFirst().obstacle().isEmpty()) {
+    if (!tasks.getFirst().obstacle().isEmpty()) {
       return CopyReport.Role.WAITING;
     }
     return pool.isWhole() ? CopyReport.Role.MIRROR : CopyReport.Role.COPYING;
   }
 
   public String note() {
-    String obstacle = errands.getFirst().obstacle();
+    String obstacle = tasks.getFirst().obstacle();
     return obstacle.isEmpty() && copy != null && !pool.isWhole() ? copy.progress() : obstacle;
   }
 
@@ -114,6 +115,6 @@ public final class Follower {
 
   /** Stops. Nothing is appended after it returns. */
   public void close() {
-    errands.forEach(Errand::stop);
+    tasks.forEach(RetryingTask::stop);
   }
 }

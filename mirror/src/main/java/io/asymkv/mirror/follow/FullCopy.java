@@ -6,9 +6,9 @@ import io.asymkv.backend.pool.Pool;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Sizes;
 import io.asymkv.host.Signal;
-import io.asymkv.mirror.copy.Post;
-import io.asymkv.mirror.wire.Line;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.copy.CopyContext;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.OutboundConnection;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.atomic.AtomicReference;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * piece is at least as new as the pool, and whatever was changing in it is stored again by the
  * replays to come. The pool is whole once those have passed the last piece.
  */
-final class FullCopy implements Errand.Job {
+final class FullCopy implements RetryingTask.Job {
   private static final int PIECE_BYTES = 1 << 20;
 
   /** Flushing as it goes keeps checkpoints short, and the logs wait for those. */
@@ -30,9 +30,9 @@ final class FullCopy implements Errand.Job {
 
   private static final long PAUSE_NANOS = MILLISECONDS.toNanos(5);
 
-  private final Post post;
+  private final CopyContext context;
   private final Pool pool;
-  private final Errand errand;
+  private final RetryingTask task;
   private final long end;
 
   /** Slab 0 holds each pool's own label. */
@@ -42,10 +42,10 @@ final class FullCopy implements Errand.Job {
   private long opTarget;
   private long memTarget;
 
-  FullCopy(Post post, Pool pool, Errand errand, long dataBytes) {
-    this.post = post;
+  FullCopy(CopyContext context, Pool pool, RetryingTask task, long dataBytes) {
+    this.context = context;
     this.pool = pool;
-    this.errand = errand;
+    this.task = task;
     this.end = dataBytes - dataBytes % BlockRef.SLAB_BYTES;
   }
 
@@ -54,10 +54,10 @@ final class FullCopy implements Errand.Job {
   }
 
   @Override
-  public void run(Line line) throws IOException {
+  public void run(OutboundConnection line) throws IOException {
     while (next < end) {
       AtomicReference<@Nullable IOException> fault = new AtomicReference<>();
-      errand.unlessStopped(
+      task.unlessStopped(
           () -> {
             // The logs come first, or the leader would have to wait for them.
             pool.replayCommitted();
@@ -73,18 +73,18 @@ final class FullCopy implements Errand.Job {
       }
     }
     while (pool.replayer().state().next() < memTarget || pool.opLog().log().durable() < opTarget) {
-      errand.unlessStopped(pool::replayCommitted);
-      Signal.sleep(post.host(), PAUSE_NANOS);
+      task.unlessStopped(pool::replayCommitted);
+      Signal.sleep(context.host(), PAUSE_NANOS);
     }
-    errand.unlessStopped(pool::markWhole);
-    post.log(Level.INFO, "The full copy of " + Sizes.formatBytes(end) + " is complete.");
+    task.unlessStopped(pool::markWhole);
+    context.log(Level.INFO, "The full copy of " + Sizes.formatBytes(end) + " is complete.");
   }
 
   /** Returns the connection's fault, if it has one. A medium's fault is thrown. */
-  private @Nullable IOException copyPiece(Line line) {
+  private @Nullable IOException copyPiece(OutboundConnection line) {
     long at = next;
     int length = (int) Math.min(PIECE_BYTES, end - at);
-    Message request = new Message.AskData(post.partition(), pool.epochs().current(), at, length);
+    Message request = new Message.AskData(context.partition(), pool.epochs().current(), at, length);
     try {
       Message.Data piece = line.ask(request, Message.Data.class, pool.leaseNanos());
       pool.data().store(at, piece.bytes(), 0, length);

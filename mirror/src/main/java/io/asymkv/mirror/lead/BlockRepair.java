@@ -6,8 +6,8 @@ import io.asymkv.fabric.Reply;
 import io.asymkv.format.BlockImage;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.SlabLayout;
-import io.asymkv.mirror.copy.Post;
-import io.asymkv.mirror.wire.Message;
+import io.asymkv.mirror.copy.CopyContext;
+import io.asymkv.mirror.protocol.Message;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.Arrays;
@@ -23,18 +23,18 @@ final class BlockRepair {
   /** After so many blocks of a slab that no mirror has, the rest are only reported. */
   private static final int FAILURES_PER_SLAB = 8;
 
-  private final Post post;
+  private final CopyContext context;
   private final Pool pool;
   private final LeaseRecord lease;
 
-  BlockRepair(Post post, Pool pool, LeaseRecord lease) {
-    this.post = post;
+  BlockRepair(CopyContext context, Pool pool, LeaseRecord lease) {
+    this.context = context;
     this.pool = pool;
     this.lease = lease;
   }
 
   /** Answers a {@link Request.Repair}. It waits for the mirrors. */
-  Reply repair(long block, List<Mirror> mirrors) {
+  Reply repair(long block, List<MirrorProgress> mirrors) {
     if (!BlockRef.isWellFormed(block) || BlockRef.offset(block) >= pool.growth().size()) {
       return new Reply.Failure(
           Reply.Cause.INVALID, "The address " + block + " is not in the pool.");
@@ -48,14 +48,14 @@ final class BlockRepair {
    * Reads a slab for a full copy, with every block in use verified, and mended or reported. Replays
    * are held only if one looks damaged, as it also does while a replay changes it.
    */
-  byte[] readSlab(int slab, List<Mirror> mirrors) {
+  byte[] readSlab(int slab, List<MirrorProgress> mirrors) {
     byte[] bytes = scan(slab);
     return suspects(slab, bytes).length == 0
         ? bytes
         : pool.betweenReplays(() -> mendSlab(slab, mirrors));
   }
 
-  private byte[] mendSlab(int slab, List<Mirror> mirrors) {
+  private byte[] mendSlab(int slab, List<MirrorProgress> mirrors) {
     // The header says where the other blocks are.
     long header = SlabLayout.headerOf(slab);
     int failures = isClaimed(slab) && !mend(header, mirrors) ? FAILURES_PER_SLAB : 0;
@@ -67,7 +67,7 @@ final class BlockRepair {
     byte[] bytes = scan(slab);
     long[] damaged = suspects(slab, bytes);
     if (damaged.length > 0) {
-      post.log(
+      context.log(
           Level.ERROR,
           "A full copy takes %d damaged blocks that no mirror has mended, from the %s on. Run 'asymkv check' to see what they hold."
               .formatted(damaged.length, BlockRef.describe(damaged[0])));
@@ -105,32 +105,33 @@ final class BlockRepair {
   }
 
   /** Says whether the block is sound in the end. Replays must be held. */
-  private boolean mend(long block, List<Mirror> mirrors) {
+  private boolean mend(long block, List<MirrorProgress> mirrors) {
     byte[] image = new byte[BlockRef.capacity(block)];
     pool.data().load(BlockRef.offset(block), image, 0, image.length);
     return BlockImage.isSound(block, image)
         || mirrors.stream().anyMatch(mirror -> mendFrom(mirror, block));
   }
 
-  private boolean mendFrom(Mirror mirror, long block) {
+  private boolean mendFrom(MirrorProgress mirror, long block) {
     String node = mirror.copy.node();
     long replayed = pool.replayer().state().next();
-    Message request = new Message.AskBlock(post.partition(), lease.epoch(), block, replayed);
+    Message request = new Message.AskBlock(context.partition(), lease.epoch(), block, replayed);
     byte[] image;
     try {
-      image = post.peers().ask(node, request, Message.Data.class, lease.nanos()).bytes();
+      image = context.peers().ask(node, request, Message.Data.class, lease.nanos()).bytes();
     } catch (IOException e) {
       return false;
     }
     if (image.length != BlockRef.capacity(block) || !BlockImage.isSound(block, image)) {
-      post.log(
+      context.log(
           Level.WARNING, "The " + BlockRef.describe(block) + " is damaged on " + node + " too.");
       return false;
     }
     // A reader that sees half of this finds the checksum wrong, as it would have before.
     pool.data().store(BlockRef.offset(block), image, 0, image.length);
     pool.data().persist(BlockRef.offset(block), image.length);
-    post.log(Level.WARNING, "The " + BlockRef.describe(block) + " is repaired from " + node + ".");
+    context.log(
+        Level.WARNING, "The " + BlockRef.describe(block) + " is repaired from " + node + ".");
     return true;
   }
 }

@@ -1,13 +1,13 @@
 package io.asymkv.mirror.lead;
 
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.cluster.Copy;
+import io.asymkv.cluster.CopyId;
+import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
-import io.asymkv.cluster.Records;
-import io.asymkv.cluster.Records.Versioned;
-import io.asymkv.mirror.copy.Post;
-import io.asymkv.mirror.wire.Positions;
+import io.asymkv.mirror.copy.CopyContext;
+import io.asymkv.mirror.protocol.Positions;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
@@ -30,50 +30,55 @@ import org.jspecify.annotations.Nullable;
  * </ul>
  */
 final class InSyncSet {
-  private final Post post;
+  private final CopyContext context;
   private final Pool pool;
-  private final Copy self;
-  private final Mirrors mirrors;
+  private final CopyId self;
+  private final MirrorStreams mirrors;
   private final long patientUntil;
 
   /** The last leader, if it went silent. Nobody waits for it to connect. */
-  private final @Nullable Copy presumedDead;
+  private final @Nullable CopyId presumedDead;
 
-  private final Map<Copy, Positions> joining = new LinkedHashMap<>();
+  private final Map<CopyId, Positions> joining = new LinkedHashMap<>();
 
   /** What writes of unknown outcome have proposed, and the version that they may still replace. */
-  private final Set<Copy> inDoubt = new LinkedHashSet<>();
+  private final Set<CopyId> inDoubt = new LinkedHashSet<>();
 
-  private int doubtedVersion = Records.ABSENT;
+  private int doubtedVersion = MetadataStore.ABSENT;
 
   /** The newest version of the record that has been read or written. */
-  private int newestVersion = Records.ABSENT;
+  private int newestVersion = MetadataStore.ABSENT;
 
-  private volatile List<Mirror> inSync = List.of();
+  private volatile List<MirrorProgress> inSync = List.of();
 
-  InSyncSet(Post post, Pool pool, Mirrors mirrors, long patientUntil, @Nullable Copy presumedDead) {
-    this.post = post;
+  InSyncSet(
+      CopyContext context,
+      Pool pool,
+      MirrorStreams mirrors,
+      long patientUntil,
+      @Nullable CopyId presumedDead) {
+    this.context = context;
     this.pool = pool;
-    this.self = post.copy(pool);
+    this.self = context.copy(pool);
     this.mirrors = mirrors;
     this.patientUntil = patientUntil;
     this.presumedDead = presumedDead;
   }
 
   /** The other copies in the set. Any thread may ask. */
-  List<Mirror> mirrors() {
+  List<MirrorProgress> mirrors() {
     return inSync;
   }
 
   /** Those of them that are up. Any thread may ask. */
-  List<Mirror> connected() {
-    return inSync.stream().filter(Mirror::isUp).toList();
+  List<MirrorProgress> connected() {
+    return inSync.stream().filter(MirrorProgress::isUp).toList();
   }
 
   /** The copies in the set that are up, with the leader's own. Any thread may ask. */
   int liveCopies() {
     int copies = 1;
-    for (Mirror mirror : inSync) {
+    for (MirrorProgress mirror : inSync) {
       copies += mirror.isUp() ? 1 : 0;
     }
     return copies;
@@ -90,7 +95,7 @@ final class InSyncSet {
   }
 
   private @Nullable String whyTooFew(int copies) {
-    int least = post.charter().minInSync();
+    int least = context.config().minInSync();
     return copies >= least
         ? null
         : "too few copies are in sync (%d, and writes need %d). Start the nodes that 'asymkv status' shows as down, or replace them with 'asymkv move'"
@@ -103,7 +108,7 @@ final class InSyncSet {
 
   /** Counts the copies of a record that ZooKeeper has confirmed, and all that may be added. */
   void follow(PartitionRecord record) {
-    Set<Copy> counted = new LinkedHashSet<>(record.inSync());
+    Set<CopyId> counted = new LinkedHashSet<>(record.inSync());
     counted.addAll(joining.keySet());
     counted.addAll(inDoubt);
     counted.remove(self);
@@ -130,29 +135,30 @@ final class InSyncSet {
     PartitionRecord next = endMove(record.withInSync(wanted(record, settled)));
     if (!next.inSync().equals(record.inSync())) {
       next =
-          next.noting(post.clock().millis(), "in sync: " + String.join(", ", next.inSyncNodes()));
+          next.noting(
+              context.clock().millis(), "in sync: " + String.join(", ", next.inSyncNodes()));
     }
     // Even an unchanged record is written while there is doubt, which a new version ends.
     if (!next.equals(record) || !inDoubt.isEmpty()) {
       inDoubt.addAll(next.inSync());
       doubtedVersion = seen.version();
-      if (post.ledger().write(post.record().replacing(seen, next))) {
+      if (context.metadata().write(context.record().replacing(seen, next))) {
         newestVersion = seen.version() + 1;
         inDoubt.clear();
         joining.keySet().removeAll(next.inSync());
         follow(next);
-        post.log(Level.INFO, "In sync: " + String.join(", ", next.inSyncNodes()) + ".");
+        context.log(Level.INFO, "In sync: " + String.join(", ", next.inSyncNodes()) + ".");
       }
-      post.wake().run();
+      context.wake().run();
     }
   }
 
   private void admitJoiners(PartitionRecord record) {
-    List<Copy> fresh = new ArrayList<>();
+    List<CopyId> fresh = new ArrayList<>();
     joining.keySet().removeIf(copy -> !mirrors.of(copy).isUp() || record.inSync().contains(copy));
-    for (Mirror mirror : mirrors.all()) {
+    for (MirrorProgress mirror : mirrors.all()) {
       if (!record.placement().members().contains(mirror.copy.node())) {
-        mirror.feeds().forEach(Feed::abandon);
+        mirror.senders().forEach(LogSender::abandon);
       } else if (mirror.isNear()
           && !record.inSync().contains(mirror.copy)
           && joining.putIfAbsent(mirror.copy, Positions.tailsOf(pool)) == null) {
@@ -164,9 +170,9 @@ final class InSyncSet {
     fresh.forEach(copy -> joining.put(copy, Positions.tailsOf(pool)));
   }
 
-  private List<Copy> wanted(PartitionRecord record, boolean settled) {
-    boolean patient = post.host().nanoTime() - patientUntil < 0;
-    List<Copy> wanted = new ArrayList<>(record.inSync());
+  private List<CopyId> wanted(PartitionRecord record, boolean settled) {
+    boolean patient = context.host().nanoTime() - patientUntil < 0;
+    List<CopyId> wanted = new ArrayList<>(record.inSync());
     joining.forEach(
         (copy, tails) -> {
           if (tails.areWithin(mirrors.of(copy)::held)) {
@@ -175,8 +181,8 @@ final class InSyncSet {
           }
         });
     // A new leader that stays alone goes below the minimum, so that it can at least serve reads.
-    int least = settled || patient ? post.charter().minInSync() : 1;
-    for (Mirror mirror : inSync) {
+    int least = settled || patient ? context.config().minInSync() : 1;
+    for (MirrorProgress mirror : inSync) {
       boolean expected = patient && mirror.isAwaited() && !mirror.copy.equals(presumedDead);
       boolean member = record.placement().members().contains(mirror.copy.node());
       if (!(member && (mirror.isUp() || expected)) && wanted.size() > least) {
@@ -192,19 +198,20 @@ final class InSyncSet {
     if (move == null || move.from().equals(self.node())) {
       return record;
     }
-    List<Copy> rest = record.inSync().stream().filter(c -> !c.node().equals(move.from())).toList();
+    List<CopyId> rest =
+        record.inSync().stream().filter(c -> !c.node().equals(move.from())).toList();
     boolean arrived =
         rest.stream().anyMatch(c -> c.node().equals(move.to()) && (c.equals(self) || isUp(c)));
-    if (!arrived || rest.size() < Math.min(record.inSync().size(), post.charter().minInSync())) {
+    if (!arrived || rest.size() < Math.min(record.inSync().size(), context.config().minInSync())) {
       return record;
     }
     return record
         .withInSync(rest)
         .withPlacement(record.placement().retiring(move.from()))
-        .noting(post.clock().millis(), "moved from " + move.from() + " to " + move.to());
+        .noting(context.clock().millis(), "moved from " + move.from() + " to " + move.to());
   }
 
-  private boolean isUp(Copy copy) {
+  private boolean isUp(CopyId copy) {
     return mirrors.of(copy).isUp();
   }
 }

@@ -2,23 +2,23 @@ package io.asymkv.mirror.lead;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.backend.pool.Seed;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.cluster.CommitMark;
-import io.asymkv.cluster.Copy;
+import io.asymkv.cluster.CopyId;
 import io.asymkv.cluster.LeaseRecord;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.cluster.Records.Versioned;
 import io.asymkv.format.BlockRef;
 import io.asymkv.host.Signal;
 import io.asymkv.mirror.clock.ClusterClock;
-import io.asymkv.mirror.copy.Post;
-import io.asymkv.mirror.wire.CopyReport;
-import io.asymkv.mirror.wire.Message;
-import io.asymkv.mirror.wire.Positions;
-import io.asymkv.mirror.wire.Wire;
+import io.asymkv.mirror.copy.CopyContext;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.protocol.InboundConnection;
+import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.Positions;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.Objects;
@@ -38,14 +38,14 @@ public final class Leader {
   private static final long BUSY_NANOS = MILLISECONDS.toNanos(3);
   private static final int REVIEWS_PER_LEASE = 8;
 
-  private final Post post;
+  private final CopyContext context;
   private final Pool pool;
   private final LeaseRecord lease;
-  private final Authority authority;
-  private final Mirrors mirrors;
+  private final LeaderLease leaderLease;
+  private final MirrorStreams mirrors;
   private final InSyncSet inSync;
   private final BlockRepair blocks;
-  private final Succession succession;
+  private final Handover handover;
   private final Signal drained;
   private volatile boolean settled;
   private volatile @Nullable Primary primary;
@@ -56,17 +56,22 @@ public final class Leader {
    * @param sentAt when that write was sent
    * @param presumedDead the last leader, if its lease had to be waited out
    */
-  public Leader(Post post, Pool pool, LeaseRecord lease, long sentAt, @Nullable Copy presumedDead) {
-    this.post = post;
+  public Leader(
+      CopyContext context,
+      Pool pool,
+      LeaseRecord lease,
+      long sentAt,
+      @Nullable CopyId presumedDead) {
+    this.context = context;
     this.pool = pool;
     this.lease = lease;
-    this.authority = new Authority(post, pool, lease, sentAt, this::committed);
-    this.mirrors = new Mirrors(post, pool, lease.nanos(), this::onHeld);
-    this.inSync = new InSyncSet(post, pool, mirrors, sentAt + lease.nanos(), presumedDead);
-    this.blocks = new BlockRepair(post, pool, lease);
-    this.succession = new Succession(post, post.copy(pool), inSync);
-    this.drained = new Signal(post.host());
-    authority.start(pool::fail);
+    this.leaderLease = new LeaderLease(context, pool, lease, sentAt, this::committed);
+    this.mirrors = new MirrorStreams(context, pool, lease.nanos(), this::onHeld);
+    this.inSync = new InSyncSet(context, pool, mirrors, sentAt + lease.nanos(), presumedDead);
+    this.blocks = new BlockRepair(context, pool, lease);
+    this.handover = new Handover(context, context.copy(pool), inSync);
+    this.drained = new Signal(context.host());
+    leaderLease.start(pool::fail);
   }
 
   /** Durably begins the epoch in the pool. Only then may mirrors attach. */
@@ -82,7 +87,7 @@ public final class Leader {
 
   /** Whether it has given its lease up, although no other copy has taken over. */
   public boolean isOver() {
-    return authority.isOver();
+    return leaderLease.isOver();
   }
 
   /** Until it has settled, some in-sync copies may not have adopted its epoch. */
@@ -107,17 +112,17 @@ public final class Leader {
   }
 
   public CopyReport.Role role() {
-    if (post.logOnly()) {
+    if (context.logOnly()) {
       return CopyReport.Role.DONOR;
     }
-    return primary == null || authority.remainingNanos() <= 0
+    return primary == null || leaderLease.remainingNanos() <= 0
         ? CopyReport.Role.STARTING
         : CopyReport.Role.PRIMARY;
   }
 
   /** Why it does not take writes, or nothing. */
   public String note() {
-    if (authority.remainingNanos() <= 0) {
+    if (leaderLease.remainingNanos() <= 0) {
       return "its lease from ZooKeeper has run out";
     }
     return settled
@@ -132,19 +137,22 @@ public final class Leader {
    * @param mirrorLagBytes the op log that the slowest connected mirror lacks
    * @param leaseNanos what is left of its lease
    */
-  public record Outlook(int copies, int wantedCopies, long mirrorLagBytes, long leaseNanos) {
-    public static final Outlook NONE = new Outlook(0, 0, 0, 0);
+  public record Metrics(int copies, int wantedCopies, long mirrorLagBytes, long leaseNanos) {
+    public static final Metrics NONE = new Metrics(0, 0, 0, 0);
   }
 
-  public Outlook outlook() {
+  public Metrics metrics() {
     long tail = pool.opLog().log().tail();
     long lag = 0;
-    for (Mirror mirror : mirrors.all()) {
+    for (MirrorProgress mirror : mirrors.all()) {
       long held = mirror.held(LogKind.OP);
       lag = mirror.isUp() && held >= 0 ? Math.max(lag, tail - held) : lag;
     }
-    return new Outlook(
-        inSync.liveCopies(), post.charter().copies(), lag, Math.max(0, authority.remainingNanos()));
+    return new Metrics(
+        inSync.liveCopies(),
+        context.config().copies(),
+        lag,
+        Math.max(0, leaderLease.remainingNanos()));
   }
 
   private void onHeld() {
@@ -152,7 +160,7 @@ public final class Leader {
     if (serving != null) {
       serving.advance();
     } else if (!settled) {
-      post.wake().run();
+      context.wake().run();
     }
     drained.raise();
   }
@@ -161,15 +169,15 @@ public final class Leader {
   public long review(Versioned<PartitionRecord> seen) throws IOException {
     inSync.review(seen, settled);
     if (!settled && holdsAll(mirrors::held)) {
-      post.clock().requireSecondClock();
+      context.clock().requireSecondClock();
       pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
       pool.replayCommitted();
       settled = true;
-      if (!post.logOnly()) {
-        Replicator replicator = new Replicator(post, pool, authority, mirrors, inSync, blocks);
-        long time = Math.max(lastKnownTime(), post.clock().millisAfter(lastKnownTime()));
-        primary = Primary.start(post.host(), pool, replicator, lease.nanos(), time);
-        post.log(Level.INFO, "Serving as the primary of epoch " + epoch() + ".");
+      if (!context.logOnly()) {
+        Replicator replicator = new Replicator(context, pool, leaderLease, mirrors, inSync, blocks);
+        long time = Math.max(lastKnownTime(), context.clock().millisAfter(lastKnownTime()));
+        primary = Primary.start(context.host(), pool, replicator, lease.nanos(), time);
+        context.log(Level.INFO, "Serving as the primary of epoch " + epoch() + ".");
       }
     }
     if (settled) {
@@ -185,12 +193,13 @@ public final class Leader {
 
   /** Hands over if the record calls for that, and says whether it has. */
   public boolean handOverIfDue(PartitionRecord record) {
-    String successor = succession.due(record, settled);
+    String successor = handover.due(record, settled);
     if (successor != null) {
-      post.log(Level.INFO, "Handing over to " + successor + ".");
+      context.log(Level.INFO, "Handing over to " + successor + ".");
     } else if (isBehindTheClock()) {
-      post.log(Level.WARNING, "The partition's time is behind the cluster's. A new epoch sets it.");
-      successor = post.node();
+      context.log(
+          Level.WARNING, "The partition's time is behind the cluster's. A new epoch sets it.");
+      successor = context.node();
     } else {
       return false;
     }
@@ -202,14 +211,14 @@ public final class Leader {
   private boolean isBehindTheClock() {
     Primary serving = primary;
     return serving != null
-        && authority.remainingNanos() > 0
-        && post.clock().millisAfter(serving.time()) - serving.time()
+        && leaderLease.remainingNanos() > 0
+        && context.clock().millisAfter(serving.time()) - serving.time()
             > ClusterClock.TOLERANCE_MILLIS;
   }
 
   /** Hands over to any mirror, because this node is about to stop. */
   public void leave() {
-    handOver(succession.fittest(), true);
+    handOver(handover.fittest(), true);
   }
 
   /**
@@ -219,15 +228,15 @@ public final class Leader {
   private void handOver(@Nullable String successor, boolean leaving) {
     Primary serving = primary;
     boolean leasesEnded = serving == null || serving.resign();
-    long deadline = post.host().nanoTime() + lease.nanos() / 4;
+    long deadline = context.host().nanoTime() + lease.nanos() / 4;
     // Mirrors whose tails are equal have nothing to cut.
     while (inSync.connected().stream().anyMatch(mirror -> !holdsAll(mirror::held))
-        && post.host().nanoTime() - deadline < 0) {
-      drained.await(deadline - post.host().nanoTime());
+        && context.host().nanoTime() - deadline < 0) {
+      drained.await(deadline - context.host().nanoTime());
     }
-    authority.end();
+    leaderLease.end();
     if (!isOver()) {
-      succession.release(
+      handover.release(
           successor, leaving, new LeaseRecord(epoch(), lease.nanos(), leasesEnded, committed()));
     }
     close();
@@ -240,12 +249,13 @@ public final class Leader {
     if (serving != null) {
       serving.stop();
     }
-    authority.end();
+    leaderLease.end();
     mirrors.close();
   }
 
   /** Starts a feed, and returns what takes its acknowledgements, or null if it cannot. */
-  public Wire.@Nullable Listener attach(Wire wire, Message.Follow follow) {
+  public InboundConnection.@Nullable Listener attach(
+      InboundConnection wire, Message.Follow follow) {
     return mirrors.attach(wire, follow);
   }
 
@@ -254,13 +264,15 @@ public final class Leader {
   }
 
   public Message seed() {
-    return settled ? new Message.Start(Seed.of(pool)) : new Message.Refusal("it has yet to settle");
+    return settled
+        ? new Message.Start(FullCopyStart.of(pool))
+        : new Message.Refusal("it has yet to settle");
   }
 
   /** Reads for a full copy. Whatever a replay changes meanwhile, the copy will replay too. */
   public Message read(long offset, int length) {
     if (length < 0
-        || length > Feed.WINDOW_BYTES
+        || length > LogSender.WINDOW_BYTES
         || offset < 0
         || offset > pool.growth().size() - length
         || (offset | length) % BlockRef.SLAB_BYTES != 0) {

@@ -5,7 +5,7 @@ import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.primary.Replication;
 import io.asymkv.fabric.Reply;
-import io.asymkv.mirror.copy.Post;
+import io.asymkv.mirror.copy.CopyContext;
 import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.function.Consumer;
@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The leader's mirrors and lease, as its {@link Primary} sees them. */
 record Replicator(
-    Post post,
+    CopyContext context,
     Pool pool,
-    Authority authority,
-    Mirrors mirrors,
+    LeaderLease leaderLease,
+    MirrorStreams mirrors,
     InSyncSet inSync,
     BlockRepair blocks)
     implements Replication {
@@ -36,13 +36,13 @@ record Replicator(
   }
 
   @Override
-  public long authorityNanos() {
-    return authority.remainingNanos();
+  public long leaseRemainingNanos() {
+    return leaderLease.remainingNanos();
   }
 
   @Override
   public @Nullable String whyNotWritable() {
-    for (Mirror mirror : mirrors.all()) {
+    for (MirrorProgress mirror : mirrors.all()) {
       if (mirror.isNearlyLapped()) {
         return "a mirror is catching up";
       }
@@ -58,8 +58,9 @@ record Replicator(
 
   @Override
   public void repair(long block, Consumer<Reply> replyTo) {
-    List<Mirror> sources = inSync.connected();
-    post.host()
+    List<MirrorProgress> sources = inSync.connected();
+    context
+        .host()
         .startBrief(
             () -> {
               try {

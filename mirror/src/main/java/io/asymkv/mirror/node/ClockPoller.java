@@ -2,11 +2,11 @@ package io.asymkv.mirror.node;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.cluster.Ledger;
+import io.asymkv.cluster.ClusterMetadata;
 import io.asymkv.host.Host;
 import io.asymkv.host.Worker;
 import io.asymkv.mirror.clock.ClusterClock;
-import io.asymkv.mirror.wire.Peers;
+import io.asymkv.mirror.protocol.Peers;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.List;
@@ -23,7 +23,7 @@ final class ClockPoller {
   private static final int NODES_PER_ROUND = 4;
 
   private final String self;
-  private final Ledger ledger;
+  private final ClusterMetadata metadata;
   private final Peers peers;
   private final ClusterClock clock;
   private final Worker worker;
@@ -31,9 +31,9 @@ final class ClockPoller {
   private int next;
   private boolean wrong;
 
-  ClockPoller(Host host, String self, Ledger ledger, Peers peers, ClusterClock clock) {
+  ClockPoller(Host host, String self, ClusterMetadata metadata, Peers peers, ClusterClock clock) {
     this.self = self;
-    this.ledger = ledger;
+    this.metadata = metadata;
     this.peers = peers;
     this.clock = clock;
     this.worker = new Worker(host);
@@ -46,7 +46,7 @@ final class ClockPoller {
   private long poll() {
     try {
       clock.readZooKeeper();
-      others = ledger.nodeIds().stream().filter(id -> !id.equals(self)).toList();
+      others = metadata.nodeIds().stream().filter(id -> !id.equals(self)).toList();
     } catch (IOException e) {
       LOG.log(Level.DEBUG, "ZooKeeper's clock is not read: " + e.getMessage());
     }

@@ -2,7 +2,7 @@ package io.asymkv.mirror.node;
 
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.mirror.lead.Leader;
-import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,16 +17,17 @@ public record CopyHealth(
     long roleChanges,
     boolean diverged,
     @Nullable Primary primary,
-    Leader.Outlook outlook) {
-  static @Nullable CopyHealth of(Seat seat) {
-    CopyReport report = seat.report(false);
-    Leader leader = seat.leader();
+    Leader.Metrics metrics) {
+  static @Nullable CopyHealth of(LocalCopy local) {
+    CopyReport report = local.report(false);
+    Leader leader = local.leader();
     if (report == null) {
       return null;
     }
     return leader == null
-        ? new CopyHealth(report, seat.roleChanges(), seat.hasDiverged(), null, Leader.Outlook.NONE)
+        ? new CopyHealth(
+            report, local.roleChanges(), local.hasDiverged(), null, Leader.Metrics.NONE)
         : new CopyHealth(
-            report, seat.roleChanges(), seat.hasDiverged(), leader.primary(), leader.outlook());
+            report, local.roleChanges(), local.hasDiverged(), leader.primary(), leader.metrics());
   }
 }

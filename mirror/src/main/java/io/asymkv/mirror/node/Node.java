@@ -5,21 +5,21 @@ import static java.util.Objects.requireNonNull;
 import io.asymkv.StoreException;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.server.Partitions;
-import io.asymkv.cluster.Charter;
-import io.asymkv.cluster.Ledger;
+import io.asymkv.cluster.ClusterConfig;
+import io.asymkv.cluster.ClusterMetadata;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
 import io.asymkv.mirror.clock.ClusterClock;
-import io.asymkv.mirror.copy.Post;
+import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.Storage;
 import io.asymkv.mirror.lead.Leader;
-import io.asymkv.mirror.wire.Network;
-import io.asymkv.mirror.wire.Peers;
-import io.asymkv.mirror.wire.Wire;
+import io.asymkv.mirror.protocol.InboundConnection;
+import io.asymkv.mirror.protocol.PeerDialer;
+import io.asymkv.mirror.protocol.Peers;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,9 +31,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One node of a cluster, whatever its clock, ZooKeeper, network and storage are.
  *
- * <p>A {@link Registrar} keeps it registered, and waits for the cluster to be formed. From then on
- * each partition has a {@link Seat}. Its owner brings it connections: front-ends' through {@link
- * #primaryOf}, and other nodes' through {@link #accept}.
+ * <p>A {@link NodeRegistration} keeps it registered, and waits for the cluster to be formed. From
+ * then on each partition has a {@link LocalCopy}. Its owner brings it connections: front-ends'
+ * through {@link #primaryOf}, and other nodes' through {@link #accept}.
  */
 public final class Node implements Partitions {
   /**
@@ -44,25 +44,27 @@ public final class Node implements Partitions {
   public record Settings(String id, NodeRecord.Kind kind, long limitBytes) {}
 
   private final Host host;
-  private final Ledger ledger;
-  private final Network network;
+  private final ClusterMetadata metadata;
+  private final PeerDialer network;
   private final Storage storage;
   private final Settings settings;
-  private final Registrar registrar;
+  private final NodeRegistration registration;
   private final ClusterClock clock;
   private final CompletableFuture<StoreException> failure = new CompletableFuture<>();
-  private volatile List<Seat> seats = List.of();
+  private volatile List<LocalCopy> locals = List.of();
   private volatile @Nullable ClockPoller clockPoller;
 
   /** Creates the node. Its caller closes the records and the storage, after the node. */
-  public Node(Host host, Records records, Network network, Storage storage, Settings settings) {
+  public Node(
+      Host host, MetadataStore records, PeerDialer network, Storage storage, Settings settings) {
     this.host = host;
-    this.ledger = new Ledger(records);
-    this.clock = new ClusterClock(host, ledger);
+    this.metadata = new ClusterMetadata(records);
+    this.clock = new ClusterClock(host, metadata);
     this.network = network;
     this.storage = storage;
     this.settings = settings;
-    this.registrar = new Registrar(host, ledger, network, storage, settings, this::takeSeats);
+    this.registration =
+        new NodeRegistration(host, metadata, network, storage, settings, this::startCopies);
   }
 
   /**
@@ -70,27 +72,29 @@ public final class Node implements Partitions {
    * is away it says so, and goes on trying.
    */
   public void start(Address address, Address peerAddress) {
-    registrar.start(address, peerAddress, this::fail);
+    registration.start(address, peerAddress, this::fail);
   }
 
-  private void takeSeats(Charter joined) {
-    if (!seats.isEmpty()) {
+  private void startCopies(ClusterConfig joined) {
+    if (!locals.isEmpty()) {
       return;
     }
-    Peers peers = new Peers(host, network, ledger, clock, joined.id());
-    Supplier<Charter> charter = () -> requireNonNull(registrar.charter());
+    Peers peers = new Peers(host, network, metadata, clock, joined.id());
+    Supplier<ClusterConfig> config = () -> requireNonNull(registration.config());
     boolean logOnly = settings.kind() == NodeRecord.Kind.LOG_ONLY;
-    List<Seat> taken = new ArrayList<>();
+    List<LocalCopy> taken = new ArrayList<>();
     for (int partition = 0; partition < joined.partitions(); partition++) {
       Worker worker = new Worker(host);
-      Post post =
-          new Post(host, ledger, peers, clock, charter, partition, id(), logOnly, worker::wake);
-      Holding holding = new Holding(post, storage, settings.limitBytes(), registrar.hasRunBefore());
-      taken.add(new Seat(post, worker, holding));
+      CopyContext context =
+          new CopyContext(
+              host, metadata, peers, clock, config, partition, id(), logOnly, worker::wake);
+      LocalPool localPool =
+          new LocalPool(context, storage, settings.limitBytes(), registration.hasRunBefore());
+      taken.add(new LocalCopy(context, worker, localPool));
     }
-    seats = List.copyOf(taken);
-    taken.forEach(seat -> seat.start(this::fail));
-    ClockPoller poller = new ClockPoller(host, id(), ledger, peers, clock);
+    locals = List.copyOf(taken);
+    taken.forEach(local -> local.start(this::fail));
+    ClockPoller poller = new ClockPoller(host, id(), metadata, peers, clock);
     clockPoller = poller;
     poller.start(this::fail);
   }
@@ -109,14 +113,14 @@ public final class Node implements Partitions {
   }
 
   /** Takes a connection from another node or a command. */
-  public Wire.Listener accept(Wire wire) {
-    return new Reception(this, host, wire);
+  public InboundConnection.Listener accept(InboundConnection wire) {
+    return new PeerConnection(this, host, wire);
   }
 
   @Override
   public @Nullable Primary primaryOf(int partition) {
-    Seat seat = seat(partition);
-    Leader leader = seat == null ? null : seat.leader();
+    LocalCopy local = local(partition);
+    Leader leader = local == null ? null : local.leader();
     return leader == null ? null : leader.primary();
   }
 
@@ -128,43 +132,43 @@ public final class Node implements Partitions {
     return clock;
   }
 
-  Registrar registrar() {
-    return registrar;
+  NodeRegistration registration() {
+    return registration;
   }
 
-  List<Seat> seats() {
-    return seats;
+  List<LocalCopy> locals() {
+    return locals;
   }
 
-  @Nullable Seat seat(int partition) {
-    List<Seat> taken = seats;
+  @Nullable LocalCopy local(int partition) {
+    List<LocalCopy> taken = locals;
     return partition >= 0 && partition < taken.size() ? taken.get(partition) : null;
   }
 
   /** Hands the partitions that it leads to their mirrors, and closes the pools. */
   public void close() {
-    stop(Seat::close);
+    stop(LocalCopy::close);
   }
 
   void halt() {
-    stop(Seat::halt);
+    stop(LocalCopy::halt);
   }
 
-  private void stop(Consumer<Seat> ending) {
-    registrar.stop();
+  private void stop(Consumer<LocalCopy> ending) {
+    registration.stop();
     ClockPoller poller = clockPoller;
     if (poller != null) {
       poller.stop();
     }
     List<Signal> closed = new ArrayList<>();
-    for (Seat seat : seats) {
+    for (LocalCopy local : locals) {
       Signal done = new Signal(host);
       closed.add(done);
       host.start(
           "asymkv-close",
           () -> {
             try {
-              ending.accept(seat);
+              ending.accept(local);
             } finally {
               done.raise();
             }

@@ -1,20 +1,20 @@
 package io.asymkv.mirror.node;
 
 import io.asymkv.StoreException;
-import io.asymkv.backend.pool.Growth;
+import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.server.TcpServer;
-import io.asymkv.cluster.CuratorRecords;
+import io.asymkv.cluster.CuratorMetadataStore;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
-import io.asymkv.cluster.Records;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.host.Host;
-import io.asymkv.mirror.copy.NodeFolder;
+import io.asymkv.mirror.copy.NodeDirectory;
 import io.asymkv.mirror.copy.Storage;
-import io.asymkv.mirror.tcp.Doorman;
-import io.asymkv.mirror.tcp.TcpLine;
-import io.asymkv.mirror.wire.CopyReport;
+import io.asymkv.mirror.protocol.CopyReport;
+import io.asymkv.mirror.tcp.ProtocolDetector;
+import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -24,7 +24,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link Node} on the real machine: a folder, a TCP port and ZooKeeper. */
+/** A {@link Node} on the real machine: a directory, a TCP port and ZooKeeper. */
 public final class NodeServer implements AutoCloseable {
   /**
    * Where a node listens, and where others are told to find it.
@@ -37,10 +37,10 @@ public final class NodeServer implements AutoCloseable {
 
   private final Node node;
   private final TcpServer server;
-  private final Records records;
+  private final MetadataStore records;
   private final Storage storage;
 
-  private NodeServer(Node node, TcpServer server, Records records, Storage storage) {
+  private NodeServer(Node node, TcpServer server, MetadataStore records, Storage storage) {
     this.node = node;
     this.server = server;
     this.records = records;
@@ -55,22 +55,25 @@ public final class NodeServer implements AutoCloseable {
   public static NodeServer start(
       StoreUrl cluster,
       Node.Settings settings,
-      Path folder,
+      Path directory,
       Addresses addresses,
       long leaseNanos,
       Trust trust) {
     NodeRecord.checkId(settings.id());
-    Growth.checkLimit(settings.limitBytes());
+    DataGrowth.checkLimit(settings.limitBytes());
     List<Runnable> undo = new ArrayList<>();
     try {
-      Records records = new CuratorRecords(cluster, leaseNanos, trust);
+      MetadataStore records = new CuratorMetadataStore(cluster, leaseNanos, trust);
       undo.add(records::close);
-      Storage storage = new NodeFolder(folder);
+      Storage storage = new NodeDirectory(directory);
       undo.add(storage::close);
-      Node node = new Node(Host.SYSTEM, records, TcpLine.network(trust), storage, settings);
+      Node node = new Node(Host.SYSTEM, records, TcpOutbound.network(trust), storage, settings);
       TcpServer server =
           new TcpServer(
-              addresses.listen(), node, trust, pipeline -> Doorman.post(pipeline, node::accept));
+              addresses.listen(),
+              node,
+              trust,
+              pipeline -> ProtocolDetector.context(pipeline, node::accept));
       undo.add(server::close);
       Address address = Objects.requireNonNullElse(addresses.advertise(), server.address());
       node.start(address, Objects.requireNonNullElse(addresses.advertisePeers(), address));
@@ -92,7 +95,7 @@ public final class NodeServer implements AutoCloseable {
 
   /** Its copies as they are now. This asks no other process. */
   public List<CopyHealth> health() {
-    return node.seats().stream().map(CopyHealth::of).filter(Objects::nonNull).toList();
+    return node.locals().stream().map(CopyHealth::of).filter(Objects::nonNull).toList();
   }
 
   /** How far this machine's wall clock is ahead of the cluster's. */
@@ -102,14 +105,14 @@ public final class NodeServer implements AutoCloseable {
 
   /** Says why one of its copies does not count as in sync, or nothing. This asks ZooKeeper. */
   public String describeLag() {
-    List<Seat> seats = node.seats();
-    if (seats.isEmpty()) {
+    List<LocalCopy> locals = node.locals();
+    if (locals.isEmpty()) {
       return "it has not joined a cluster";
     }
     try {
-      for (Seat seat : seats) {
-        if (lags(seat)) {
-          return "its copy of partition " + seat.post().partition() + " is not in sync";
+      for (LocalCopy local : locals) {
+        if (lags(local)) {
+          return "its copy of partition " + local.context().partition() + " is not in sync";
         }
       }
       return "";
@@ -119,8 +122,8 @@ public final class NodeServer implements AutoCloseable {
   }
 
   /** A copy can stay in the set while its node is down, so it must also be at work again. */
-  private boolean lags(Seat seat) throws IOException {
-    Records.Versioned<PartitionRecord> seen = seat.post().record().read();
+  private boolean lags(LocalCopy local) throws IOException {
+    MetadataStore.Versioned<PartitionRecord> seen = local.context().record().read();
     if (seen == null) {
       return true;
     }
@@ -128,7 +131,7 @@ public final class NodeServer implements AutoCloseable {
     if (!record.placement().members().contains(node.id())) {
       return false;
     }
-    CopyReport report = seat.report(false);
+    CopyReport report = local.report(false);
     return report == null
         || (report.role() != CopyReport.Role.PRIMARY && report.role() != CopyReport.Role.MIRROR)
         || report.contents() == null

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.asymkv.InvalidRequestException;
 import io.asymkv.PoolInUseException;
 import io.asymkv.StoreException;
-import io.asymkv.backend.medium.FolderLock;
-import io.asymkv.backend.medium.PoolFolder;
+import io.asymkv.backend.medium.DirectoryLock;
+import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
@@ -57,8 +57,8 @@ public final class ZooKeeperService implements AutoCloseable {
   }
 
   /** Starts a server that stands alone, and returns once it listens. */
-  public static ZooKeeperService alone(Path folder, Address listen) {
-    Runnable release = prepare(folder);
+  public static ZooKeeperService alone(Path directory, Address listen) {
+    Runnable release = prepare(directory);
     ServerCnxnFactory connections;
     try {
       connections = ServerCnxnFactory.createFactory(listen.resolve(), CONNECTIONS_PER_HOST);
@@ -68,7 +68,8 @@ public final class ZooKeeperService implements AutoCloseable {
           "Cannot listen on " + listen + ": " + e.getMessage() + ". Choose another address.", e);
     }
     try {
-      ZooKeeperServer server = new ZooKeeperServer(folder.toFile(), folder.toFile(), TICK_MILLIS);
+      ZooKeeperServer server =
+          new ZooKeeperServer(directory.toFile(), directory.toFile(), TICK_MILLIS);
       server.setMaxSessionTimeout(LONGEST_SESSION_MILLIS);
       connections.startup(server);
       CompletableFuture<StoreException> failure = new CompletableFuture<>();
@@ -81,7 +82,7 @@ public final class ZooKeeperService implements AutoCloseable {
             }
             return WATCH_NANOS;
           },
-          cause -> failure.complete(stopped(folder, cause)));
+          cause -> failure.complete(stopped(directory, cause)));
       Runnable stop =
           () -> {
             watcher.stop();
@@ -94,7 +95,7 @@ public final class ZooKeeperService implements AutoCloseable {
     } catch (IOException | InterruptedException e) {
       connections.shutdown();
       release.run();
-      throw stopped(folder, e);
+      throw stopped(directory, e);
     }
   }
 
@@ -114,7 +115,7 @@ public final class ZooKeeperService implements AutoCloseable {
    * @param secret what the servers must prove to each other, or null
    */
   public static ZooKeeperService inEnsemble(
-      Path folder, Address listen, int id, List<String> servers, @Nullable Secret secret) {
+      Path directory, Address listen, int id, List<String> servers, @Nullable Secret secret) {
     if (id < 1
         || id > servers.size()
         || listen.port() == 0
@@ -123,18 +124,18 @@ public final class ZooKeeperService implements AutoCloseable {
           "An ensemble is written HOST:PORT:PORT,…, with --id as this server's place in it, from 1,"
               + " and a fixed port in --listen.");
     }
-    Runnable release = prepare(folder);
+    Runnable release = prepare(directory);
     QuorumPeerConfig config = new QuorumPeerConfig();
     try {
-      Files.writeString(folder.resolve("myid"), id + "\n");
-      Properties settings = settings(folder, listen, servers);
+      Files.writeString(directory.resolve("myid"), id + "\n");
+      Properties settings = settings(directory, listen, servers);
       if (secret != null) {
         QuorumLogin.require(secret, settings);
       }
       config.parseProperties(settings);
     } catch (IOException | QuorumPeerConfig.ConfigException e) {
       release.run();
-      throw stopped(folder, e);
+      throw stopped(directory, e);
     }
     Peer peer = new Peer();
     CompletableFuture<StoreException> failure = new CompletableFuture<>();
@@ -143,7 +144,7 @@ public final class ZooKeeperService implements AutoCloseable {
     runner.start(
         "asymkv-zookeeper",
         () -> run(peer, config, closing),
-        cause -> failure.complete(stopped(folder, cause)));
+        cause -> failure.complete(stopped(directory, cause)));
     Runnable stop =
         () -> {
           closing.set(true);
@@ -173,11 +174,11 @@ public final class ZooKeeperService implements AutoCloseable {
     return Signal.FOREVER;
   }
 
-  private static Properties settings(Path folder, Address listen, List<String> servers) {
+  private static Properties settings(Path directory, Address listen, List<String> servers) {
     Properties settings = new Properties();
     Map.of(
             "dataDir",
-            folder,
+            directory,
             "clientPortAddress",
             listen.host(),
             "clientPort",
@@ -206,13 +207,13 @@ public final class ZooKeeperService implements AutoCloseable {
     return settings;
   }
 
-  /** Locks the folder and starts purging it, and returns what ends both. */
-  private static Runnable prepare(Path folder) {
+  /** Locks the directory and starts purging it, and returns what ends both. */
+  private static Runnable prepare(Path directory) {
     FileTxnLog.setPreallocSize(PREALLOCATED_BYTES);
     try {
-      Files.createDirectories(folder.resolve("version-2"));
-      Runnable unlock = FolderLock.acquire(folder);
-      File data = folder.toFile();
+      Files.createDirectories(directory.resolve("version-2"));
+      Runnable unlock = DirectoryLock.acquire(directory);
+      File data = directory.toFile();
       DatadirCleanupManager purging = new DatadirCleanupManager(data, data, KEPT_SNAPSHOTS, 1);
       purging.start();
       return () -> {
@@ -221,15 +222,15 @@ public final class ZooKeeperService implements AutoCloseable {
       };
     } catch (PoolInUseException e) {
       throw new StoreException(
-          folder + " is in use by another server. Stop it, or name another.", e);
+          directory + " is in use by another server. Stop it, or name another.", e);
     } catch (IOException e) {
-      throw PoolFolder.explain(folder, e);
+      throw PoolDirectory.explain(directory, e);
     }
   }
 
-  private static StoreException stopped(Path folder, Throwable cause) {
+  private static StoreException stopped(Path directory, Throwable cause) {
     return new StoreException(
-        "ZooKeeper cannot run on " + folder + ": " + cause.getMessage() + ".", cause);
+        "ZooKeeper cannot run on " + directory + ": " + cause.getMessage() + ".", cause);
   }
 
   /** Where it listens, with the port that it was given. */

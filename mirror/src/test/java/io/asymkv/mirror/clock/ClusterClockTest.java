@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.asymkv.cluster.Ledger;
-import io.asymkv.cluster.Records;
+import io.asymkv.cluster.ClusterMetadata;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.host.Host;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
@@ -29,7 +29,8 @@ class ClusterClockTest {
   private final ClusterClock clock =
       new ClusterClock(
           answering(Host.class, Map.of("nanoTime", () -> nanos, "wallMillis", () -> OWN)),
-          new Ledger(answering(Records.class, Map.of("wallMillis", () -> zooKeeperMillis))));
+          new ClusterMetadata(
+              answering(MetadataStore.class, Map.of("wallMillis", () -> zooKeeperMillis))));
 
   private static <T> T answering(Class<T> type, Map<String, LongSupplier> answers) {
     InvocationHandler handler = (_, method, _) -> answers.get(method.getName()).getAsLong();

@@ -15,11 +15,11 @@ import java.util.List;
  *
  * @param history by the calls' start
  */
-public record Audit(List<Operation> history, Tally tally, List<Violation> violations) {
+public record Audit(List<Operation> history, CallCounts tally, List<Violation> violations) {
   static Audit of(List<Operation> calls) {
     List<Operation> history = calls.stream().sorted(comparingLong(Operation::start)).toList();
     List<Violation> violations = Linearizability.check(history);
-    Tally tally = new Tally(0, 0, 0, 0, 0, violations.size());
+    CallCounts tally = new CallCounts(0, 0, 0, 0, 0, violations.size());
     for (Operation call : history) {
       tally = tally.plus(count(call));
     }
@@ -34,26 +34,26 @@ public record Audit(List<Operation> history, Tally tally, List<Violation> violat
     return new Audit(history, tally, violations);
   }
 
-  private static Tally count(Operation call) {
+  private static CallCounts count(Operation call) {
     int known = call.isKnown() ? 1 : 0;
     return switch (call.action()) {
-      case Action.Get _ -> new Tally(known, 0, 0, 0, 0, 0);
+      case Action.Get _ -> new CallCounts(known, 0, 0, 0, 0, 0);
       case Action.CompareAndSet swap when call.isKnown() && !swap.swapped() ->
-          new Tally(1, 0, 0, 0, 0, 0);
-      default -> new Tally(0, known, 1 - known, 0, 0, 0);
+          new CallCounts(1, 0, 0, 0, 0, 0);
+      default -> new CallCounts(0, known, 1 - known, 0, 0, 0);
     };
   }
 
-  private static Tally auditReceipt(Operation write, Operation read) {
+  private static CallCounts auditReceipt(Operation write, Operation read) {
     boolean lost =
         write.isKnown()
             && write.action() instanceof Action.Put put
             && !read.action().equals(new Action.Get(put.value()));
-    return new Tally(0, 0, 0, lost ? 1 : 0, 0, 0);
+    return new CallCounts(0, 0, 0, lost ? 1 : 0, 0, 0);
   }
 
   /** One client adds 1 at a time, so each call must find what the one before it left. */
-  private static Tally auditCounter(List<Operation> calls) {
+  private static CallCounts auditCounter(List<Operation> calls) {
     long lost = 0;
     long duplicated = 0;
     long least = 0;
@@ -74,6 +74,6 @@ public record Audit(List<Operation> history, Tally tally, List<Violation> violat
       least = found + 1;
       most = least;
     }
-    return new Tally(0, 0, 0, lost, duplicated, 0);
+    return new CallCounts(0, 0, 0, lost, duplicated, 0);
   }
 }

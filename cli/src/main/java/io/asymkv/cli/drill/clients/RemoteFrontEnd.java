@@ -2,7 +2,7 @@ package io.asymkv.cli.drill.clients;
 
 import io.asymkv.Store;
 import io.asymkv.cli.child.ChildJvm;
-import io.asymkv.cli.child.Tether;
+import io.asymkv.cli.child.ParentPipe;
 import io.asymkv.cli.console.Logs;
 import io.asymkv.cli.history.Action;
 import java.util.concurrent.BlockingQueue;
@@ -29,7 +29,7 @@ final class RemoteFrontEnd implements FrontEnd {
   /** The other process. Its arguments are a store's URL and a table. */
   public static void main(String[] arguments) throws InterruptedException {
     BlockingQueue<String> calls = new LinkedBlockingQueue<>();
-    Tether.hold(calls::add);
+    ParentPipe.hold(calls::add);
     Logs.install();
     try (Store store = Store.connect(arguments[0])) {
       LocalFrontEnd local = new LocalFrontEnd(store, arguments[1]);

@@ -24,11 +24,11 @@ public final class Workload {
   private static final int WRITERS_PER_FRONT_END = 2;
 
   /** A front-end and those of its clients that may write. */
-  public static final class Party {
+  public static final class Group {
     private final FrontEnd frontEnd;
     private final List<Client> writers;
 
-    private Party(FrontEnd frontEnd, List<Client> writers) {
+    private Group(FrontEnd frontEnd, List<Client> writers) {
       this.frontEnd = frontEnd;
       this.writers = writers;
     }
@@ -46,7 +46,7 @@ public final class Workload {
   private final String table;
   private final SplittableRandom random;
   private final List<Client> clients = new ArrayList<>();
-  private final List<Party> parties = new ArrayList<>();
+  private final List<Group> parties = new ArrayList<>();
 
   /** Makes the table, and starts clients that only read. */
   public Workload(List<Store> stores, String table, SplittableRandom random) {
@@ -60,7 +60,7 @@ public final class Workload {
         writers.add(start(prefix + "w" + i, frontEnd));
       }
       start(prefix + "r", frontEnd);
-      parties.add(new Party(frontEnd, writers));
+      parties.add(new Group(frontEnd, writers));
     }
   }
 
@@ -75,7 +75,7 @@ public final class Workload {
   }
 
   /** One for each store, in their order. */
-  public List<Party> parties() {
+  public List<Group> parties() {
     return parties;
   }
 
@@ -85,10 +85,10 @@ public final class Workload {
   }
 
   /** Gives a launched process a client, which only reads until it is told otherwise. */
-  public Party join(ChildJvm process) {
+  public Group join(ChildJvm process) {
     process.awaitReady();
     FrontEnd frontEnd = new RemoteFrontEnd(process);
-    return new Party(frontEnd, List.of(start("p" + clients.size(), frontEnd)));
+    return new Group(frontEnd, List.of(start("p" + clients.size(), frontEnd)));
   }
 
   /** Becomes true once every living client has had so many more answers, writers to writes. */

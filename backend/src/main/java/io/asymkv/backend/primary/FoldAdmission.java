@@ -1,0 +1,155 @@
+package io.asymkv.backend.primary;
+
+import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.DataState;
+import io.asymkv.backend.pool.Pool;
+import io.asymkv.fabric.Reply;
+import io.asymkv.fabric.Reply.Cause;
+import io.asymkv.fabric.Reply.Failure;
+import io.asymkv.fabric.Request;
+import io.asymkv.format.BlockRef;
+import io.asymkv.format.LogRecord;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Admission to the mem log: the writer lock, slab grants and transactions. The fence is checked in
+ * the same step that appends, and one transaction is under way at a time. The primary guards it.
+ */
+final class FoldAdmission {
+  private static final int MAX_GRANT = 1024;
+  private static final String REPLAY = "a transaction has yet to be replayed";
+  static final Failure FENCED =
+      new Failure(Cause.FENCED, "This front-end does not hold the writer lock.");
+
+  private final Pool pool;
+  private final Appender appender;
+  private final Leases leases;
+  private final WriterLock lock;
+  private final ReadService reads;
+  private final long longestHoldNanos;
+
+  FoldAdmission(
+      Pool pool,
+      Appender appender,
+      Leases leases,
+      WriterLock lock,
+      ReadService reads,
+      long longestHoldNanos) {
+    this.pool = pool;
+    this.appender = appender;
+    this.leases = leases;
+    this.lock = lock;
+    this.reads = reads;
+    this.longestHoldNanos = longestHoldNanos;
+  }
+
+  private DataState image() {
+    return pool.replayer().state().image();
+  }
+
+  QueuedRequest lock(Session session, boolean demand, long now) {
+    long token = leases.lock(session, demand, now);
+    return whenSettled(token, round -> new Reply.Locked(token, image().replayed()));
+  }
+
+  QueuedRequest survey(long token) {
+    return whenSettled(
+        token,
+        round -> new Reply.ClaimedSlabs(pool.growth().size(), image().slabs().toLongArray()));
+  }
+
+  /** Runs a task under a fence, once the data area has caught up with the mem log. */
+  private QueuedRequest whenSettled(long token, QueuedRequest task) {
+    return round -> {
+      if (!lock.admits(token)) {
+        return FENCED;
+      }
+      return appender.isReplayed() ? task.attempt(round) : round.waitFor(REPLAY);
+    };
+  }
+
+  QueuedRequest grant(Request.ReserveSlabs request) {
+    return whenSettled(
+        request.token(),
+        round -> {
+          BitSet claimed = image().slabs();
+          long slabsInPool = pool.growth().size() / BlockRef.SLAB_BYTES;
+          List<Integer> slabs = new ArrayList<>();
+          int slab = claimed.nextClearBit(1);
+          for (; slab < slabsInPool; slab = claimed.nextClearBit(slab + 1)) {
+            if (!lock.granted().get(slab)) {
+              lock.granted().set(slab);
+              slabs.add(slab);
+              if (slabs.size() >= Math.min(request.count(), MAX_GRANT)) {
+                break;
+              }
+            }
+          }
+          if (!slabs.isEmpty()) {
+            return new Reply.Slabs(slabs);
+          }
+          return pool.growth().ensure((slab + 1L) * BlockRef.SLAB_BYTES) == DataGrowth.Answer.NO
+              ? new Failure(Cause.NO_SPACE, pool.growth().explainRefusal())
+              : round.waitFor("the pool is growing");
+        });
+  }
+
+  QueuedRequest commit(Session session, Request.AppendFold request) {
+    return new QueuedRequest() {
+      private boolean appended;
+      private final QueuedRequest admission = whenSettled(request.token(), this::admit);
+
+      @Override
+      public @Nullable Reply attempt(Round round) {
+        if (!appended) {
+          Reply refusal = admission.attempt(round);
+          round.commitBlocked |= refusal == null && !appended;
+          return refusal;
+        }
+        return appender.isReplayed()
+            ? reads.read(new Request.Read(new long[0], request.known()))
+            : round.waitFor(REPLAY);
+      }
+
+      private @Nullable Reply admit(Round round) {
+        int length = request.transaction().payload().length;
+        if (length > pool.memLog().maxPayloadBytes()) {
+          return new Failure(Cause.TOO_LARGE, "The transaction is larger than the mem log takes.");
+        }
+        if (leases.leased().stream().anyMatch(s -> s.holding && s.holdUntil - round.now > 0)) {
+          return round.waitFor("a reader holds transactions back");
+        }
+        if (!pool.memLog().hasRoom(LogRecord.Type.FOLD, length)) {
+          pool.makeRoom();
+          return round.waitFor("the mem log is full until the next checkpoint");
+        }
+        String fault = FoldRecordCheck.faultOf(request.transaction(), pool, lock.granted());
+        if (fault != null) {
+          return new Failure(Cause.INVALID, fault);
+        }
+        appender.appendFold(session.client, request.token(), request.transaction());
+        // The fence is spent, so that a copy of this request cannot be applied again.
+        lock.spendFence();
+        appended = true;
+        return round.waitFor(REPLAY);
+      }
+    };
+  }
+
+  QueuedRequest hold(Session session, long nanos) {
+    session.holding = false;
+    return round -> {
+      if (nanos > 0) {
+        if (round.commitBlocked || !appender.isReplayed()) {
+          return round.waitFor(REPLAY);
+        }
+        session.holding = true;
+        session.holdUntil = round.now + Math.min(nanos, longestHoldNanos);
+      }
+      return new Reply.Done();
+    };
+  }
+}

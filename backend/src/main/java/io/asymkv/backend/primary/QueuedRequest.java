@@ -1,0 +1,43 @@
+package io.asymkv.backend.primary;
+
+import io.asymkv.fabric.Reply;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request that the primary has yet to answer. Tasks are tried in the order of their arrival,
+ * under the primary's lock, whenever anything may have changed.
+ */
+interface QueuedRequest {
+  /** Makes what progress it can, and returns the reply once there is one. */
+  @Nullable Reply attempt(Round round);
+
+  /** The reply if the task has waited too long. */
+  default Reply giveUp(Round round) {
+    return new Reply.Busy(round.obstacle, false);
+  }
+
+  /** One pass over the waiting tasks. */
+  final class Round {
+    /** The monotonic clock, in nanoseconds. */
+    final long now;
+
+    /** What the task that was just tried waits for. */
+    String obstacle = "";
+
+    /** Why an earlier append or turn is waiting. Later ones stay behind it. */
+    @Nullable String writesBlocked;
+
+    /** Whether an earlier transaction is waiting. Later holds stay behind it. */
+    boolean commitBlocked;
+
+    Round(long now) {
+      this.now = now;
+    }
+
+    /** Notes what a task waits for, and gives it no reply yet. */
+    @Nullable Reply waitFor(String what) {
+      obstacle = what;
+      return null;
+    }
+  }
+}

@@ -1,0 +1,168 @@
+package io.asymkv.backend.primary;
+
+import io.asymkv.DamageException;
+import io.asymkv.PositionLostException;
+import io.asymkv.backend.log.Log;
+import io.asymkv.backend.pool.DataState;
+import io.asymkv.backend.pool.OpLog;
+import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.Replayer;
+import io.asymkv.fabric.Reply;
+import io.asymkv.fabric.Reply.Cause;
+import io.asymkv.fabric.Reply.Changes;
+import io.asymkv.fabric.Reply.Failure;
+import io.asymkv.fabric.Reply.Replay;
+import io.asymkv.fabric.Request;
+import io.asymkv.format.BlockRef;
+import io.asymkv.format.LogRecord;
+import io.asymkv.format.NameTable;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Answers reads of blocks and of the op log. Any thread may ask, without the primary's lock. */
+final class ReadService {
+  /** About how much of the op log one reply carries. */
+  private static final long RECORD_BYTES = 1 << 20;
+
+  private final Pool pool;
+  private final Log log;
+  private final Appender appender;
+
+  ReadService(Pool pool, Appender appender) {
+    this.pool = pool;
+    this.log = pool.opLog().log();
+    this.appender = appender;
+  }
+
+  /** Returns the reply, or null if a replay or a checkpoint got in the way. */
+  @Nullable Reply read(Request.Read read) {
+    Failure refusal = refusal(read.blocks());
+    if (refusal != null) {
+      return refusal;
+    }
+    List<byte[]> blocks = new ArrayList<>(read.blocks().length);
+    Replayer.State state = pool.replayer().read(read.blocks(), blocks);
+    if (state == null) {
+      return null;
+    }
+    OpLog.Commit commit = pool.opLog().committed();
+    DataState image = state.image();
+    if (read.known().applied() > commit.position() || read.known().replayed() > image.replayed()) {
+      return new Failure(
+          Cause.INCOMPATIBLE,
+          "This front-end has seen writes that the pool does not have. If the pool was put back to"
+              + " an older state, restart the front-end.");
+    }
+    Reply.Header header =
+        new Reply.Header(
+            appender.epoch(),
+            image.replayed(),
+            image.folded(),
+            commit.position(),
+            commit.stamp(),
+            appender.time());
+    try {
+      return new Reply.Data(header, blocks, changes(read.known(), state, commit.position()));
+    } catch (PositionLostException e) {
+      return null;
+    } catch (DamageException e) {
+      long applied = read.known().applied();
+      return isWithinRecord(applied)
+          ? new Failure(Cause.INVALID, "No record begins at position " + applied + ".")
+          : new Failure(Cause.DAMAGE, String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** A read from within a sound record fails as one from a damaged record does. */
+  private boolean isWithinRecord(long position) {
+    try {
+      return position >= 0 && position < log.durable() && log.startOfRecordAt(position) < position;
+    } catch (DamageException | PositionLostException e) {
+      return false;
+    }
+  }
+
+  private @Nullable Failure refusal(long[] references) {
+    long bytes = 0;
+    for (long reference : references) {
+      if (!BlockRef.isWellFormed(reference) || BlockRef.offset(reference) >= pool.growth().size()) {
+        return new Failure(Cause.INVALID, "The address " + reference + " is not in the pool.");
+      }
+      bytes += BlockRef.capacity(reference);
+    }
+    return bytes > Request.Read.MAX_BYTES
+        ? new Failure(Cause.TOO_LARGE, "A read of " + bytes + " bytes is over the limit.")
+        : null;
+  }
+
+  private Changes changes(Request.Progress known, Replayer.State state, long committed) {
+    DataState image = state.image();
+    boolean needsRecords =
+        known.applied() < (known.wantsRecords() ? committed : Math.max(0, image.folded()));
+    if (known.replayed() == image.replayed() && !needsRecords) {
+      return Changes.NONE;
+    }
+    List<Replay> replays = new ArrayList<>(state.history());
+    replays.removeIf(replay -> replay.to() <= known.replayed() || known.replayed() < 0);
+    NameTable directory = image.directory();
+    long from = needsRecords ? firstRecord(known.applied(), state, committed) : 0;
+    return new Changes(
+        replays,
+        directory.version() > known.replayed() ? directory : null,
+        from,
+        needsRecords ? records(from, state, committed) : List.of());
+  }
+
+  /** A front-end that is far behind skips what is folded. A near one gets every record. */
+  private long firstRecord(long applied, Replayer.State state, long committed) {
+    long unfoldedFrom = Math.min(committed, pool.opLog().unfoldedFrom(state.image().folded()));
+    boolean near = applied >= Math.max(log.oldestInMemory(), unfoldedFrom - RECORD_BYTES);
+    return applied >= unfoldedFrom || near ? applied : unfoldedFrom;
+  }
+
+  /** The records go at least through the one that is partly folded, to keep it atomic. */
+  private List<LogRecord> records(long from, Replayer.State state, long committed) {
+    List<LogRecord> records = log.read(from, state.image().folded(), Long.MAX_VALUE);
+    long next = records.isEmpty() ? from : records.getLast().end();
+    if (next - from < RECORD_BYTES) {
+      records.addAll(log.read(next, committed, RECORD_BYTES));
+    }
+    return records;
+  }
+
+  /** Whether {@link #follow} has anything to say yet. */
+  boolean hasRecordsFrom(long position) {
+    return position != pool.opLog().committed().position();
+  }
+
+  /** Follows the log once it has records from a position on, or the wait is over. */
+  QueuedRequest awaitRecords(long position) {
+    return new QueuedRequest() {
+      @Override
+      public @Nullable Reply attempt(Round round) {
+        return hasRecordsFrom(position) ? giveUp(round) : null;
+      }
+
+      @Override
+      public Reply giveUp(Round round) {
+        return follow(position);
+      }
+    };
+  }
+
+  Reply follow(long position) {
+    long committed = pool.opLog().committed().position();
+    if (position < 0 || position > committed) {
+      return new Failure(Cause.INVALID, "The log has not reached position " + position + ".");
+    }
+    try {
+      long from = position == committed ? position : log.startOfRecordAt(position);
+      return new Reply.Records(log.read(from, committed, RECORD_BYTES));
+    } catch (PositionLostException e) {
+      return new Failure(Cause.POSITION_LOST, String.valueOf(e.getMessage()));
+    } catch (DamageException e) {
+      return new Failure(Cause.DAMAGE, String.valueOf(e.getMessage()));
+    }
+  }
+}

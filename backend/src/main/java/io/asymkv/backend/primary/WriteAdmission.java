@@ -1,0 +1,217 @@
+package io.asymkv.backend.primary;
+
+import io.asymkv.backend.log.Log;
+import io.asymkv.backend.pool.Outcomes.Outcome;
+import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.primary.QueuedRequest.Round;
+import io.asymkv.fabric.Reply;
+import io.asymkv.fabric.Reply.Appended;
+import io.asymkv.fabric.Reply.Cause;
+import io.asymkv.fabric.Reply.Failure;
+import io.asymkv.fabric.Request;
+import io.asymkv.fabric.Request.Append;
+import io.asymkv.format.ConflictWindow;
+import io.asymkv.format.LogRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Admission to the op log. Appends and turns get in by order of arrival, and an append is answered
+ * only once it is committed. The primary guards it.
+ */
+final class WriteAdmission {
+  private static final String COMMIT = "the log is waiting for its disk or its mirrors";
+
+  private final Pool pool;
+  private final Log log;
+  private final Appender appender;
+  private final Leases leases;
+  private final Replication replication;
+  private final long longestTurnNanos;
+  private final ConflictWindow window = new ConflictWindow();
+
+  private @Nullable Session lastWriter;
+  private @Nullable Session turnHolder;
+  private long turnUntil;
+
+  WriteAdmission(
+      Pool pool, Appender appender, Leases leases, Replication replication, long longestTurnNanos) {
+    this.pool = pool;
+    this.log = pool.opLog().log();
+    this.appender = appender;
+    this.leases = leases;
+    this.replication = replication;
+    this.longestTurnNanos = longestTurnNanos;
+    window.addEverything(log.tail());
+  }
+
+  /** The position that readers are shown. */
+  private long committed() {
+    return pool.opLog().committed().position();
+  }
+
+  @Nullable Session lastWriter() {
+    return lastWriter;
+  }
+
+  QueuedRequest append(Session session, Append append) {
+    return new QueuedRequest() {
+      @Override
+      public @Nullable Reply attempt(Round round) {
+        return attemptAppend(session, append, round);
+      }
+
+      @Override
+      public Reply giveUp(Round round) {
+        return new Reply.Busy(round.obstacle, session.sequence == append.sequence());
+      }
+    };
+  }
+
+  private @Nullable Reply attemptAppend(Session session, Append append, Round round) {
+    if (append.sequence() < session.sequence) {
+      return new Failure(Cause.INVALID, "A later append has overtaken this one.");
+    }
+    if (append.sequence() > session.sequence) {
+      Reply verdict = recall(session, append);
+      verdict = verdict != null ? verdict : judge(session, append, round);
+      if (verdict == null) {
+        return null;
+      }
+      // A refusal is remembered too: a copy of this request may still be on its way here.
+      session.sequence = append.sequence();
+      session.verdict = verdict;
+      endTurn(session);
+    }
+    if (!(session.verdict instanceof Appended taken)) {
+      return session.verdict;
+    }
+    String obstacle =
+        taken.position() >= committed() ? COMMIT : replication.whyNotAcknowledgeable();
+    return obstacle != null ? round.waitFor(obstacle) : taken;
+  }
+
+  /** Returns what became of an earlier try, perhaps under another primary, or null if nothing. */
+  private @Nullable Reply recall(Session session, Append append) {
+    Outcome last = pool.opLog().lastOutcome(session.client);
+    if (last != null && last.sequence() == append.sequence()) {
+      return new Appended(last.position(), last.time(), last.position());
+    }
+    boolean unknown =
+        last != null
+            ? last.sequence() > append.sequence()
+            : append.retrySince() != Append.FIRST_TRY
+                && pool.opLog().hasForgottenSince(append.retrySince());
+    return unknown
+        ? new Failure(Cause.FORGOTTEN, "The back-end no longer knows whether it took this write.")
+        : null;
+  }
+
+  /** Takes an append or refuses it, or returns null if it must wait. */
+  private @Nullable Reply judge(Session session, Append append, Round round) {
+    int length = append.payload().length;
+    if (length > log.maxPayloadBytes()) {
+      return new Failure(
+          Cause.TOO_LARGE,
+          "The write has %d bytes, and the log takes %d.".formatted(length, log.maxPayloadBytes()));
+    }
+    String obstacle = obstacle(session, round);
+    if (obstacle != null) {
+      return block(round, obstacle);
+    }
+    long time = appender.time();
+    Request.Condition condition = append.condition();
+    if (time >= condition.before()
+        || window.anyWrittenSince(
+            condition.read(), condition.read().length, condition.position())) {
+      return new Failure(Cause.CONFLICT, "What the transaction read has changed.");
+    }
+    if (!log.hasRoom(LogRecord.Type.WRITES, length)) {
+      pool.makeRoom();
+      return block(round, "the op log is full until its records are folded");
+    }
+    boolean pinned = leases.anyPins();
+    return switch (SpacePolicy.admits(pool, append, pinned)) {
+      case YES -> take(session, append, time);
+      case SOON -> block(round, "the pool is growing, or earlier writes have yet to be folded");
+      case NO ->
+          new Failure(
+              Cause.NO_SPACE,
+              pool.growth().explainRefusal()
+                  + (pinned ? " Open snapshots may hold space: close them." : ""));
+    };
+  }
+
+  private Reply take(Session session, Append append, long time) {
+    long previousEnd = appender.writesEnd();
+    LogRecord record = appender.appendWrites(session.client, append, time);
+    if (append.written().length == 0) {
+      window.addEverything(record.end());
+    }
+    for (long hash : append.written()) {
+      window.add(hash, record.end());
+    }
+    return new Appended(record.position(), time, previousEnd);
+  }
+
+  /** What keeps a front-end from writing just now, whatever it writes. */
+  private @Nullable String obstacle(Session session, Round round) {
+    lastWriter = session;
+    if (!leases.askToWrite(session, round.now)) {
+      return "another front-end has yet to give up its exclusive lease";
+    }
+    if (turnHolder != null && round.now - turnUntil > 0) {
+      turnHolder = null;
+    }
+    String unwritable = replication.whyNotWritable();
+    if (unwritable != null || session.equals(turnHolder)) {
+      return unwritable;
+    }
+    return turnHolder != null ? "another front-end has its turn" : round.writesBlocked;
+  }
+
+  private static @Nullable Reply block(Round round, String obstacle) {
+    round.writesBlocked = obstacle;
+    return round.waitFor(obstacle);
+  }
+
+  QueuedRequest turn(Session session, long nanos) {
+    endTurn(session);
+    return new QueuedRequest() {
+      private boolean begun;
+
+      @Override
+      public @Nullable Reply attempt(Round round) {
+        if (!begun && nanos > 0) {
+          String obstacle = obstacle(session, round);
+          if (obstacle != null) {
+            return block(round, obstacle);
+          }
+          begun = true;
+          turnHolder = session;
+          turnUntil = round.now + Math.min(nanos, longestTurnNanos);
+        }
+        return begun && committed() < appender.writesEnd() && session.equals(turnHolder)
+            ? round.waitFor(COMMIT)
+            : new Reply.Done();
+      }
+    };
+  }
+
+  void endTurn(Session session) {
+    if (session.equals(turnHolder)) {
+      turnHolder = null;
+    }
+  }
+
+  QueuedRequest tick(long time) {
+    return round -> {
+      if (pool.opLog().committed().stamp() >= time || appender.time() < time) {
+        return new Reply.Done();
+      }
+      if (appender.newestStamp() < time) {
+        appender.sealOpLog();
+      }
+      return round.waitFor(COMMIT);
+    };
+  }
+}

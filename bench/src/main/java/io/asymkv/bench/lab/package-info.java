@@ -1,5 +1,0 @@
-/** The folder and the processes of one run, which it takes away however the run ends. */
-@NullMarked
-package io.asymkv.bench.lab;
-
-import org.jspecify.annotations.NullMarked;

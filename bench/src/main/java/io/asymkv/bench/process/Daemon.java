@@ -1,0 +1,72 @@
+package io.asymkv.bench.process;
+
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One of the {@code asymkv} command's daemons, on a free port of the loopback address. */
+public final class Daemon implements AutoCloseable {
+  private static final String READY = "ready ";
+
+  private final Workspace lab;
+  private final List<String> options;
+  private final List<?> arguments;
+  private final String url;
+  private Child process;
+
+  /**
+   * Returns once the daemon listens.
+   *
+   * @param options for its JVM
+   * @param arguments the subcommand and its options, but for {@code --listen}
+   */
+  public Daemon(Workspace lab, List<String> options, List<?> arguments)
+      throws InterruptedException {
+    this.lab = lab;
+    this.options = options;
+    this.arguments = arguments;
+    this.process = start(0);
+    this.url = process.awaitLine(READY + ".*").substring(READY.length());
+  }
+
+  /** Starts a lone back-end. */
+  public static Daemon backend(Workspace lab, Path pool, String... options)
+      throws InterruptedException {
+    return new Daemon(lab, List.of(options), List.of("backend", "--dir", pool));
+  }
+
+  private Child start(int port) {
+    List<Object> all = new ArrayList<>(arguments);
+    all.addAll(List.of("--listen", "127.0.0.1:" + port));
+    return lab.daemon(options, all);
+  }
+
+  public String url() {
+    return url;
+  }
+
+  public int port() {
+    return URI.create(url).getPort();
+  }
+
+  /** Does what {@code kill -9} does. */
+  public void kill() {
+    process.kill();
+  }
+
+  /** Starts a killed daemon again on its port, and returns once it listens. */
+  public void restart() throws InterruptedException {
+    process = start(port());
+    process.awaitLine(READY + ".*");
+  }
+
+  @Override
+  public void close() {
+    try {
+      lab.stop(process);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

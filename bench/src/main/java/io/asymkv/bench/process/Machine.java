@@ -1,0 +1,56 @@
+package io.asymkv.bench.process;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What the operating system says about the machine. */
+public final class Machine {
+  private static final Duration POLL = Duration.ofMillis(10);
+  private static final int MOST_POLLS = 200;
+  private static final long IDLE_WRITEBACK_KIB = 256;
+
+  private Machine() {}
+
+  /** Whether a flush costs nothing in a directory. */
+  public static boolean isInMemory(Path directory) throws IOException {
+    return Set.of("tmpfs", "ramfs").contains(Files.getFileStore(directory).type());
+  }
+
+  /** Names the hardware and software that figures from a directory depend on. */
+  public static String describe(Path directory) throws IOException {
+    return "%d cores of %s, %s %s, %s, Java %s"
+        .formatted(
+            Runtime.getRuntime().availableProcessors(),
+            field("cpuinfo", "model name").orElse(System.getProperty("os.arch")),
+            System.getProperty("os.name"),
+            System.getProperty("os.version"),
+            Files.getFileStore(directory).type(),
+            Runtime.version());
+  }
+
+  /** Waits up to two seconds for a flush under way, which would slow whoever is measured next. */
+  public static void awaitIdleDisk() throws IOException, InterruptedException {
+    for (int poll = 0; poll < MOST_POLLS && writebackKib() > IDLE_WRITEBACK_KIB; poll++) {
+      Thread.sleep(POLL);
+    }
+  }
+
+  private static long writebackKib() throws IOException {
+    return Long.parseLong(field("meminfo", "Writeback:").orElse("0").replaceAll("\\D", ""));
+  }
+
+  private static Optional<String> field(String file, String name) throws IOException {
+    Path path = Path.of("/proc", file);
+    try (Stream<String> lines = Files.exists(path) ? Files.lines(path) : Stream.empty()) {
+      return lines
+          .filter(line -> line.startsWith(name))
+          .map(line -> line.substring(line.indexOf(':') + 1).strip())
+          .findFirst();
+    }
+  }
+}

@@ -1,0 +1,123 @@
+package io.asymkv.bench.suite;
+
+import io.asymkv.bench.measure.Contender;
+import io.asymkv.bench.process.Daemon;
+import io.asymkv.bench.subject.AsymKv;
+import io.asymkv.bench.subject.Checkpoints;
+import io.asymkv.bench.subject.Dataset;
+import io.asymkv.bench.subject.Redis;
+import io.asymkv.bench.subject.RedisBenchmark;
+import io.asymkv.bench.subject.Rocks;
+import io.asymkv.bench.subject.StoreUnderTest;
+import io.asymkv.bench.subject.Workload;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** The stores that hold one data set. Each is started and loaded when a row first needs it. */
+public final class LoadedStores {
+  private static final long LOADING_CACHE_BYTES = 16 << 20;
+
+  private final Run run;
+  private final Dataset data;
+  private final Lazy<Path> servedPool;
+  private final Lazy<Path> embeddedPool;
+  private final Lazy<Daemon> backend;
+  private final Lazy<AsymKv> embedded;
+  private final Lazy<Redis> redis;
+  private final Lazy<RedisBenchmark> redisBenchmark;
+  private final Lazy<Rocks> rocks;
+
+  /** The one connection to the back-end. A second would end its exclusive mode. */
+  private @Nullable AsymKv connection;
+
+  private long connectionCacheBytes;
+
+  public LoadedStores(Run run, Dataset data) {
+    this.run = run;
+    this.data = data;
+    servedPool = new Lazy<>(() -> run.lab().directory("pool"));
+    embeddedPool = new Lazy<>(() -> run.lab().directory("embedded"));
+    backend = new Lazy<>(this::startBackend);
+    embedded =
+        new Lazy<>(
+            () -> warmed(AsymKv.connect("file:" + embeddedPool.get(), data.ampleCacheBytes())));
+    redis = new Lazy<>(() -> loaded(run.own(Redis.start(run.lab()))));
+    redisBenchmark = new Lazy<>(() -> RedisBenchmark.of(run.lab(), redis.get(), data.size()));
+    rocks =
+        new Lazy<>(() -> warmed(new Rocks(run.lab().directory("rocksdb"), data.ampleCacheBytes())));
+  }
+
+  /** The loaded back-end, with no front-end of this stage's connected to it. */
+  public Daemon backend() throws IOException, InterruptedException {
+    disconnect();
+    return backend.get();
+  }
+
+  /** AsymKV over TCP, with all the data in its cache. */
+  public Contender overTcp(Workload workload) throws IOException, InterruptedException {
+    return overTcp(workload, data.ampleCacheBytes());
+  }
+
+  /** AsymKV over TCP. It serves until another size of cache is asked for. */
+  public Contender overTcp(Workload workload, long cacheBytes)
+      throws IOException, InterruptedException {
+    if (connection == null || connectionCacheBytes != cacheBytes) {
+      connection = AsymKv.connect(backend().url(), cacheBytes);
+      connectionCacheBytes = cacheBytes;
+      if (cacheBytes >= data.ampleCacheBytes()) {
+        connection.warm(data);
+      }
+    }
+    return watched(connection.running(workload));
+  }
+
+  /** Adds the back-end's checkpoints to a contender's samples. */
+  public Contender watched(Contender contender) throws IOException, InterruptedException {
+    return Checkpoints.counted(servedPool.get(), contender);
+  }
+
+  /** AsymKV in this process, with all the data in its cache. */
+  public Contender embedded(Workload workload) throws IOException, InterruptedException {
+    return Checkpoints.counted(embeddedPool.get(), embedded.get().running(workload));
+  }
+
+  public Contender jedis(Workload workload) throws IOException, InterruptedException {
+    return redis.get().running(workload);
+  }
+
+  public RedisBenchmark redisBenchmark() throws IOException, InterruptedException {
+    return redisBenchmark.get();
+  }
+
+  /** RocksDB, with a cache as large as AsymKV's and all the data in it. */
+  public Contender rocks(Workload workload) throws IOException, InterruptedException {
+    return rocks.get().running(workload);
+  }
+
+  private Daemon startBackend() throws IOException, InterruptedException {
+    Daemon daemon = run.own(Daemon.backend(run.lab(), servedPool.get()));
+    run.own(this::disconnect);
+    try (AsymKv loader = AsymKv.connect(daemon.url(), LOADING_CACHE_BYTES)) {
+      loaded(loader);
+    }
+    return daemon;
+  }
+
+  private void disconnect() {
+    if (connection != null) {
+      connection.close();
+      connection = null;
+    }
+  }
+
+  private <S extends StoreUnderTest> S warmed(S subject) throws InterruptedException {
+    loaded(run.own(subject)).warm(data);
+    return subject;
+  }
+
+  private <S extends StoreUnderTest> S loaded(S subject) throws InterruptedException {
+    run.load(subject, data);
+    return subject;
+  }
+}

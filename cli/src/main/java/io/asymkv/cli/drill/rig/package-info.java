@@ -1,5 +1,0 @@
-/** A throw-away cluster of real processes, and the faults that can be done to it. */
-@NullMarked
-package io.asymkv.cli.drill.rig;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** A front-end's connections to a primary: deadlines, reconnection, and the lease. */
-@NullMarked
-package io.asymkv.frontend.link;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,265 @@
+package io.asymkv.frontend.local;
+
+import io.asymkv.StoreException;
+import io.asymkv.fabric.Reply;
+import io.asymkv.fabric.Reply.Replay;
+import io.asymkv.fabric.Request;
+import io.asymkv.format.LogRecord;
+import io.asymkv.frontend.cache.BlockCache;
+import io.asymkv.frontend.cache.BlockRevision;
+import io.asymkv.frontend.cache.HeapBlock;
+import io.asymkv.frontend.op.Key;
+import io.asymkv.frontend.op.Op;
+import io.asymkv.host.Mutex;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A front-end's picture of one partition.
+ *
+ * <ul>
+ *   <li>The view and the overlay together are the partition as of the applied position, which is
+ *       never before the view's folded one.
+ *   <li>Each cached block is the pool's own from its version up to the published view. So changed
+ *       blocks are patched or leave the cache before a view is published, and a late one is checked
+ *       on its way in.
+ *   <li>An operation enters the overlay before a state says so, and leaves after a view has it.
+ * </ul>
+ *
+ * One lock guards all changes. A point read needs none: it takes the state, asks the overlay, and
+ * only then takes the view in which to search.
+ */
+public final class LocalState {
+  /** A front-end that only writes hears of no folds, and stops applying its own writes here. */
+  private static final int UNREAD_OPS = 1 << 16;
+
+  /** All that an op log holds, so that a front-end which folds need never fetch its own values. */
+  private static final long UNREAD_BYTES = 64 << 20;
+
+  /**
+   * Where the replica stands.
+   *
+   * @param applied the end of the last op-log record that it has taken in
+   * @param stamp the time of that record
+   * @param writesEnd the end of the last one with writes, which a fold has to pass
+   * @param backlog the operations in the overlay
+   */
+  public record State(
+      long applied,
+      long stamp,
+      long writesEnd,
+      Catalog catalog,
+      View view,
+      int backlog,
+      long backlogBytes) {}
+
+  /** All that a transaction did, which was replayed up to a position. */
+  public record Written(long replayed, List<? extends BlockRevision> blocks, long[] freed) {
+    public static final Written NONE = new Written(0, List.of(), new long[0]);
+  }
+
+  private final BlockCache cache;
+  private final Consumer<Throwable> onBroken;
+  private final Mutex mutex = new Mutex();
+  private final AppliedLog unfolded = new AppliedLog();
+  private final Overlay overlay = unfolded.overlay;
+  private final UnappliedWrites lag = new UnappliedWrites();
+  private View view = View.NONE;
+
+  private volatile State state = unfolded.stateWith(view);
+  private volatile long ownEnd;
+  private volatile boolean knowsOwnWrites = true;
+  private volatile @Nullable Throwable broken;
+  private volatile Runnable onWrites = () -> {};
+
+  /** Makes an empty replica, with a listener for the error that leaves it useless. */
+  public LocalState(BlockCache cache, Consumer<Throwable> onBroken) {
+    this.cache = cache;
+    this.onBroken = onBroken;
+  }
+
+  public State state() {
+    return state;
+  }
+
+  public BlockCache cache() {
+    return cache;
+  }
+
+  /** See {@link Overlay#newest}. */
+  public Op.@Nullable Write newest(Key key) {
+    requireWhole();
+    return overlay.newest(key);
+  }
+
+  /** The end of this front-end's last committed record, which may not be applied yet. */
+  public long ownEnd() {
+    return ownEnd;
+  }
+
+  /** The operations in the overlay, and this front-end's own that have yet to get there. */
+  public long unfolded() {
+    return lag.ops() + state.backlog();
+  }
+
+  /** Notes that a record of this front-end's may be committed without its ever being told. */
+  public void loseTrack() {
+    knowsOwnWrites = false;
+  }
+
+  /** If not, being the only writer no longer makes the replica current. */
+  public boolean knowsOwnWrites() {
+    return knowsOwnWrites;
+  }
+
+  public Request.Progress known(boolean wantsRecords) {
+    State now = state;
+    return new Request.Progress(now.view().replayed(), now.applied(), wantsRecords);
+  }
+
+  /** Sets what runs when the overlay has grown. */
+  public void onWrites(Runnable listener) {
+    onWrites = listener;
+  }
+
+  /** Looks at a state and the overlay that belongs to it, while neither can change. */
+  public <T> T inspect(BiFunction<State, Overlay, T> inspection) {
+    return mutex.get(
+        () -> {
+          requireWhole();
+          return inspection.apply(state, overlay);
+        });
+  }
+
+  /** Returns once no change is half made. */
+  public void awaitSettled() {
+    mutex.run(() -> {});
+  }
+
+  /** Takes in this front-end's own record, if no other's comes before it. */
+  public void acceptOwn(Reply.Appended appended, byte[] payload, int ops) {
+    long end = appended.position() + LogRecord.footprint(payload.length);
+    change(
+        () -> {
+          ownEnd = end;
+          long applied = unfolded.applied();
+          boolean next = applied >= appended.previousEnd() && applied <= appended.position();
+          if (next && overlay.size() < UNREAD_OPS && overlay.bytes() < UNREAD_BYTES) {
+            unfolded.apply(appended.position(), appended.time(), payload, 0);
+            publish();
+          } else if (end > applied) {
+            lag.add(end, ops);
+          }
+        });
+    onWrites.run();
+  }
+
+  /** Takes in what a reply brought. Replies may come in any order. */
+  public void accept(Reply.Data data) {
+    accept(data, Written.NONE);
+  }
+
+  /**
+   * The same, for the reply to a transaction.
+   *
+   * @param written what it did. The fold has pinned those blocks until now, because the pool had
+   *     older bytes.
+   */
+  public void accept(Reply.Data data, Written written) {
+    Reply.Header header = data.header();
+    State seen = state;
+    if (written.blocks().isEmpty()
+        && header.replayed() <= seen.view().replayed()
+        && data.changes().records().isEmpty()
+        && data.changes().recordsFrom() <= seen.applied()) {
+      return;
+    }
+    change(() -> advance(header, data.changes(), written));
+    onWrites.run();
+  }
+
+  /**
+   * A change that is cut short, as when the heap runs out, can be neither shown nor made again: a
+   * batch would be partial, or a pop would be folded twice.
+   */
+  private void change(Runnable change) {
+    mutex.run(
+        () -> {
+          requireWhole();
+          try {
+            change.run();
+          } catch (VirtualMachineError e) {
+            broken = e;
+            onBroken.accept(e);
+            throw e;
+          }
+        });
+  }
+
+  private void requireWhole() {
+    Throwable cause = broken;
+    if (cause != null) {
+      throw new StoreException(
+          "The connection to the store has failed: " + cause + ". Connect anew.", cause);
+    }
+  }
+
+  private void advance(Reply.Header header, Reply.Changes changes, Written written) {
+    List<Replay> replays = new ArrayList<>(changes.replays());
+    replays.removeIf(replay -> replay.to() <= view.replayed());
+    boolean replayed = header.replayed() > view.replayed();
+    View next = replayed ? view.after(header, replays, changes.directory()) : view;
+    unfolded.follow(header, changes, next);
+    if (replayed && !view.isContinuedBy(replays)) {
+      cache.clear();
+    }
+    install(written, next);
+    for (Replay replay : replays) {
+      for (long reference : replay.to() == written.replayed() ? written.freed() : replay.blocks()) {
+        cache.removeOlder(reference, replay.to());
+      }
+    }
+    view = next;
+    publish();
+    if (replayed) {
+      overlay.dropBefore(view.folded());
+      publish();
+    }
+  }
+
+  private void install(Written written, View next) {
+    for (BlockRevision block : written.blocks()) {
+      if (next.isUnchanged(block.reference(), written.replayed(), next.replayed())) {
+        cache.replace(block.replayedAt(written.replayed()));
+      }
+    }
+  }
+
+  private void publish() {
+    state = unfolded.stateWith(view);
+    lag.dropUpTo(unfolded.applied());
+  }
+
+  /** Offers the cache a block that was read, unless a replay has changed it since. */
+  public void offer(HeapBlock block) {
+    mutex.run(
+        () -> {
+          if (view.isUnchanged(block.reference(), block.version(), view.replayed())) {
+            cache.offer(block);
+          }
+        });
+  }
+
+  /** Starts or stops remembering what is written, which costs nothing while no transaction runs. */
+  public void trackConflicts(boolean start) {
+    mutex.run(() -> unfolded.trackConflicts(start));
+  }
+
+  /** Whether an applied record from a position on may have written any of the first hashes. */
+  public boolean anyWrittenSince(long[] hashes, int count, long position) {
+    return mutex.get(() -> unfolded.anyWrittenSince(hashes, count, position));
+  }
+}

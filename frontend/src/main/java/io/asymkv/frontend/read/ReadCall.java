@@ -1,0 +1,133 @@
+package io.asymkv.frontend.read;
+
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.local.LocalState;
+import io.asymkv.frontend.local.View;
+import io.asymkv.frontend.op.Expiry;
+import io.asymkv.structure.Memory;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One read, over all its tries. It knows whether the replica is current enough for it, and which
+ * deadlines have passed. It belongs to the reading thread.
+ *
+ * <p>A read is current once it has seen every record that was committed before it began. An
+ * exclusive front-end knows that from its lease. Any other needs the header of one reply, and takes
+ * it from its first fetch if it makes one.
+ */
+final class ReadCall implements Function<long[], Fetcher.Fetched> {
+  private static final long[] NO_BLOCKS = new long[0];
+  private static final long UNKNOWN = Long.MAX_VALUE;
+
+  /** An entry's deadline is so near that only the primary can say whether it has passed. */
+  static final class Undecided extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    final long deadline;
+
+    Undecided(long deadline) {
+      super(null, null, false, false);
+      this.deadline = deadline;
+    }
+  }
+
+  private final LocalState local;
+  private final Fetcher fetcher;
+  private final NewestHeader newestHeader;
+  private final Deadline deadline;
+
+  /** The op-log position that the replica must have applied. */
+  private long required = UNKNOWN;
+
+  /** The partition's clock was not past this at some instant of the read. */
+  private long clockBound = UNKNOWN;
+
+  private long stamp;
+  private boolean asked;
+  private @Nullable ViewMemory memory;
+
+  ReadCall(LocalState local, Fetcher fetcher, NewestHeader newestHeader, Deadline deadline) {
+    this.local = local;
+    this.fetcher = fetcher;
+    this.newestHeader = newestHeader;
+    this.deadline = deadline;
+  }
+
+  /**
+   * Lets the read do without a header, as the replica is known to be current from a position on.
+   */
+  void trust(long position, long clockAtMost) {
+    required = position;
+    clockBound = clockAtMost;
+  }
+
+  boolean isCurrent(LocalState.State state) {
+    return state.applied() >= required;
+  }
+
+  /** Asks the primary until the replica is current. */
+  void catchUp() {
+    while (!isCurrent(local.state())) {
+      note(fetcher.fetch(NO_BLOCKS, true, deadline));
+    }
+  }
+
+  /** Makes the read wait for all that is committed by now, and tells it the exact time. */
+  void distrust() {
+    required = UNKNOWN;
+    note(fetcher.fetchExactTime(deadline));
+  }
+
+  /** Fetches blocks for this read's memory. */
+  @Override
+  public Fetcher.Fetched apply(long[] references) {
+    boolean behind = !isCurrent(local.state());
+    Fetcher.Fetched fetched = fetcher.fetch(references, behind, deadline);
+    note(fetched);
+    return fetched;
+  }
+
+  private void note(Fetcher.Fetched fetched) {
+    asked = true;
+    newestHeader.add(fetched);
+    clockBound = Math.min(clockBound, fetched.header().now());
+    // A lease may name a position that is not committed yet, and never will be if the primary dies.
+    required = Math.min(required, fetched.header().committed());
+  }
+
+  /** Whether the read has waited for the primary. */
+  boolean hasAsked() {
+    return asked;
+  }
+
+  /** Begins a try, which will find entries that are at least as new as a state. */
+  void begin(LocalState.State state) {
+    stamp = state.stamp();
+  }
+
+  Memory memoryOf(View view) {
+    if (memory == null) {
+      memory = new ViewMemory(local, view, this, true);
+    } else {
+      memory.moveTo(view);
+    }
+    return memory;
+  }
+
+  /** Whether an entry with that deadline is there. It is gone once a committed stamp reaches it. */
+  boolean isLive(long entryDeadline) {
+    if (entryDeadline == Expiry.NEVER || (entryDeadline > stamp && entryDeadline > clockBound)) {
+      return true;
+    }
+    if (entryDeadline <= stamp) {
+      return false;
+    }
+    throw new Undecided(entryDeadline);
+  }
+
+  /** Whether the primary has told this read its time, or the lease lets the read work it out. */
+  boolean knowsTheTime() {
+    return clockBound != UNKNOWN;
+  }
+}

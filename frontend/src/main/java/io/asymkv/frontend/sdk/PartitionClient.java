@@ -1,0 +1,90 @@
+package io.asymkv.frontend.sdk;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.asymkv.StoreException;
+import io.asymkv.fabric.Request;
+import io.asymkv.frontend.cache.BlockCache;
+import io.asymkv.frontend.connection.Deadline;
+import io.asymkv.frontend.connection.Lease;
+import io.asymkv.frontend.connection.PartitionEndpoint;
+import io.asymkv.frontend.connection.RetryingConnection;
+import io.asymkv.frontend.fold.FoldLoop;
+import io.asymkv.frontend.local.LocalState;
+import io.asymkv.frontend.read.NewestHeader;
+import io.asymkv.frontend.read.Pins;
+import io.asymkv.frontend.read.Reader;
+import io.asymkv.frontend.write.Writer;
+import io.asymkv.host.Mutex;
+
+/** A front-end's parts for one partition, put together. */
+final class PartitionClient {
+  private static final System.Logger LOG = System.getLogger(PartitionClient.class.getName());
+  private static final long GOODBYE_NANOS = MILLISECONDS.toNanos(500);
+
+  final PartitionEndpoint peer;
+  final LocalState local;
+  final NewestHeader newestHeader = new NewestHeader();
+  final Lease lease;
+  final Reader reader;
+  final Pins pins;
+  final Writer writer;
+  final FoldLoop foldLoop;
+
+  private final Mutex closing = new Mutex();
+  private boolean closed;
+
+  PartitionClient(PartitionEndpoint peer, long cacheBytes, long timeoutNanos) {
+    this.peer = peer;
+    local = new LocalState(new BlockCache(cacheBytes, peer.host().randomLong()), this::fail);
+    lease = new Lease(peer);
+    reader = new Reader(peer, lease, local, newestHeader, timeoutNanos);
+    pins = new Pins(peer, lease, timeoutNanos);
+    writer = new Writer(peer, lease, local, timeoutNanos);
+    foldLoop = new FoldLoop(peer, lease, local, newestHeader);
+  }
+
+  /** Reaches the primary, learns the partition's state, and starts the threads. */
+  void start() {
+    reader.catchUp();
+    writer.start(this::fail);
+    foldLoop.start(this::fail);
+    lease.start(foldLoop::isAble, foldLoop::wake, this::fail);
+  }
+
+  /**
+   * A thread or the replica is lost. The lease ends with it, so that another front-end takes over.
+   */
+  private void fail(Throwable cause) {
+    String message = "The connection to the store has failed: " + cause + ". Connect anew.";
+    LOG.log(System.Logger.Level.ERROR, message, cause);
+    peer.host().start("asymkv-close", () -> close(new StoreException(message, cause)));
+  }
+
+  /** Stops all parts, and then tells the primary, so that others need not wait for the lease. */
+  void close(StoreException cause) {
+    closing.run(
+        () -> {
+          if (!closed) {
+            closed = true;
+            writer.close(cause);
+            reader.close();
+            pins.close();
+            foldLoop.close();
+            lease.close();
+            sayGoodbye();
+          }
+        });
+  }
+
+  private void sayGoodbye() {
+    Deadline deadline = Deadline.after(peer.host(), GOODBYE_NANOS);
+    try (RetryingConnection link = new RetryingConnection(peer)) {
+      if (link.connect(deadline)) {
+        link.send(new Request.Goodbye(), deadline);
+      }
+    } catch (StoreException ignored) {
+      // The lease runs out by itself.
+    }
+  }
+}

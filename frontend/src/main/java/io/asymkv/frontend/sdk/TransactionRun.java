@@ -1,0 +1,313 @@
+package io.asymkv.frontend.sdk;
+
+import static java.util.Objects.requireNonNull;
+
+import io.asymkv.ConflictException;
+import io.asymkv.Cursor;
+import io.asymkv.Entry;
+import io.asymkv.InvalidRequestException;
+import io.asymkv.ItemList;
+import io.asymkv.KeyRange;
+import io.asymkv.Table;
+import io.asymkv.Transaction;
+import io.asymkv.fabric.Request;
+import io.asymkv.format.Limits;
+import io.asymkv.frontend.op.Expiry;
+import io.asymkv.frontend.op.Hashes;
+import io.asymkv.frontend.op.Key;
+import io.asymkv.frontend.read.Reader;
+import io.asymkv.frontend.read.ScanPage;
+import io.asymkv.frontend.read.ScanRange;
+import io.asymkv.frontend.write.WriteSet;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a transaction's body. It keeps the writes until the commit, and checks the reads. */
+final class TransactionRun implements Transaction, ListEdit.Context {
+  /** A put, or a delete if there is no value. */
+  private record Write(TableHandle table, Key key, byte @Nullable [] value, Expiry expiry) {
+    long bytes() {
+      return Limits.checkWrite(key.bytes(), value);
+    }
+  }
+
+  private final Client client;
+  private final Thread owner = Thread.currentThread();
+  private final SinglePartition home;
+  private final Map<Key, Write> writes = new LinkedHashMap<>();
+  private final Map<Long, ListEdit> lists = new LinkedHashMap<>();
+  private long writtenBytes;
+
+  /** How to take back the writes of nested bodies, while any is running. */
+  private final List<Runnable> undo = new ArrayList<>();
+
+  private int depth;
+  private @Nullable ReadSet reads;
+  private boolean lost;
+  private boolean over;
+
+  TransactionRun(Client client) {
+    this.client = client;
+    this.home = new SinglePartition(client, "transaction");
+  }
+
+  boolean hasLost() {
+    return lost;
+  }
+
+  /** Runs a body as part of this one. If it throws, its own writes are taken back. */
+  <T extends @Nullable Object> T nest(Function<? super TransactionRun, T> body) {
+    int mark = undo.size();
+    depth++;
+    try {
+      return body.apply(this);
+    } catch (RuntimeException | Error e) {
+      while (undo.size() > mark) {
+        undo.removeLast().run();
+      }
+      throw e;
+    } finally {
+      if (--depth == 0) {
+        undo.clear();
+      }
+    }
+  }
+
+  @Override
+  public byte @Nullable [] get(Table table, byte[] key) {
+    Entry entry = getEntry(table, key);
+    return entry == null ? null : entry.value();
+  }
+
+  @Override
+  public @Nullable Entry getEntry(Table of, byte[] bytes) {
+    TableHandle table = enter(of);
+    Key key = table.key(bytes);
+    PartitionClient partition = home.enter(bytes);
+    Write own = writes.get(key);
+    if (own != null) {
+      return entryOf(own);
+    }
+    ReadSet set = prepareRead(partition, key.hash());
+    Reader.Exact<List<@Nullable Entry>> found =
+        partition.reader.getAll(table.info(), table.index(), List.of(key), set.staleness());
+    Entry entry = found.value().getFirst();
+    require(set.add(key.hash(), found.state(), entry == null));
+    if (entry != null) {
+      set.dependOn(entry);
+    }
+    return entry;
+  }
+
+  @Override
+  public ReadSet prepareRead(PartitionClient partition, long hash) {
+    partition.writer.awaitWrites(hash);
+    reads = reads != null ? reads : new ReadSet(partition.local);
+    checkSize(Limits.BYTES_PER_WRITE);
+    return reads;
+  }
+
+  private @Nullable Entry entryOf(Write write) {
+    byte[] value = write.value();
+    boolean expires = !write.expiry().equals(Expiry.NONE);
+    long now = expires ? now().toEpochMilli() : 0;
+    long deadline = write.expiry().deadline(now);
+    return value == null || deadline <= now
+        ? null
+        : new Entry(write.key().bytes().clone(), value.clone(), 0, Expiry.toInstant(deadline));
+  }
+
+  @Override
+  public Cursor scan(Table of, KeyRange range) {
+    TableHandle table = enter(of);
+    ScanRange span = table.spanOf(range);
+    PartitionClient partition = home.enter(table.partitionsOf(range));
+    NavigableMap<byte[], Write> own = new TreeMap<>(table.index()::compare);
+    for (Write write : writes.values()) {
+      if (write.key().table() == table.info().id()) {
+        own.put(write.key().bytes(), write);
+      }
+    }
+    List<Entry> added = new ArrayList<>();
+    for (Write write : span.of(own, table.index())) {
+      Optional.ofNullable(entryOf(write)).ifPresent(added::add);
+    }
+    Pages stored =
+        new Pages(span, range.limit(), (rest, size) -> page(table, partition, rest, size, own));
+    return new MergedCursor(
+        client, List.of(stored, added.iterator()), span.order(table.index()), range.limit());
+  }
+
+  /** Reads a page, without the keys that this transaction has written. */
+  private ScanPage page(
+      TableHandle table,
+      PartitionClient partition,
+      ScanRange span,
+      int size,
+      SortedMap<byte[], Write> own) {
+    enter(table);
+    long hash = Hashes.ofTable(table.info().id());
+    ReadSet set = prepareRead(partition, hash);
+    Reader.Exact<ScanPage> found =
+        partition.reader.page(table.info(), table.index(), span, size, true, set.staleness());
+    require(set.add(hash, found.state(), true));
+    List<Entry> entries =
+        found.value().entries().stream().filter(entry -> !own.containsKey(entry.key())).toList();
+    entries.forEach(set::dependOn);
+    return new ScanPage(entries, entries.size(), found.value().rest());
+  }
+
+  @Override
+  public void put(Table table, byte[] key, byte[] value) {
+    write(table, key, requireNonNull(value, "value"), Expiry.NONE);
+  }
+
+  @Override
+  public void put(Table table, byte[] key, byte[] value, Duration timeToLive) {
+    write(table, key, requireNonNull(value, "value"), Expiry.after(timeToLive));
+  }
+
+  @Override
+  public void put(Table table, byte[] key, byte[] value, Instant expiresAt) {
+    write(table, key, requireNonNull(value, "value"), Expiry.at(requireNonNull(expiresAt)));
+  }
+
+  @Override
+  public void delete(Table table, byte[] key) {
+    write(table, key, null, Expiry.NONE);
+  }
+
+  private void write(Table to, byte[] bytes, byte @Nullable [] value, Expiry expiry) {
+    TableHandle table = enter(to);
+    long size = Limits.checkWrite(bytes, value);
+    home.enter(bytes);
+    Key key = table.key(bytes.clone());
+    Write old = writes.get(key);
+    checkSize(size - (old == null ? 0 : old.bytes()));
+    set(key, new Write(table, key, value == null ? null : value.clone(), expiry));
+    if (depth > 0) {
+      undo.add(() -> set(key, old));
+    }
+  }
+
+  private void set(Key key, @Nullable Write write) {
+    Write old = write == null ? writes.remove(key) : writes.put(key, write);
+    writtenBytes += (write == null ? 0 : write.bytes()) - (old == null ? 0 : old.bytes());
+  }
+
+  @Override
+  public void push(ItemList list, byte[] item) {
+    edit(list).push(item);
+  }
+
+  @Override
+  public byte @Nullable [] pop(ItemList list) {
+    List<byte[]> items = edit(list).pop(1);
+    return items.isEmpty() ? null : items.getFirst();
+  }
+
+  @Override
+  public byte @Nullable [] peek(ItemList list) {
+    return edit(list).peek();
+  }
+
+  @Override
+  public long size(ItemList list) {
+    return edit(list).size();
+  }
+
+  ListEdit edit(ItemList of) {
+    requireRunning();
+    ListHandle list = client.own(of);
+    PartitionClient partition = home.enter(List.of(list.partition()));
+    return lists.computeIfAbsent(list.info().id(), _ -> new ListEdit(list, partition, this));
+  }
+
+  @Override
+  public void changed(long bytes, Runnable takeBack) {
+    checkSize(bytes);
+    writtenBytes += bytes;
+    if (depth > 0) {
+      undo.add(takeBack);
+      undo.add(() -> writtenBytes -= bytes);
+    }
+  }
+
+  /** A read counts as much as an empty write. */
+  private void checkSize(long more) {
+    long readBytes = reads == null ? 0 : (long) reads.size() * Limits.BYTES_PER_WRITE;
+    Limits.check("transaction", writtenBytes + readBytes + more, Limits.BATCH_BYTES);
+  }
+
+  @Override
+  public Instant now() {
+    PartitionClient partition =
+        Objects.requireNonNullElse(home.partition(), client.open().getFirst());
+    long estimate = partition.newestHeader.clockAt(client.host().nanoTime());
+    return Instant.ofEpochMilli(Math.max(estimate, partition.local.state().stamp()));
+  }
+
+  private TableHandle enter(Table table) {
+    requireRunning();
+    return client.own(table);
+  }
+
+  private void requireRunning() {
+    if (over || !owner.equals(Thread.currentThread())) {
+      throw new InvalidRequestException(
+          "A transaction is only for its body, on the body's thread.");
+    }
+    require(!lost);
+  }
+
+  @Override
+  public void require(boolean consistent) {
+    if (!consistent) {
+      lost = true;
+      throw new ConflictException("What the transaction read has changed. It will run again.");
+    }
+  }
+
+  void commit() {
+    require(!lost);
+    PartitionClient partition = home.partition();
+    if (partition == null
+        || (writes.isEmpty() && lists.values().stream().allMatch(ListEdit::isEmpty))) {
+      return;
+    }
+    int bytes = lists.values().stream().mapToInt(ListEdit::encodedBytes).sum();
+    for (Write write : writes.values()) {
+      bytes += write.table().encodedBytes(write.key().bytes(), write.value(), write.expiry());
+    }
+    WriteSet draft = new WriteSet(bytes);
+    for (Write write : writes.values()) {
+      write.table().addTo(draft, partition, write.key(), write.value(), write.expiry());
+    }
+    lists.values().forEach(list -> list.addTo(draft));
+    try {
+      partition.writer.write(draft, reads == null ? Request.Condition.NONE : reads.condition());
+    } catch (ConflictException e) {
+      require(false);
+    }
+  }
+
+  /** Ends the run, and returns the partition that it worked in. */
+  @Nullable PartitionClient end() {
+    over = true;
+    if (reads != null) {
+      reads.close();
+    }
+    return home.partition();
+  }
+}

@@ -1,0 +1,87 @@
+package io.asymkv.frontend.write;
+
+import io.asymkv.OutcomeUnknownException;
+import io.asymkv.StoreException;
+import io.asymkv.fabric.Request;
+import io.asymkv.frontend.connection.Deadline;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A caller's place in the write queue: a draft to commit, or a turn to take. The queue guards it.
+ */
+public final class PendingWrite {
+  /** What a pending write takes on the heap beside its payload. */
+  private static final int OVERHEAD_BYTES = 256;
+
+  /** Hears how a write ended. It runs under the queue's lock, and must not block. */
+  public interface Listener {
+    void settled(@Nullable StoreException failure);
+  }
+
+  /** Null for a turn. */
+  final @Nullable WriteSet draft;
+
+  /** The length of the turn that it asks for, or 0 to give one back. */
+  final long turnNanos;
+
+  final Request.Condition condition;
+  final Deadline deadline;
+
+  /** Null if a thread waits instead. */
+  final @Nullable Listener listener;
+
+  final Thread caller = Thread.currentThread();
+
+  long ticket;
+
+  /** Whether it has left the queue, so that it may reach the log whatever its caller does. */
+  boolean taken;
+
+  /** Whether it must not share a record, because one that it shared was refused. */
+  boolean alone;
+
+  @Nullable StoreException failure;
+  volatile boolean settled;
+
+  PendingWrite(
+      @Nullable WriteSet draft,
+      long turnNanos,
+      Request.Condition condition,
+      Deadline deadline,
+      @Nullable Listener listener) {
+    this.draft = draft;
+    this.turnNanos = turnNanos;
+    this.condition = condition;
+    this.deadline = deadline;
+    this.listener = listener;
+  }
+
+  long cost() {
+    return (long) OVERHEAD_BYTES + (draft == null ? 0 : draft.bytes());
+  }
+
+  boolean isConditional() {
+    return condition.read().length > 0;
+  }
+
+  /** Ends it, unless it has ended. A waiting thread is added to those that must be woken. */
+  void settle(@Nullable StoreException outcome, List<Thread> toWake) {
+    if (!settled) {
+      failure = outcome;
+      settled = true;
+      if (listener != null) {
+        listener.settled(outcome);
+      } else {
+        toWake.add(caller);
+      }
+    }
+  }
+
+  static OutcomeUnknownException unknown(String obstacle) {
+    return new OutcomeUnknownException(
+        "The write was sent but not confirmed, so it is applied once or not at all: "
+            + (Thread.currentThread().isInterrupted() ? "the thread was interrupted" : obstacle)
+            + ".");
+  }
+}

@@ -1,5 +1,0 @@
-/** The threads that run commands against the store, so that no event loop waits for it. */
-@NullMarked
-package io.asymkv.gateway.lane;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What nodes say to each other, and the seams behind which their connections sit. */
-@NullMarked
-package io.asymkv.mirror.wire;
-
-import org.jspecify.annotations.NullMarked;
