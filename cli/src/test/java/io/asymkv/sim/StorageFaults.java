@@ -40,9 +40,10 @@ final class StorageFaults {
     }
   }
 
-  /** Makes room on every disk. */
+  /** Makes room on every disk, and waits for the pools to try growing again. */
   void end() {
     cluster.nodes().forEach(node -> node.folder.leaveRoom(Disk.Room.AMPLE));
+    sim.delay(kind == Kind.FULL_DISK ? Simulation.SECOND * 6 / 10 : 0);
   }
 
   /** Whether a copy may have a damaged block that nobody has read. */
