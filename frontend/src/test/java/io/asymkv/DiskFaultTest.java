@@ -11,6 +11,7 @@ import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
@@ -125,7 +126,7 @@ class DiskFaultTest {
       store.write(all);
       assertThat(table.count(KeyRange.all())).isZero();
       assertThat(store.check().allocatedBytes()).isLessThan(8192);
-      assertThat(pool.replayer().state().image().slabCount()).as("slabs go back").isLessThan(4);
+      assertThat(pool.replayState().image().slabCount()).as("slabs go back").isLessThan(4);
     }
   }
 
@@ -217,7 +218,7 @@ class DiskFaultTest {
   void keysDeletedAfterTheLogHasWrappedStayDeletedThroughACrash() {
     try (Store store = open()) {
       Table table = store.table("t");
-      for (int i = 0; pool.opLog().log().tail() < 3 * SMALL_LOGS.opLogBytes(); i++) {
+      for (int i = 0; pool.reader(LogKind.OP).tail() < 3 * SMALL_LOGS.opLogBytes(); i++) {
         table.put(bytes(i % 10), new byte[4096 - LogRecord.HEADER_BYTES - 6]);
       }
       IntStream.range(0, 9).forEach(i -> table.delete(bytes(i)));

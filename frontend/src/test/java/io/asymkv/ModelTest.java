@@ -2,6 +2,7 @@ package io.asymkv;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.format.Limits;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -38,7 +39,9 @@ class ModelTest {
         CheckReport report = one.check();
         assertThat(report.problems()).isEmpty();
         assertThat(report.entries()).isEqualTo(model.size());
-        assertThat(backend.pool().opLog().log().start()).as("log space was reused").isPositive();
+        assertThat(backend.pool().reader(LogKind.OP).start())
+            .as("log space was reused")
+            .isPositive();
       }
     }
   }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.StoreException;
 import io.asymkv.backend.medium.Media;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
@@ -132,8 +133,8 @@ public final class WireTarget {
     Pool pool = new LonePartition(new SteppedHost(), media, LIMIT_BYTES, LEASE_NANOS).pool();
     acknowledged.forEach(
         (position, sequence) -> {
-          if (position >= pool.opLog().log().start()) {
-            LogRecord record = pool.opLog().log().read(position, position + 1, 0).getFirst();
+          if (position >= pool.reader(LogKind.OP).start()) {
+            LogRecord record = pool.reader(LogKind.OP).read(position, position + 1, 0).getFirst();
             // Appends with one sequence number are tries of one write, and any may have got in.
             require(
                 record.sequence() == sequence

@@ -82,7 +82,8 @@ final class Interleaving extends ClassLoader {
         yield owner.startsWith("java/util/concurrent/atomic/")
             || owner.equals("io/asymkv/host/Mutex")
             || owner.equals("io/asymkv/frontend/local/Overlay")
-            || owner.equals("java/util/Queue");
+            || owner.equals("java/util/Queue")
+            || owner.equals("java/util/NavigableMap");
       }
       default -> false;
     };

@@ -32,7 +32,7 @@ class LoneBackendTest {
   @Test
   void missingCacheInvalidationIsCaught() {
     assertThat(failureWith(PlantedBug::noCacheInvalidation))
-        .containsPattern("checksum|linearizable|add up|part of a batch");
+        .containsPattern("checksum|linearizable|add up|part of a batch|check fails");
   }
 
   @Test

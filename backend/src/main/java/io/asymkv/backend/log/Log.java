@@ -10,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
@@ -19,10 +19,13 @@ import org.jspecify.annotations.Nullable;
  * One log of a pool. Always {@code start <= committed <= durable <= tail}.
  *
  * <p>Appending only queues a record in memory. {@link #flush} writes all that are queued, so
- * writers who arrive during one flush share the next. The newest records stay in memory for
- * followers and for replay. All methods are thread-safe.
+ * writers who arrive during one flush share the next. The newest records stay in memory for mirrors
+ * and for replay.
+ *
+ * <p>One thread at a time appends or cuts, and one at a time commits. Neither they nor readers take
+ * a lock: a record is in {@code recent} before the tail passes it, and until it is on the medium.
  */
-public final class Log {
+public final class Log implements LogReader {
   private static final long RECENT_BYTES = 8 << 20;
 
   /** Room that only seals may use, so that time can pass in a full log. */
@@ -33,8 +36,7 @@ public final class Log {
   private final LongFunction<@Nullable LogRecord> otherCopies;
   private final long recentBytes;
 
-  private final Mutex mutex = new Mutex();
-  private final NavigableMap<Long, LogRecord> recent = new TreeMap<>();
+  private final NavigableMap<Long, LogRecord> recent = new ConcurrentSkipListMap<>();
   private volatile long start;
   private volatile long committed;
   private volatile long durable;
@@ -60,6 +62,7 @@ public final class Log {
     this.tail = marks.durable();
   }
 
+  @Override
   public long start() {
     return start;
   }
@@ -68,10 +71,12 @@ public final class Log {
     return committed;
   }
 
+  @Override
   public long durable() {
     return durable;
   }
 
+  @Override
   public long tail() {
     return tail;
   }
@@ -84,21 +89,23 @@ public final class Log {
     return flushedRecords.sum();
   }
 
-  /** The position from which on records can be read without the medium. */
+  @Override
   public long oldestInMemory() {
-    return mutex.get(() -> recent.isEmpty() ? tail : recent.firstKey());
+    Map.Entry<Long, LogRecord> oldest = recent.firstEntry();
+    return oldest == null ? tail : oldest.getKey();
   }
 
-  /** The most that can lie between the start and the tail. */
+  @Override
   public long span() {
     return ring.span();
   }
 
-  /** The largest payload that fits once all earlier records are gone. */
+  @Override
   public int maxPayloadBytes() {
     return (int) Math.min(Limits.FRAME_BYTES - (4 << 20), ring.span() * 3 / 4);
   }
 
+  @Override
   public boolean hasRoom(LogRecord.Type type, int payloadBytes) {
     int reserve = type == LogRecord.Type.SEAL ? 0 : SEAL_RESERVE_BYTES;
     return tail + LogRecord.footprint(payloadBytes) + reserve - start <= ring.span();
@@ -106,15 +113,10 @@ public final class Log {
 
   /** Queues a record that was made for the tail, stamped with this copy's own progress. */
   public void append(LogRecord record) {
-    mutex.run(
-        () -> {
-          if (record.position() != tail || record.end() - start > ring.span()) {
-            throw new IllegalStateException(
-                "The record at " + record.position() + " does not fit the tail of " + ring.name());
-          }
-          recent.put(tail, record.restamped(durable, committed));
-          tail = record.end();
-        });
+    Invariant.check(record.position() == tail, "a log has no gap", record.position());
+    Invariant.check(record.end() - start <= span(), "no needed record is overwritten", tail);
+    recent.put(tail, record.restamped(durable, committed));
+    tail = record.end();
   }
 
   /** Returns once all records that were queued before the call are durable. */
@@ -136,11 +138,8 @@ public final class Log {
       // A second flush could succeed without the bytes that the first one lost.
       throw flushFailure;
     }
-    List<LogRecord> queued = mutex.get(() -> List.copyOf(recent.tailMap(durable).values()));
-    if (queued.isEmpty()) {
-      // The caller served a primary that has been deposed since, and its records were cut off.
-      return;
-    }
+    List<LogRecord> queued = List.copyOf(recent.subMap(durable, tail).values());
+    Invariant.check(queued.getFirst().position() == durable, "a flush skips nothing", durable);
     long end = queued.getLast().end();
     flushes.increment();
     flushedRecords.add(queued.size());
@@ -150,14 +149,11 @@ public final class Log {
           ring.persist(durable, end);
         });
     queued.forEach(newest::note);
-    mutex.run(
-        () -> {
-          durable = end;
-          // A large record stays too, or each follower that waits for it would load its own copy.
-          while (end - recent.firstEntry().getValue().end() > recentBytes) {
-            recent.pollFirstEntry();
-          }
-        });
+    durable = end;
+    // A large record stays too, or each follower that waits for it would load its own copy.
+    while (end - recent.firstEntry().getValue().end() > recentBytes) {
+      recent.pollFirstEntry();
+    }
   }
 
   private void write(Runnable stores) {
@@ -169,9 +165,11 @@ public final class Log {
     }
   }
 
-  /** Notes that the log is committed up to the end of a record, as far as this copy holds it. */
+  /** Notes that the log is committed up to the end of a record. */
   public void commit(long position) {
-    mutex.run(() -> committed = Math.max(committed, Math.min(position, durable)));
+    Invariant.check(committed <= position, "a commit is never taken back", position);
+    Invariant.check(position <= durable, "only durable records are committed", position);
+    committed = position;
   }
 
   /**
@@ -182,16 +180,12 @@ public final class Log {
     flushing.run(
         () -> {
           long end = tail;
-          if (position < committed || durable < end) {
-            throw new IllegalStateException("Cannot cut " + ring.name() + " at " + position);
-          }
+          Invariant.check(position >= committed, "committed records are never cut", position);
+          Invariant.check(durable == end, "nothing is appended during a cut", end);
           newest.forget();
-          mutex.run(
-              () -> {
-                recent.tailMap(position).clear();
-                durable = position;
-                tail = position;
-              });
+          durable = position;
+          tail = position;
+          recent.tailMap(position).clear();
           // A later history may give these positions their old epoch back.
           ring.erase(position, end);
         });
@@ -206,21 +200,17 @@ public final class Log {
 
   /** Lets the space before a position be reused. A checkpoint must have made it needless. */
   public void release(long position) {
+    Invariant.check(
+        start <= position && position <= committed, "only committed space is reused", position);
     start = position;
   }
 
-  /**
-   * Returns the records from one position up to another: the first in any case, and more while they
-   * fit in {@code maxBytes}.
-   *
-   * @throws PositionLostException if the first has been overwritten
-   */
+  @Override
   public List<LogRecord> read(long from, long to, long maxBytes) {
     List<LogRecord> records = new ArrayList<>();
     Ring.Reader reader = null;
     for (long at = from; at < to; ) {
-      long position = at;
-      LogRecord record = mutex.get(() -> recent.get(position));
+      LogRecord record = recent.get(at);
       if (record == null) {
         reader = reader == null ? ring.new Reader() : reader;
         record = reader.read(at);
@@ -241,9 +231,9 @@ public final class Log {
     return records;
   }
 
-  /** Returns the record at a position if this copy has it undamaged, without asking any other. */
+  @Override
   public @Nullable LogRecord peek(long position) {
-    LogRecord inMemory = mutex.get(() -> recent.get(position));
+    LogRecord inMemory = recent.get(position);
     return inMemory != null || position >= durable ? inMemory : ring.new Reader().read(position);
   }
 
@@ -260,9 +250,9 @@ public final class Log {
     return spare;
   }
 
-  /** Returns the start of the record that covers a position before the tail. */
+  @Override
   public long startOfRecordAt(long position) {
-    Long inMemory = mutex.get(() -> recent.floorKey(position));
+    Long inMemory = recent.floorKey(position);
     if (inMemory != null) {
       return inMemory;
     }
@@ -279,7 +269,7 @@ public final class Log {
 
   /** Copies a part of a durable record's payload, which lies after the start. */
   public void copyPayload(long position, byte[] target, int length) {
-    Map.Entry<Long, LogRecord> inMemory = mutex.get(() -> recent.floorEntry(position));
+    Map.Entry<Long, LogRecord> inMemory = recent.floorEntry(position);
     if (inMemory != null) {
       byte[] payload = inMemory.getValue().payload();
       long offset = position - inMemory.getKey() - LogRecord.HEADER_BYTES;

@@ -97,7 +97,7 @@ final class Ring {
     return Math.min(length, capacity - position % capacity);
   }
 
-  /** Reads records with read-ahead, for one thread and one short task. */
+  /** Reads records with read-ahead, for one thread and one short request. */
   final class Reader {
     private final byte[] window = new byte[(int) Math.min(READ_AHEAD_BYTES, span())];
     private long windowFrom = Long.MIN_VALUE / 2;

@@ -2,6 +2,7 @@ package io.asymkv.backend.pool;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.asymkv.backend.log.Invariant;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.log.LogMarks;
 import io.asymkv.backend.medium.Medium;
@@ -9,6 +10,7 @@ import io.asymkv.backend.pool.Checkpoint.ServingState;
 import io.asymkv.host.Host;
 import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
 
 /**
@@ -24,7 +26,7 @@ final class Checkpointer {
   private final CheckpointSlots slots;
   private final PoolIdentity identity;
   private final Medium data;
-  private final OpLog opLog;
+  private final OpLogState opLog;
   private final Log memLog;
   private final Replayer replayer;
   private final Mutex replaying;
@@ -37,7 +39,9 @@ final class Checkpointer {
   private final Mutex writing = new Mutex();
 
   private volatile boolean roomWanted;
-  private volatile boolean awaited;
+
+  /** How many wait for the checkpoint under way, which then takes no rest. */
+  private final AtomicInteger waiters = new AtomicInteger();
 
   /**
    * Creates it.
@@ -50,7 +54,7 @@ final class Checkpointer {
       CheckpointSlots slots,
       PoolIdentity identity,
       Medium data,
-      OpLog opLog,
+      OpLogState opLog,
       Log memLog,
       Replayer replayer,
       Mutex replaying,
@@ -73,10 +77,10 @@ final class Checkpointer {
 
   boolean isDue() {
     long ops = opLog.unfoldedFrom() - opLog.log().start();
-    long transactions = replayer.state().next() - memLog.start();
+    long mem = replayer.state().next() - memLog.start();
     return roomWanted
-        ? ops > 0 || transactions > 0
-        : ops > opLog.log().span() / 2 || transactions > memLog.span() / 2;
+        ? ops > 0 || mem > 0
+        : ops > opLog.log().span() / 2 || mem > memLog.span() / 2;
   }
 
   /** Takes a checkpoint if one is due, and says whether it was. */
@@ -91,7 +95,7 @@ final class Checkpointer {
 
   /** Leaves the disk to the logs for a moment, unless they are about to fill. */
   private void rest() {
-    if (!roomWanted && !awaited && hasLeeway(opLog.log()) && hasLeeway(memLog)) {
+    if (!roomWanted && waiters.get() == 0 && hasLeeway(opLog.log()) && hasLeeway(memLog)) {
       Signal.sleep(host, REST_NANOS);
     }
   }
@@ -102,16 +106,16 @@ final class Checkpointer {
 
   /** Has the checkpoint under way finish without a rest, as the pool is about to close. */
   void hurry() {
-    awaited = true;
+    waiters.incrementAndGet();
   }
 
   /** Takes a checkpoint, with a change of the term, and frees the log space before it. */
   void take(UnaryOperator<ServingState> change) {
-    awaited = true;
+    waiters.incrementAndGet();
     try {
       take(change, () -> {});
     } finally {
-      awaited = false;
+      waiters.decrementAndGet();
     }
   }
 
@@ -138,7 +142,7 @@ final class Checkpointer {
   Checkpoint capture() {
     return replaying.get(
         () -> {
-          Replayer.State state = replayer.state();
+          ReplayState state = replayer.state();
           long opStart = opLog.unfoldedFrom();
           long stamp = opLog.committed().stamp();
           return new Checkpoint(
@@ -163,12 +167,16 @@ final class Checkpointer {
     writing.run(
         () -> {
           requireHealth.run();
+          Invariant.check(
+              history.current() >= slots.term().epochs().current(),
+              "epochs only rise",
+              history.current());
           LogMarks ops = marksUnder(history, LogKind.OP, opLog.log());
-          LogMarks transactions = marksUnder(history, LogKind.MEM, memLog);
+          LogMarks mem = marksUnder(history, LogKind.MEM, memLog);
           ServingState next = slots.term().with(history, leaseNanos, false);
-          slots.write(slots.read().amended(next, ops, transactions));
-          if (transactions.durable() < memLog.tail()) {
-            memLog.cut(transactions.durable());
+          slots.write(slots.read().amended(next, ops, mem));
+          if (mem.durable() < memLog.tail()) {
+            memLog.cut(mem.durable());
           }
           if (ops.durable() < opLog.log().tail()) {
             opLog.cut(ops.durable());
@@ -179,9 +187,7 @@ final class Checkpointer {
   private LogMarks marksUnder(Epochs history, LogKind kind, Log log) {
     log.flush();
     long end = Math.min(log.tail(), kind.partingOf(slots.term().epochs(), history));
-    if (end < log.committed()) {
-      throw new IllegalStateException("The history disowns committed records from " + end);
-    }
+    Invariant.check(end >= log.committed(), "no history disowns committed records", end);
     return new LogMarks(log.start(), log.committed(), end);
   }
 }

@@ -7,9 +7,9 @@ import io.asymkv.format.NameTable;
 import java.util.BitSet;
 
 /**
- * What the data area holds after some transaction, apart from the blocks' bytes. It is immutable.
+ * What the data area holds after some fold record, apart from the blocks' bytes. It is immutable.
  *
- * @param replayed the mem-log position at the end of that transaction
+ * @param replayed the mem-log position at the end of that fold record
  * @param folded every write before this op-log position is in the data area
  * @param liveBytes the size of all allocated blocks, as the front-ends report it
  * @param peakBytes the most that this has ever been

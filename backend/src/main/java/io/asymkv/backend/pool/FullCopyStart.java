@@ -10,8 +10,8 @@ import io.asymkv.format.Encoder;
 /**
  * The start of a full copy: a checkpoint of another pool, without its data area.
  *
- * <p>A pool that is planted from it follows both logs from that checkpoint on, and is not
- * {@linkplain Pool#isWhole whole} until its owner has filled the data area in.
+ * <p>A pool that is made from it follows both logs from that checkpoint on, and is not {@linkplain
+ * Pool#isWhole whole} until its owner has filled the data area in.
  *
  * @param dataBytes the size of the data area. Beyond it, all is zero as of the checkpoint.
  */
@@ -23,7 +23,7 @@ public record FullCopyStart(long dataBytes, byte[] checkpoint) {
   }
 
   /** Turns media that have just been formatted into the beginning of a copy. */
-  public void plant(Media media) {
+  public void writeTo(Media media) {
     Checkpoint source = Checkpoint.decode(new Decoder(checkpoint));
     if (dataBytes > media.data().size()) {
       media.data().grow(dataBytes);

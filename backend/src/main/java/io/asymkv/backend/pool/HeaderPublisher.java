@@ -40,7 +40,7 @@ public final class HeaderPublisher {
   private long sequence;
   private int epoch;
   private DataState image;
-  private OpLog.Commit commit = new OpLog.Commit(0, 0);
+  private CommitPoint commit = new CommitPoint(0, 0);
   private long clockBound;
 
   HeaderPublisher(Medium medium, ReplayMarks marks, DataState image) {
@@ -103,7 +103,7 @@ public final class HeaderPublisher {
     update(() -> clockBound = time);
   }
 
-  void committed(OpLog.Commit next) {
+  void committed(CommitPoint next) {
     update(() -> commit = next);
   }
 

@@ -1,6 +1,5 @@
 package io.asymkv.backend.pool;
 
-import io.asymkv.backend.log.Log;
 import io.asymkv.format.Coded;
 import java.util.stream.Stream;
 
@@ -18,10 +17,6 @@ public enum LogKind implements Coded {
   @Override
   public int code() {
     return code;
-  }
-
-  public Log of(Pool pool) {
-    return this == OP ? pool.opLog().log() : pool.memLog();
   }
 
   /** Where an epoch began in this log. */

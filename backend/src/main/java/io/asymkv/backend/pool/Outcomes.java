@@ -2,7 +2,10 @@ package io.asymkv.backend.pool;
 
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.SequencedSet;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,18 +22,23 @@ public final class Outcomes {
   public record Outcome(long client, long sequence, long position, long time) {}
 
   /** Ordered by position. */
-  private final LinkedHashMap<Long, Outcome> byClient = new LinkedHashMap<>();
+  private final Map<Long, Outcome> byClient = new ConcurrentHashMap<>();
+
+  private final SequencedSet<Outcome> oldestFirst = new LinkedHashSet<>();
 
   /** The position of the newest outcome that was dropped. */
-  private long forgotten = -1;
+  private volatile long forgotten = -1;
 
   void add(Outcome outcome) {
     Outcome known = byClient.get(outcome.client());
     if (outcome.position() > forgotten
         && (known == null || known.position() < outcome.position())) {
-      byClient.putLast(outcome.client(), outcome);
-      if (byClient.size() > CLIENTS) {
-        forgotten = byClient.pollFirstEntry().getValue().position();
+      oldestFirst.remove(byClient.put(outcome.client(), outcome));
+      oldestFirst.add(outcome);
+      if (oldestFirst.size() > CLIENTS) {
+        // In this order, a reader who misses an outcome finds that it may be forgotten.
+        forgotten = oldestFirst.getFirst().position();
+        byClient.remove(oldestFirst.removeFirst().client());
       }
     }
   }
@@ -45,7 +53,7 @@ public final class Outcomes {
 
   Outcomes copy() {
     Outcomes copy = new Outcomes();
-    copy.byClient.putAll(byClient);
+    oldestFirst.forEach(copy::add);
     copy.forgotten = forgotten;
     return copy;
   }
@@ -53,7 +61,7 @@ public final class Outcomes {
   void encode(Encoder out) {
     out.putLong(forgotten);
     out.putList(
-        byClient.values(),
+        oldestFirst,
         o -> out.putLong(o.client()).putLong(o.sequence()).putLong(o.position()).putLong(o.time()));
   }
 

@@ -2,7 +2,9 @@ package io.asymkv.backend.pool;
 
 import io.asymkv.DamageException;
 import io.asymkv.StoreException;
+import io.asymkv.backend.log.Invariant;
 import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.log.LogRecovery;
 import io.asymkv.backend.medium.FileChangedException;
 import io.asymkv.backend.medium.Media;
@@ -28,21 +30,23 @@ import org.jspecify.annotations.Nullable;
  * One copy of a partition, open and recovered.
  *
  * <ul>
- *   <li>Only committed transactions are replayed: mapped memory may reach the device at any time.
+ *   <li>Only committed fold records are replayed: mapped memory may reach the device at any time.
  *   <li>Log space is reused only after a checkpoint has flushed the data area and made it needless.
  *   <li>After any fault of a medium the pool has failed for good, and makes nothing more durable.
  * </ul>
  *
- * Its owner appends records, flushes the op log, and says what is committed. Four threads of its
- * own flush and replay the mem log, take checkpoints, grow the data area, and watch the files.
+ * Its owner appends records and flushes the op log. {@link #commits} says what is committed. Four
+ * threads of its own flush and replay the mem log, take checkpoints, grow the data area, and watch
+ * the files.
  */
 public final class Pool implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(Pool.class.getName());
 
   private final Media media;
   private final PoolIdentity identity;
-  private final OpLog opLog;
+  private final OpLogState opLog;
   private final Log memLog;
+  private final CommitTracker commits;
   private final Replayer replayer;
   private final HeaderPublisher publisher;
   private final DataGrowth growth;
@@ -114,12 +118,17 @@ public final class Pool implements AutoCloseable {
     marks = new ReplayMarks(media.data(), watchWorker::wake);
     marks.requireAsNewAs(checkpoint);
     publisher = new HeaderPublisher(media.data(), marks, checkpoint.image());
-    opLog = new OpLog(media.opLog(), checkpoint, publisher, otherCopiesOf(LogKind.OP, otherCopies));
+    opLog =
+        new OpLogState(
+            media.opLog(), checkpoint, publisher, otherCopiesOf(LogKind.OP, otherCopies));
     memLog = recoverMemLog(checkpoint, otherCopies);
     marks.start(checkpoint.image());
     watch = new FileWatch(media.ownership(), marks, slots, List.of(opLog.log(), memLog));
+    replayWorker = new Worker(host);
+    commits = new CommitTracker(opLog, memLog, replayWorker::wake, () -> onProgress.run());
     replayer =
-        new Replayer(host, media.data(), marks, opLog, memLog, checkpoint.image(), publisher);
+        new Replayer(
+            host, media.data(), marks, opLog, memLog, commits, checkpoint.image(), publisher);
     checkpointer =
         new Checkpointer(
             host,
@@ -131,13 +140,12 @@ public final class Pool implements AutoCloseable {
             replayer,
             replaying,
             this::requireHealth);
-    replayWorker = new Worker(host);
     checkpointWorker = new Worker(host);
     growthWorker = new Worker(host);
     growth = new DataGrowth(host, media.data(), limitBytes, growthWorker);
   }
 
-  /** The data area vouches for the transactions that it has seen. */
+  /** The data area vouches for the fold records that it has seen. */
   private Log recoverMemLog(Checkpoint checkpoint, RecordSource otherCopies) {
     LongFunction<@Nullable LogRecord> others = otherCopiesOf(LogKind.MEM, otherCopies);
     return new LogRecovery(media.memLog(), epochs()::atMemPosition, others)
@@ -150,7 +158,7 @@ public final class Pool implements AutoCloseable {
     return position -> otherCopies.fetch(log, position, log.epochAt(epochs(), position));
   }
 
-  /** A transaction vouches for the records that it folds, as those were durable before it. */
+  /** A fold record vouches for the records that it folds, as those were durable before it. */
   private void requireFoldedRecords(LogRecord record) {
     if (record.type() == LogRecord.Type.FOLD
         && new FoldRecord(record.payload()).folded() > opLog.log().tail()) {
@@ -193,16 +201,25 @@ public final class Pool implements AutoCloseable {
     return slots.term().leaseNanos();
   }
 
-  public OpLog opLog() {
+  public LogReader reader(LogKind log) {
+    return log == LogKind.OP ? opLog.log() : memLog;
+  }
+
+  public OpLogState opLogState() {
     return opLog;
   }
 
-  public Log memLog() {
-    return memLog;
+  public CommitTracker commits() {
+    return commits;
   }
 
-  public Replayer replayer() {
-    return replayer;
+  public ReplayState replayState() {
+    return replayer.state();
+  }
+
+  /** See {@link Replayer#read}. */
+  public @Nullable ReplayState readBlocks(long[] references, List<byte[]> blocks) {
+    return replayer.read(references, blocks);
   }
 
   public HeaderPublisher publisher() {
@@ -217,7 +234,7 @@ public final class Pool implements AutoCloseable {
     return growth;
   }
 
-  /** Sets what the pool's threads run after a flush, replay, checkpoint, growth or failure. */
+  /** Sets what the pool's threads run after a commit, replay, checkpoint, growth or failure. */
   public void onProgress(Runnable listener) {
     onProgress = listener;
   }
@@ -274,22 +291,34 @@ public final class Pool implements AutoCloseable {
     return checkpointer.capture();
   }
 
-  /** Queues a record in the mem log. The pool flushes it by itself. */
-  public void appendToMemLog(LogRecord record) {
-    memLog.append(record);
-    replayWorker.wake();
-  }
-
-  /** Notes how far the logs are committed. Replay follows in the background. */
-  public void commit(long opPosition, long memPosition) {
-    opLog.commit(opPosition);
-    if (Math.min(memPosition, memLog.durable()) > memLog.committed()) {
-      memLog.commit(memPosition);
-      replayWorker.wake();
+  /**
+   * Queues a record that was made for a log's tail. One thread at a time may, and takes no lock.
+   */
+  public void append(LogKind log, LogRecord record) {
+    long position = record.position();
+    Invariant.check(
+        record.epoch() == log.epochAt(epochs(), position),
+        "a record has its position's epoch",
+        position);
+    if (log == LogKind.OP) {
+      opLog.append(record);
+    } else {
+      memLog.append(record);
     }
   }
 
-  /** Returns once all committed transactions are replayed. */
+  /** Returns once all that was appended to a log is durable, and committed as far as it can be. */
+  public void flush(LogKind log) {
+    (log == LogKind.OP ? opLog.log() : memLog).flush();
+    commits.advance();
+  }
+
+  /** Has the mem log flushed in the background. */
+  public void flushMemLogSoon() {
+    replayWorker.wake();
+  }
+
+  /** Returns once all committed fold records are replayed. */
   public void replayCommitted() {
     while (replaying.get(replayer::replayNext)) {
       onProgress.run();
@@ -306,8 +335,7 @@ public final class Pool implements AutoCloseable {
 
   private long replayStep() {
     if (memLog.durable() < memLog.tail() && !failure.isDone()) {
-      memLog.flush();
-      onProgress.run();
+      flush(LogKind.MEM);
     }
     replayCommitted();
     if (checkpointer.isDue()) {

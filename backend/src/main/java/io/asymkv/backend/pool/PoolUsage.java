@@ -26,13 +26,13 @@ public record PoolUsage(
   public static final PoolUsage NONE = new PoolUsage(0, 0, 0, 0, 0, 0, 0);
 
   public static PoolUsage of(Pool pool) {
-    Log ops = pool.opLog().log();
-    Replayer.State replayed = pool.replayer().state();
+    Log ops = pool.opLogState().log();
+    ReplayState replayed = pool.replayState();
     return new PoolUsage(
         ops.flushedRecords(),
         ops.flushes(),
-        Math.max(0, ops.committed() - pool.opLog().unfoldedFrom()),
-        Math.max(0, pool.memLog().committed() - replayed.next()),
+        Math.max(0, ops.committed() - pool.opLogState().unfoldedFrom()),
+        Math.max(0, pool.commits().memLog() - replayed.next()),
         replayed.image().claimedBytes(),
         pool.growth().size(),
         pool.growth().limitBytes());

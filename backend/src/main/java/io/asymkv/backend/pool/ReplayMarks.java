@@ -77,7 +77,7 @@ final class ReplayMarks {
     finish(image.replayed());
   }
 
-  /** Notes that the transaction which ends at a position is about to be stored. */
+  /** Notes that the fold record which ends at a position is about to be stored. */
   void begin(long position) {
     raise(BEGUN, position);
   }

@@ -1,5 +1,6 @@
 package io.asymkv.backend.pool;
 
+import io.asymkv.backend.log.Invariant;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.fabric.Reply.Replay;
@@ -19,41 +20,35 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Replays committed transactions into the data area, and lets others read it meanwhile.
+ * Replays committed fold records into the data area, and lets others read it meanwhile.
  *
  * <p>One thread replays. It raises the sequence number before its first store and again after its
  * last, so a reader who sees the same even number before and after has seen one whole image.
  */
-public final class Replayer {
+final class Replayer {
   /** How many changed blocks are remembered for readers who lag. */
   private static final int REMEMBERED_BLOCKS = 1 << 17;
 
   private static final int REMEMBERED_REPLAYS = 256;
 
-  /**
-   * The data area between two replays.
-   *
-   * @param next the mem-log position of the next record to replay
-   * @param history the last replays, oldest first
-   */
-  public record State(DataState image, long next, List<Replay> history) {}
-
   private final Host host;
   private final Medium data;
   private final ReplayMarks marks;
-  private final OpLog opLog;
+  private final OpLogState opLog;
   private final Log memLog;
+  private final CommitTracker commits;
   private final HeaderPublisher publisher;
   private final byte[] scratch = new byte[BlockRef.classCapacity(BlockRef.LARGEST_CLASS)];
   private final AtomicLong sequence = new AtomicLong();
-  private volatile State state;
+  private volatile ReplayState state;
 
   Replayer(
       Host host,
       Medium data,
       ReplayMarks marks,
-      OpLog opLog,
+      OpLogState opLog,
       Log memLog,
+      CommitTracker commits,
       DataState image,
       HeaderPublisher publisher) {
     this.host = host;
@@ -62,10 +57,11 @@ public final class Replayer {
     this.marks = marks;
     this.opLog = opLog;
     this.memLog = memLog;
-    this.state = new State(image, memLog.start(), List.of());
+    this.commits = commits;
+    this.state = new ReplayState(image, memLog.start(), List.of());
   }
 
-  public State state() {
+  ReplayState state() {
     return state;
   }
 
@@ -75,9 +71,9 @@ public final class Replayer {
    * @return the state that they belong to, or null if a replay got in the way or the pool is
    *     failing
    */
-  public @Nullable State read(long[] references, List<byte[]> blocks) {
+  @Nullable ReplayState read(long[] references, List<byte[]> blocks) {
     long before = sequence.get();
-    State seen = state;
+    ReplayState seen = state;
     if (references.length == 0) {
       return seen;
     }
@@ -95,29 +91,38 @@ public final class Replayer {
 
   /** Replays the next record if it is committed, and says whether it was. */
   boolean replayNext() {
-    State before = state;
+    ReplayState before = state;
     if (before.next() >= memLog.committed()) {
       return false;
     }
     LogRecord record = memLog.read(before.next(), memLog.committed(), 0).getFirst();
     if (record.type() != LogRecord.Type.FOLD) {
-      state = new State(before.image(), record.end(), before.history());
+      state = new ReplayState(before.image(), record.end(), before.history());
       return true;
     }
-    FoldRecord transaction = new FoldRecord(record.payload());
+    FoldRecord fold = new FoldRecord(record.payload());
     Preparation prepared = new Preparation(before.image());
-    transaction.visit(prepared);
-    DataState image = prepared.imageAfter(transaction, record.end());
+    fold.visit(prepared);
+    DataState image = prepared.imageAfter(fold, record.end());
     Replay replay = new Replay(before.image().replayed(), record.end(), prepared.sortedBlocks());
+
+    Invariant.check(
+        image.folded() >= before.image().folded(), "no write is unfolded again", record.position());
+    Invariant.check(
+        image.folded() <= opLog.log().durable(),
+        "only durable writes are folded",
+        record.position());
+    // Only committed writes are folded, which a recovering copy may learn in no other way.
+    commits.learn(LogKind.OP, image.folded());
 
     marks.begin(record.end());
     publisher.beginReplay();
     sequence.incrementAndGet();
     VarHandle.storeStoreFence();
-    transaction.visit(new Stores());
+    fold.visit(new Stores());
     opLog.fold(image.folded());
     publisher.endReplay(image);
-    state = new State(image, record.end(), with(before.history(), replay));
+    state = new ReplayState(image, record.end(), with(before.history(), replay));
     sequence.incrementAndGet();
     marks.finish(record.end());
     return true;
@@ -198,12 +203,12 @@ public final class Replayer {
       return blocks.build().sorted().toArray();
     }
 
-    DataState imageAfter(FoldRecord transaction, long end) {
+    DataState imageAfter(FoldRecord fold, long end) {
       return new DataState(
           end,
-          transaction.folded(),
-          transaction.liveBytes(),
-          Math.max(before.peakBytes(), transaction.liveBytes()),
+          fold.folded(),
+          fold.liveBytes(),
+          Math.max(before.peakBytes(), fold.liveBytes()),
           slabs == null ? before.slabs() : slabs,
           slabs == null ? before.slabCount() : slabs.cardinality(),
           before.directory().with(bindings, end));

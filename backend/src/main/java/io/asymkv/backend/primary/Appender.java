@@ -2,7 +2,8 @@ package io.asymkv.backend.primary;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.fabric.Request;
 import io.asymkv.format.FoldRecord;
@@ -34,11 +35,11 @@ final class Appender {
     this.host = host;
     this.pool = pool;
     this.epoch = pool.epochs().current();
-    this.newestStamp = pool.opLog().committed().stamp();
+    this.newestStamp = pool.commits().opLog().stamp();
     this.baseMillis = Math.max(wallMillis, newestStamp);
     this.baseNanos = host.nanoTime();
-    this.writesEnd = pool.opLog().log().tail();
-    this.foldsEnd = pool.replayer().state().image().replayed();
+    this.writesEnd = pool.reader(LogKind.OP).tail();
+    this.foldsEnd = pool.replayState().image().replayed();
   }
 
   int epoch() {
@@ -55,9 +56,9 @@ final class Appender {
     return writesEnd;
   }
 
-  /** Whether every transaction so far is in the data area. */
+  /** Whether every fold record so far is in the data area. */
   boolean isReplayed() {
-    return pool.replayer().state().image().replayed() == foldsEnd;
+    return pool.replayState().image().replayed() == foldsEnd;
   }
 
   /** The time of the last record in the op log, which may not be committed yet. */
@@ -66,7 +67,7 @@ final class Appender {
   }
 
   LogRecord appendWrites(long client, Request.Append append, long time) {
-    long position = pool.opLog().log().tail();
+    long position = pool.reader(LogKind.OP).tail();
     LogRecord record =
         new LogRecord(
             position,
@@ -79,23 +80,25 @@ final class Appender {
             append.sequence(),
             append.space(),
             append.payload());
-    pool.opLog().append(record);
+    pool.append(LogKind.OP, record);
     writesEnd = record.end();
     newestStamp = time;
     return record;
   }
 
-  void appendFold(long client, long token, FoldRecord transaction) {
-    pool.appendToMemLog(
-        next(pool.memLog(), LogRecord.Type.FOLD, client, token, transaction.payload()));
-    foldsEnd = pool.memLog().tail();
+  void appendFold(long client, long token, FoldRecord fold) {
+    pool.append(
+        LogKind.MEM,
+        next(pool.reader(LogKind.MEM), LogRecord.Type.FOLD, client, token, fold.payload()));
+    foldsEnd = pool.reader(LogKind.MEM).tail();
+    pool.flushMemLogSoon();
   }
 
   /** Adds a seal to the op log, or asks for room if there is none. */
   void sealOpLog() {
-    if (pool.opLog().log().hasRoom(LogRecord.Type.SEAL, 0)) {
-      LogRecord seal = next(pool.opLog().log(), LogRecord.Type.SEAL, 0, 0, EMPTY);
-      pool.opLog().append(seal);
+    if (pool.reader(LogKind.OP).hasRoom(LogRecord.Type.SEAL, 0)) {
+      LogRecord seal = next(pool.reader(LogKind.OP), LogRecord.Type.SEAL, 0, 0, EMPTY);
+      pool.append(LogKind.OP, seal);
       newestStamp = seal.time();
     } else {
       pool.makeRoom();
@@ -104,20 +107,25 @@ final class Appender {
 
   /** Seals each log whose last record is durable, but has nothing after it to say so. */
   void sealIdleLogs() {
-    if (endsUnsealed(pool.opLog().log(), writesEnd)) {
+    if (endsUnsealed(LogKind.OP, writesEnd)) {
       sealOpLog();
     }
-    Log memLog = pool.memLog();
-    if (endsUnsealed(memLog, foldsEnd) && memLog.hasRoom(LogRecord.Type.SEAL, 0)) {
-      pool.appendToMemLog(next(memLog, LogRecord.Type.SEAL, 0, 0, EMPTY));
+    LogReader memLog = pool.reader(LogKind.MEM);
+    if (endsUnsealed(LogKind.MEM, foldsEnd) && memLog.hasRoom(LogRecord.Type.SEAL, 0)) {
+      pool.append(LogKind.MEM, next(memLog, LogRecord.Type.SEAL, 0, 0, EMPTY));
+      pool.flushMemLogSoon();
     }
   }
 
-  private static boolean endsUnsealed(Log log, long lastEnd) {
-    return log.tail() == lastEnd && log.committed() == lastEnd && log.start() < lastEnd;
+  private boolean endsUnsealed(LogKind kind, long lastEnd) {
+    LogReader log = pool.reader(kind);
+    return log.tail() == lastEnd
+        && pool.commits().positions().of(kind) == lastEnd
+        && log.start() < lastEnd;
   }
 
-  private LogRecord next(Log log, LogRecord.Type type, long client, long sequence, byte[] payload) {
+  private LogRecord next(
+      LogReader log, LogRecord.Type type, long client, long sequence, byte[] payload) {
     return new LogRecord(
         log.tail(), epoch, type, 0, 0, time(), client, sequence, Reservation.NONE, payload);
   }

@@ -2,7 +2,9 @@ package io.asymkv.backend.primary;
 
 import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.DataState;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
 import io.asymkv.fabric.Reply.Failure;
@@ -15,12 +17,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Admission to the mem log: the writer lock, slab grants and transactions. The fence is checked in
- * the same step that appends, and one transaction is under way at a time. The primary guards it.
+ * Admission to the mem log: the writer lock, slab grants and fold records. The fencing token is
+ * checked in the same step that appends, and one fold record is under way at a time. The primary
+ * guards it.
  */
 final class FoldAdmission {
   private static final int MAX_GRANT = 1024;
-  private static final String REPLAY = "a transaction has yet to be replayed";
+  private static final String REPLAY = "a fold record has yet to be replayed";
   static final Failure FENCED =
       new Failure(Cause.FENCED, "This front-end does not hold the writer lock.");
 
@@ -47,22 +50,22 @@ final class FoldAdmission {
   }
 
   private DataState image() {
-    return pool.replayer().state().image();
+    return pool.replayState().image();
   }
 
   QueuedRequest lock(Session session, boolean demand, long now) {
     long token = leases.lock(session, demand, now);
-    return whenSettled(token, round -> new Reply.Locked(token, image().replayed()));
+    return whenReplayed(token, round -> new Reply.Locked(token, image().replayed()));
   }
 
-  QueuedRequest survey(long token) {
-    return whenSettled(
+  QueuedRequest listSlabs(long token) {
+    return whenReplayed(
         token,
         round -> new Reply.ClaimedSlabs(pool.growth().size(), image().slabs().toLongArray()));
   }
 
-  /** Runs a task under a fence, once the data area has caught up with the mem log. */
-  private QueuedRequest whenSettled(long token, QueuedRequest task) {
+  /** Runs a request under a fencing token, once the data area has caught up with the mem log. */
+  private QueuedRequest whenReplayed(long token, QueuedRequest task) {
     return round -> {
       if (!lock.admits(token)) {
         return FENCED;
@@ -71,8 +74,8 @@ final class FoldAdmission {
     };
   }
 
-  QueuedRequest grant(Request.ReserveSlabs request) {
-    return whenSettled(
+  QueuedRequest reserveSlabs(Request.ReserveSlabs request) {
+    return whenReplayed(
         request.token(),
         round -> {
           BitSet claimed = image().slabs();
@@ -97,16 +100,16 @@ final class FoldAdmission {
         });
   }
 
-  QueuedRequest commit(Session session, Request.AppendFold request) {
+  QueuedRequest append(Session session, Request.AppendFold request) {
     return new QueuedRequest() {
       private boolean appended;
-      private final QueuedRequest admission = whenSettled(request.token(), this::admit);
+      private final QueuedRequest admission = whenReplayed(request.token(), this::admit);
 
       @Override
       public @Nullable Reply attempt(Round round) {
         if (!appended) {
           Reply refusal = admission.attempt(round);
-          round.commitBlocked |= refusal == null && !appended;
+          round.foldBlocked |= refusal == null && !appended;
           return refusal;
         }
         return appender.isReplayed()
@@ -116,13 +119,13 @@ final class FoldAdmission {
 
       private @Nullable Reply admit(Round round) {
         int length = request.transaction().payload().length;
-        if (length > pool.memLog().maxPayloadBytes()) {
-          return new Failure(Cause.TOO_LARGE, "The transaction is larger than the mem log takes.");
+        if (length > pool.reader(LogKind.MEM).maxPayloadBytes()) {
+          return new Failure(Cause.TOO_LARGE, "The fold record is larger than the mem log takes.");
         }
         if (leases.leased().stream().anyMatch(s -> s.holding && s.holdUntil - round.now > 0)) {
-          return round.waitFor("a reader holds transactions back");
+          return round.waitFor("a reader holds fold records back");
         }
-        if (!pool.memLog().hasRoom(LogRecord.Type.FOLD, length)) {
+        if (!pool.reader(LogKind.MEM).hasRoom(LogRecord.Type.FOLD, length)) {
           pool.makeRoom();
           return round.waitFor("the mem log is full until the next checkpoint");
         }
@@ -131,8 +134,8 @@ final class FoldAdmission {
           return new Failure(Cause.INVALID, fault);
         }
         appender.appendFold(session.client, request.token(), request.transaction());
-        // The fence is spent, so that a copy of this request cannot be applied again.
-        lock.spendFence();
+        // The fencing token is spent, so that a copy of this request cannot be applied again.
+        lock.spendToken();
         appended = true;
         return round.waitFor(REPLAY);
       }
@@ -143,7 +146,7 @@ final class FoldAdmission {
     session.holding = false;
     return round -> {
       if (nanos > 0) {
-        if (round.commitBlocked || !appender.isReplayed()) {
+        if (round.foldBlocked || !appender.isReplayed()) {
           return round.waitFor(REPLAY);
         }
         session.holding = true;

@@ -13,7 +13,7 @@ import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks a transaction before it enters the mem log. Every copy will replay it without question, so
+ * Checks a fold record before it enters the mem log. Every copy will replay it without question, so
  * it may touch only claimed slabs, and refer only to records that every copy still has.
  */
 final class FoldRecordCheck implements FoldRecord.Visitor {
@@ -30,21 +30,21 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
     this.folded = folded;
   }
 
-  /** Returns what is wrong with a transaction, or null. */
-  static @Nullable String faultOf(FoldRecord transaction, Pool pool, BitSet granted) {
-    DataState image = pool.replayer().state().image();
-    long folded = transaction.folded();
+  /** Returns what is wrong with a fold record, or null. */
+  static @Nullable String faultOf(FoldRecord fold, Pool pool, BitSet granted) {
+    DataState image = pool.replayState().image();
+    long folded = fold.folded();
     try {
       require(
-          folded >= image.folded() && folded <= pool.opLog().committed().position(),
+          folded >= image.folded() && folded <= pool.commits().opLog().position(),
           "folds up to a position that is already folded or not committed",
           folded);
       require(
-          transaction.liveBytes() >= 0 && transaction.liveBytes() <= pool.growth().size(),
+          fold.liveBytes() >= 0 && fold.liveBytes() <= pool.growth().size(),
           "reports more allocated bytes than the pool has",
-          transaction.liveBytes());
-      transaction.visit(
-          new FoldRecordCheck(image.slabs(), granted, pool.opLog().unfoldedFrom(), folded));
+          fold.liveBytes());
+      fold.visit(
+          new FoldRecordCheck(image.slabs(), granted, pool.opLogState().unfoldedFrom(), folded));
       return null;
     } catch (StoreException e) {
       return e.getMessage();
@@ -90,7 +90,7 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
 
   private static void require(boolean condition, String fault, long culprit) {
     if (!condition) {
-      throw new InvalidRequestException("The transaction " + fault + ": " + culprit + ".");
+      throw new InvalidRequestException("The fold record " + fault + ": " + culprit + ".");
     }
   }
 }

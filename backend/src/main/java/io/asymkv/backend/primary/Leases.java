@@ -2,6 +2,7 @@ package io.asymkv.backend.primary;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.LeaseGrant;
 import io.asymkv.fabric.Reply.LockDuty;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>A lease runs here from a request's arrival, and at the front-end from its sending. So it
  *       always ends there first.
  *   <li>While a front-end may believe that it is exclusive, no other appends. That belief ends when
- *       it confirms a later standing, says goodbye, or its lease runs out.
+ *       it confirms a later lease grant, says goodbye, or its lease runs out.
  *   <li>The lock drifts to whoever writes alone, and exclusivity follows the lock.
  * </ul>
  *
@@ -153,7 +154,7 @@ final class Leases {
         && (successor == null || session.equals(successor) || session.equals(lock.holder()));
   }
 
-  /** Gives a front-end the lock and returns its fence, or returns 0. */
+  /** Gives a front-end the lock and returns its fencing token, or returns 0. */
   long lock(Session session, boolean demand, long now) {
     long token = mayLock(session) ? lock.acquire(session) : 0;
     if (token == 0) {

@@ -62,7 +62,8 @@ public final class OneSidedConnections {
   }
 
   /**
-   * Enters a connection, and returns the door of its fabric, or null if the primary has stopped.
+   * Enters a connection, and returns the acceptor of its fabric, or null if the primary has
+   * stopped.
    *
    * @param hangUp ends the connection without blocking, and has {@link #remove} called
    */

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <ul>
  *   <li>A pin ends with its session's lease, and with this primary's epoch.
- *   <li>A transaction that frees a version's blocks has asked for the list under its fence. No pin
- *       is granted from then until it is replayed or can no longer come, so it misses none.
+ *   <li>A fold record that frees a version's blocks has asked for the list under its fencing token.
+ *       No pin is granted from then until it is replayed or can no longer come, so it misses none.
  *   <li>No pin is granted unless the unfolded writes would fit even if they freed nothing.
  * </ul>
  *
@@ -33,8 +33,8 @@ final class PinRegistry {
   private final WriterLock lock;
   private final ReadService reads;
 
-  /** The last fence that was given a binding list. */
-  private long boundFence;
+  /** The last fencing token that was given a binding list. */
+  private long boundToken;
 
   PinRegistry(Pool pool, Appender appender, Leases leases, WriterLock lock, ReadService reads) {
     this.pool = pool;
@@ -59,7 +59,7 @@ final class PinRegistry {
         if (obstacle != null) {
           return round.waitFor(obstacle);
         }
-        long replayed = pool.replayer().state().image().replayed();
+        long replayed = pool.replayState().image().replayed();
         session.pins.put(
             request.id(), new VersionRange(request.subject(), replayed, Long.MAX_VALUE));
       }
@@ -71,7 +71,7 @@ final class PinRegistry {
     if (!session.leased) {
       return "this front-end has no lease yet";
     }
-    if (lock.admits(boundFence) || !appender.isReplayed()) {
+    if (lock.admits(boundToken) || !appender.isReplayed()) {
       return "a fold has yet to be committed";
     }
     if (!SpacePolicy.admitsPin(pool)) {
@@ -103,7 +103,7 @@ final class PinRegistry {
       if (!lock.admits(request.token())) {
         return FoldAdmission.FENCED;
       }
-      boundFence = request.binding() ? request.token() : boundFence;
+      boundToken = request.binding() ? request.token() : boundToken;
       List<VersionRange> pins =
           leases.leased().stream().flatMap(s -> s.pins.values().stream()).distinct().toList();
       return new Reply.Pinned(pins, !pins.isEmpty() && !SpacePolicy.admitsReaping(pool));

@@ -4,8 +4,11 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.Invariant;
+import io.asymkv.backend.log.LogReader;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
@@ -28,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Serves one pool to front-ends, for one epoch.
  *
  * <p>Every request that cannot be answered on the spot becomes a {@link QueuedRequest}. One lock
- * guards the tasks and all that they touch, and no flush happens under it. The primary has no
+ * guards the requests and all that they touch, and no flush happens under it. The primary has no
  * thread for writes: whoever {@linkplain #submit submits} some calls {@link #flush} when it has no
  * more at hand, so that they share one flush and change threads nowhere.
  */
@@ -76,6 +79,10 @@ public final class Primary {
    */
   public static Primary start(
       Host host, Pool pool, Replication replication, long leaseNanos, long wallMillis) {
+    Invariant.check(
+        pool.commits().positions().equals(Positions.tailsOf(pool)),
+        "an epoch is served only once all before it is committed",
+        pool.epochs().current());
     Primary primary = new Primary(host, pool, replication, leaseNanos, wallMillis);
     pool.onProgress(primary::advance);
     primary.timer.start("asymkv-timer", primary::tick, pool::fail);
@@ -112,8 +119,8 @@ public final class Primary {
             pool.identity().store(),
             appender.epoch(),
             leaseNanos,
-            pool.opLog().log().maxPayloadBytes(),
-            pool.memLog().maxPayloadBytes(),
+            pool.reader(LogKind.OP).maxPayloadBytes(),
+            pool.reader(LogKind.MEM).maxPayloadBytes(),
             Release.CURRENT,
             pool.level());
   }
@@ -223,11 +230,11 @@ public final class Primary {
               request instanceof Request.Follow follow
                   ? Math.clamp(follow.waitNanos(), 0, longestWaitNanos)
                   : longestWaitNanos;
-          queue.add(taskFor(leases.session(client, now), request, now), now, wait, replyTo);
+          queue.add(queued(leases.session(client, now), request, now), now, wait, replyTo);
         });
   }
 
-  private QueuedRequest taskFor(Session session, Request request, long now) {
+  private QueuedRequest queued(Session session, Request request, long now) {
     boolean concernsLease = request instanceof Request.Renew || request instanceof Request.Goodbye;
     // The pool's published header may be a later primary's by the time this one has stopped.
     if (stopped || (resigning && !concernsLease)) {
@@ -236,7 +243,7 @@ public final class Primary {
     return switch (request) {
       case Request.Append append -> writes.append(session, append);
       case Request.Turn turn -> writes.turn(session, turn.nanos());
-      case Request.Stamp tick -> writes.tick(tick.time());
+      case Request.Stamp tick -> writes.stamp(tick.time());
       case Request.Read read -> round -> reads.read(read);
       case Request.Follow follow -> reads.awaitRecords(follow.position());
       case Request.Renew renew -> {
@@ -246,9 +253,9 @@ public final class Primary {
       case Request.Attach _ ->
           round -> new Failure(Cause.INVALID, "Only a TCP connection can attach.");
       case Request.Lock take -> folds.lock(session, take.demand(), now);
-      case Request.ReserveSlabs grant -> folds.grant(grant);
-      case Request.AppendFold commit -> folds.commit(session, commit);
-      case Request.ListSlabs survey -> folds.survey(survey.token());
+      case Request.ReserveSlabs grant -> folds.reserveSlabs(grant);
+      case Request.AppendFold commit -> folds.append(session, commit);
+      case Request.ListSlabs listSlabs -> folds.listSlabs(listSlabs.token());
       case Request.HoldFolds hold -> folds.hold(session, hold.nanos());
       case Request.Pin pin -> pins.pin(session, pin);
       case Request.Keep keep -> pins.keep(session, keep);
@@ -262,7 +269,7 @@ public final class Primary {
                 leases.leave(session);
               });
       case Request.Repair _, Request.Upgrade _ ->
-          throw new IllegalStateException(request + " is no task.");
+          throw new IllegalStateException(request + " is no request.");
       case Request.Hello _ -> round -> new Failure(Cause.INVALID, "A connection says hello once.");
     };
   }
@@ -274,12 +281,11 @@ public final class Primary {
 
   /** Admits what was submitted, makes it durable, and answers all that can be answered. */
   public void flush() {
-    Log log = pool.opLog().log();
+    LogReader log = pool.reader(LogKind.OP);
     try {
-      settle();
+      runQueue();
       if (log.durable() < log.tail() && !stopped && !pool.failure().isDone()) {
-        log.flush();
-        advance();
+        pool.flush(LogKind.OP);
       }
     } catch (RuntimeException | Error e) {
       pool.fail(e);
@@ -287,30 +293,34 @@ public final class Primary {
   }
 
   /** Answers all that can be answered now. It leaves any flush that this calls for to the timer. */
-  public void advance() {
-    if (settle()) {
-      timer.wake();
+  private void advance() {
+    try {
+      if (runQueue()) {
+        timer.wake();
+      }
+    } catch (RuntimeException | Error e) {
+      pool.fail(e);
     }
   }
 
-  /** Tries the waiting tasks, and says whether that added to the op log. */
-  private boolean settle() {
+  /** Tries the waiting requests, and says whether that added to the op log. */
+  private boolean runQueue() {
     List<Runnable> replies = new ArrayList<>();
-    Log log = pool.opLog().log();
-    long memTail = pool.memLog().tail();
+    LogReader log = pool.reader(LogKind.OP);
+    long memTail = pool.reader(LogKind.MEM).tail();
     boolean added =
         mutex.get(
             () -> {
               long tail = log.tail();
               int count;
               do {
-                // One task may have cleared the way for an earlier one.
+                // One request may have cleared the way for an earlier one.
                 count = replies.size();
                 runRound(replies);
               } while (replies.size() > count && !queue.isEmpty());
               return log.tail() > tail;
             });
-    if (added || pool.memLog().tail() > memTail) {
+    if (added || pool.reader(LogKind.MEM).tail() > memTail) {
       replication.send();
     }
     replies.forEach(Runnable::run);
@@ -321,8 +331,7 @@ public final class Primary {
     Round round = new Round(host.nanoTime());
     Failure outage = outage();
     if (outage == null) {
-      // Readers can see a record before its writer hears of it, never the other way round.
-      pool.commit(replication.opLogHeld(), replication.memLogHeld());
+
       leases.review(round.now, appender.writesEnd(), writes.lastWriter());
     }
     queue.run(round, outage, replies);
@@ -331,7 +340,7 @@ public final class Primary {
     }
   }
 
-  /** Authority is checked after the reply is made, as the node may have been paused in between. */
+  /** The lease is checked after the reply is made, as the node may have been paused in between. */
   private Reply ifServing(Reply reply) {
     Failure outage = outage();
     return outage != null ? outage : reply;
@@ -355,7 +364,7 @@ public final class Primary {
           older.forgetGone(leases.leased());
           counters.noteLeases(leases.leased().size(), expired.size());
           lock.dropStaleClaim(host.nanoTime(), longestWaitNanos);
-          long tails = pool.opLog().log().tail() + pool.memLog().tail();
+          long tails = pool.reader(LogKind.OP).tail() + pool.reader(LogKind.MEM).tail();
           if (tails == tailsAtLastTick && !resigning && outage() == null) {
             appender.sealIdleLogs();
           }
@@ -389,7 +398,7 @@ public final class Primary {
     mutex.run(() -> stopped = true);
     timer.stop();
     pool.onProgress(() -> {});
-    settle();
+    runQueue();
     attachments.close();
   }
 }

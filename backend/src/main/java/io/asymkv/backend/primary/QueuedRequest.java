@@ -11,30 +11,30 @@ interface QueuedRequest {
   /** Makes what progress it can, and returns the reply once there is one. */
   @Nullable Reply attempt(Round round);
 
-  /** The reply if the task has waited too long. */
+  /** The reply if the request has waited too long. */
   default Reply giveUp(Round round) {
     return new Reply.Busy(round.obstacle, false);
   }
 
-  /** One pass over the waiting tasks. */
+  /** One pass over the waiting requests. */
   final class Round {
     /** The monotonic clock, in nanoseconds. */
     final long now;
 
-    /** What the task that was just tried waits for. */
+    /** What the request that was just tried waits for. */
     String obstacle = "";
 
     /** Why an earlier append or turn is waiting. Later ones stay behind it. */
     @Nullable String writesBlocked;
 
-    /** Whether an earlier transaction is waiting. Later holds stay behind it. */
-    boolean commitBlocked;
+    /** Whether an earlier fold record is waiting. Later holds stay behind it. */
+    boolean foldBlocked;
 
     Round(long now) {
       this.now = now;
     }
 
-    /** Notes what a task waits for, and gives it no reply yet. */
+    /** Notes what a request waits for, and gives it no reply yet. */
     @Nullable Reply waitFor(String what) {
       obstacle = what;
       return null;

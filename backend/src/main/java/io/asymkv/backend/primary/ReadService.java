@@ -2,11 +2,13 @@ package io.asymkv.backend.primary;
 
 import io.asymkv.DamageException;
 import io.asymkv.PositionLostException;
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
+import io.asymkv.backend.pool.CommitPoint;
 import io.asymkv.backend.pool.DataState;
-import io.asymkv.backend.pool.OpLog;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.backend.pool.Replayer;
+import io.asymkv.backend.pool.ReplayState;
+import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
 import io.asymkv.fabric.Reply.Changes;
@@ -26,12 +28,12 @@ final class ReadService {
   private static final long RECORD_BYTES = 1 << 20;
 
   private final Pool pool;
-  private final Log log;
+  private final LogReader log;
   private final Appender appender;
 
   ReadService(Pool pool, Appender appender) {
     this.pool = pool;
-    this.log = pool.opLog().log();
+    this.log = pool.reader(LogKind.OP);
     this.appender = appender;
   }
 
@@ -42,11 +44,11 @@ final class ReadService {
       return refusal;
     }
     List<byte[]> blocks = new ArrayList<>(read.blocks().length);
-    Replayer.State state = pool.replayer().read(read.blocks(), blocks);
+    ReplayState state = pool.readBlocks(read.blocks(), blocks);
     if (state == null) {
       return null;
     }
-    OpLog.Commit commit = pool.opLog().committed();
+    CommitPoint commit = pool.commits().opLog();
     DataState image = state.image();
     if (read.known().applied() > commit.position() || read.known().replayed() > image.replayed()) {
       return new Failure(
@@ -96,7 +98,7 @@ final class ReadService {
         : null;
   }
 
-  private Changes changes(Request.Progress known, Replayer.State state, long committed) {
+  private Changes changes(Request.Progress known, ReplayState state, long committed) {
     DataState image = state.image();
     boolean needsRecords =
         known.applied() < (known.wantsRecords() ? committed : Math.max(0, image.folded()));
@@ -115,14 +117,14 @@ final class ReadService {
   }
 
   /** A front-end that is far behind skips what is folded. A near one gets every record. */
-  private long firstRecord(long applied, Replayer.State state, long committed) {
-    long unfoldedFrom = Math.min(committed, pool.opLog().unfoldedFrom(state.image().folded()));
+  private long firstRecord(long applied, ReplayState state, long committed) {
+    long unfoldedFrom = Math.min(committed, pool.opLogState().unfoldedFrom(state.image().folded()));
     boolean near = applied >= Math.max(log.oldestInMemory(), unfoldedFrom - RECORD_BYTES);
     return applied >= unfoldedFrom || near ? applied : unfoldedFrom;
   }
 
   /** The records go at least through the one that is partly folded, to keep it atomic. */
-  private List<LogRecord> records(long from, Replayer.State state, long committed) {
+  private List<LogRecord> records(long from, ReplayState state, long committed) {
     List<LogRecord> records = log.read(from, state.image().folded(), Long.MAX_VALUE);
     long next = records.isEmpty() ? from : records.getLast().end();
     if (next - from < RECORD_BYTES) {
@@ -133,7 +135,7 @@ final class ReadService {
 
   /** Whether {@link #follow} has anything to say yet. */
   boolean hasRecordsFrom(long position) {
-    return position != pool.opLog().committed().position();
+    return position != pool.commits().opLog().position();
   }
 
   /** Follows the log once it has records from a position on, or the wait is over. */
@@ -152,7 +154,7 @@ final class ReadService {
   }
 
   Reply follow(long position) {
-    long committed = pool.opLog().committed().position();
+    long committed = pool.commits().opLog().position();
     if (position < 0 || position > committed) {
       return new Failure(Cause.INVALID, "The log has not reached position " + position + ".");
     }

@@ -1,6 +1,7 @@
 package io.asymkv.backend.primary;
 
 import io.asymkv.fabric.Reply;
+import io.asymkv.fabric.Request;
 import io.asymkv.host.Signal;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -12,16 +13,6 @@ public interface Replication {
       new Replication() {
         @Override
         public void send() {}
-
-        @Override
-        public long opLogHeld() {
-          return Long.MAX_VALUE;
-        }
-
-        @Override
-        public long memLogHeld() {
-          return Long.MAX_VALUE;
-        }
 
         @Override
         public long leaseRemainingNanos() {
@@ -41,14 +32,6 @@ public interface Replication {
 
   /** Starts sending newly appended records. It is called just before the primary's own flush. */
   void send();
-
-  /**
-   * How far all in-sync mirrors hold the op log durably. Call {@link Primary#advance} on a rise.
-   */
-  long opLogHeld();
-
-  /** The same for the mem log. */
-  long memLogHeld();
 
   /** For how long from now no other node can become primary. Without that, nothing is served. */
   long leaseRemainingNanos();

@@ -8,18 +8,20 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The tasks that wait for their replies, in the order of their arrival. The primary guards it. */
+/**
+ * The requests that wait for their replies, in the order of their arrival. The primary guards it.
+ */
 final class RequestQueue {
   private record Waiting(
       QueuedRequest task, long arrival, long deadline, Consumer<Reply> replyTo) {}
 
   private final List<Waiting> waiting = new ArrayList<>();
-  private final UnaryOperator<Reply> lastWord;
+  private final UnaryOperator<Reply> finalCheck;
   private final PrimaryCounters counters;
 
-  /** Makes an empty one, on which every reply passes through {@code lastWord} once it is made. */
-  RequestQueue(UnaryOperator<Reply> lastWord, PrimaryCounters counters) {
-    this.lastWord = lastWord;
+  /** Makes an empty one, on which every reply passes through {@code finalCheck} once it is made. */
+  RequestQueue(UnaryOperator<Reply> finalCheck, PrimaryCounters counters) {
+    this.finalCheck = finalCheck;
     this.counters = counters;
   }
 
@@ -32,7 +34,7 @@ final class RequestQueue {
   }
 
   /**
-   * Tries each task once.
+   * Tries each request once.
    *
    * @param refusal the reply to all of them instead, if there is one
    * @param replies gets what is to be sent once the lock is released
@@ -48,7 +50,7 @@ final class RequestQueue {
       if (reply == null) {
         waiting.set(kept++, next);
       } else {
-        Reply answer = lastWord.apply(reply);
+        Reply answer = finalCheck.apply(reply);
         if (answer instanceof Reply.Appended) {
           counters.noteCommit(round.now - next.arrival());
         }

@@ -24,13 +24,13 @@ final class Session {
   /** Whether it is able to fold. */
   boolean folds;
 
-  /** The last standing that it was sent, and the serials of the last that promised anything. */
+  /** The last lease grant that it was sent, and the serials of the last that promised anything. */
   Reply.@Nullable LeaseGrant told;
 
   long lastLeaseSerial;
   long lastExclusiveSerial;
 
-  /** The serial of the last standing that it has acted on. */
+  /** The serial of the last lease grant that it has acted on. */
   long confirmed;
 
   /** Whether it has asked to write, and when it last did. */
@@ -43,7 +43,7 @@ final class Session {
 
   @Nullable Reply verdict;
 
-  /** Until when it holds transactions back, if it does. */
+  /** Until when it holds fold records back, if it does. */
   boolean holding;
 
   long holdUntil;

@@ -37,8 +37,8 @@ final class SpacePolicy {
 
   static DataGrowth.Answer admits(Pool pool, Request.Append append, boolean pinned) {
     // Read in this order, a replay in between makes the need seem larger, never smaller.
-    Reservation waiting = pool.opLog().reserved();
-    DataState image = pool.replayer().state().image();
+    Reservation waiting = pool.opLogState().reserved();
+    DataState image = pool.replayState().image();
     boolean foldDue = !waiting.equals(Reservation.NONE);
     Reservation all = waiting.plus(append.space());
     if (foldDue && (all.worstKib() << 10) > BACKLOG_BYTES) {
@@ -57,7 +57,7 @@ final class SpacePolicy {
 
   /** Whether the waiting writes could be folded beside a snapshot. */
   static boolean admitsPin(Pool pool) {
-    return pool.opLog().reserved().equals(Reservation.NONE) || fitsUnderPins(pool, 0);
+    return pool.opLogState().reserved().equals(Reservation.NONE) || fitsUnderPins(pool, 0);
   }
 
   /** Whether there is also room to remove expired or dropped entries that a snapshot keeps. */
@@ -66,8 +66,8 @@ final class SpacePolicy {
   }
 
   private static boolean fitsUnderPins(Pool pool, long bytes) {
-    Reservation waiting = pool.opLog().reserved();
-    DataState image = pool.replayer().state().image();
+    Reservation waiting = pool.opLogState().reserved();
+    DataState image = pool.replayState().image();
     long needed = bytesUnderPins(waiting, image) + CLASS_RESERVE_BYTES + bytes;
     return pool.growth().ensure(image.claimedBytes() + needed) == DataGrowth.Answer.YES;
   }

@@ -1,6 +1,7 @@
 package io.asymkv.backend.primary;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Outcomes.Outcome;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.primary.QueuedRequest.Round;
@@ -22,7 +23,7 @@ final class WriteAdmission {
   private static final String COMMIT = "the log is waiting for its disk or its mirrors";
 
   private final Pool pool;
-  private final Log log;
+  private final LogReader log;
   private final Appender appender;
   private final Leases leases;
   private final Replication replication;
@@ -36,7 +37,7 @@ final class WriteAdmission {
   WriteAdmission(
       Pool pool, Appender appender, Leases leases, Replication replication, long longestTurnNanos) {
     this.pool = pool;
-    this.log = pool.opLog().log();
+    this.log = pool.reader(LogKind.OP);
     this.appender = appender;
     this.leases = leases;
     this.replication = replication;
@@ -46,7 +47,7 @@ final class WriteAdmission {
 
   /** The position that readers are shown. */
   private long committed() {
-    return pool.opLog().committed().position();
+    return pool.commits().opLog().position();
   }
 
   @Nullable Session lastWriter() {
@@ -92,7 +93,7 @@ final class WriteAdmission {
 
   /** Returns what became of an earlier try, perhaps under another primary, or null if nothing. */
   private @Nullable Reply recall(Session session, Append append) {
-    Outcome last = pool.opLog().lastOutcome(session.client);
+    Outcome last = pool.opLogState().lastOutcome(session.client);
     if (last != null && last.sequence() == append.sequence()) {
       return new Appended(last.position(), last.time(), last.position());
     }
@@ -100,7 +101,7 @@ final class WriteAdmission {
         last != null
             ? last.sequence() > append.sequence()
             : append.retrySince() != Append.FIRST_TRY
-                && pool.opLog().hasForgottenSince(append.retrySince());
+                && pool.opLogState().hasForgottenSince(append.retrySince());
     return unknown
         ? new Failure(Cause.FORGOTTEN, "The back-end no longer knows whether it took this write.")
         : null;
@@ -123,7 +124,7 @@ final class WriteAdmission {
     if (time >= condition.before()
         || window.anyWrittenSince(
             condition.read(), condition.read().length, condition.position())) {
-      return new Failure(Cause.CONFLICT, "What the transaction read has changed.");
+      return new Failure(Cause.CONFLICT, "What the fold record read has changed.");
     }
     if (!log.hasRoom(LogRecord.Type.WRITES, length)) {
       pool.makeRoom();
@@ -203,9 +204,9 @@ final class WriteAdmission {
     }
   }
 
-  QueuedRequest tick(long time) {
+  QueuedRequest stamp(long time) {
     return round -> {
-      if (pool.opLog().committed().stamp() >= time || appender.time() < time) {
+      if (pool.commits().opLog().stamp() >= time || appender.time() < time) {
         return new Reply.Done();
       }
       if (appender.newestStamp() < time) {

@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * The lock that says which front-end folds.
  *
- * <p>The holder gets a fence, made of the epoch and a counter, and only that fence opens the mem
- * log. Slab grants last as long as the fence.
+ * <p>The holder gets a fencing token, made of the epoch and a counter, and only that fencing token
+ * opens the mem log. Slab grants last as long as the fencing token.
  *
  * <p>Front-ends on RDMA first contend for a word by compare-and-swap, and only the winner asks for
- * the fence. A network card's swap is not atomic against the processor, so the primary never swaps
- * the word: it honours a claim that it finds there, and otherwise overwrites the word with the
- * truth. If a swap and a store cross, somebody asks in vain or waits a moment. Safety does not rest
- * on the word. The primary guards all else.
+ * the fencing token. A network card's swap is not atomic against the processor, so the primary
+ * never swaps the word: it honours a claim that it finds there, and otherwise overwrites the word
+ * with the truth. If a swap and a store cross, somebody asks in vain or waits a moment. Safety does
+ * not rest on the word. The primary guards all else.
  */
 final class WriterLock {
   private static final long FREE = 0;
@@ -42,7 +42,10 @@ final class WriterLock {
     return holder;
   }
 
-  /** Takes the lock, or takes it again, and ends every earlier fence. Returns 0 if it is taken. */
+  /**
+   * Takes the lock, or takes it again, and ends every earlier fencing token. Returns 0 if it is
+   * taken.
+   */
   long acquire(Session session) {
     long owner = holder != null ? holder.client : claimant();
     if (owner != FREE && owner != session.client) {
@@ -69,7 +72,7 @@ final class WriterLock {
     }
   }
 
-  /** Clears the word of a front-end that won it, but has not come for its fence in time. */
+  /** Clears the word of a front-end that won it, but has not come for its fencing token in time. */
   void dropStaleClaim(long now, long graceNanos) {
     long found = claimant();
     if (found != seen) {
@@ -97,8 +100,11 @@ final class WriterLock {
     WORD.setVolatile(word, 0L, seen);
   }
 
-  /** Moves on to the fence of the holder's next transaction, which is one more than the last. */
-  void spendFence() {
+  /**
+   * Moves on to the fencing token of the holder's next fold record, which is one more than the
+   * last.
+   */
+  void spendToken() {
     granted.clear();
     token++;
   }
@@ -107,7 +113,7 @@ final class WriterLock {
     return holder != null && offered == token;
   }
 
-  /** The slabs that the next transaction may claim. */
+  /** The slabs that the next fold record may claim. */
   BitSet granted() {
     return granted;
   }

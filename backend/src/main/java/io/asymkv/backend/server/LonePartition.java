@@ -19,6 +19,7 @@ import io.asymkv.host.Signal;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -56,7 +57,8 @@ public final class LonePartition implements Partitions, Routes {
             "The pool belongs to a cluster, and must not be served alone. Reach it through zk://.");
       }
       // With no other copy to differ from, whatever this one holds is the log.
-      pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+      pool.commits().waitFor(List.of());
+      pool.commits().advance();
       pool.replayCommitted();
       Signal.sleep(host, lockedAt + pool.leaseNanos() - host.nanoTime());
       pool.beginEpoch(pool.epochs().current() + 1, leaseNanos == Signal.FOREVER ? 0 : leaseNanos);

@@ -89,7 +89,7 @@ class FileWatchTest {
 
   @Test
   void newRecordsDoNotHideThatALogWasOverwritten() throws IOException {
-    pool.opLog().log().readBack();
+    pool.opLogState().log().readBack();
     files.overwrite(old, List.of("op.log"));
     for (int i = 0; i < 10; i++) {
       PoolFiles.log(pool);
@@ -104,7 +104,7 @@ class FileWatchTest {
 
     pool.publisher().boundClock(1);
     assertThat(PublishedHeader.load(shared.from(0), PublishedHeader.OFFSET)).isNull();
-    assertThat(pool.replayer().read(new long[] {PoolFiles.BLOCK}, new ArrayList<>())).isNull();
+    assertThat(pool.readBlocks(new long[] {PoolFiles.BLOCK}, new ArrayList<>())).isNull();
     assertThatThrownBy(() -> pool.data().scan(0, new byte[8]))
         .isInstanceOf(FileChangedException.class);
     assertThatThrownBy(() -> count(pool, 1)).hasMessageContaining("data was overwritten");

@@ -77,9 +77,11 @@ class MixedAgesTest {
       try (Pool pool = files.start()) {
         // Each write is either in the number, or waits in the op log to be folded.
         long unfolded =
-            pool.opLog()
-                .log()
-                .read(pool.opLog().unfoldedFrom(), pool.opLog().log().tail(), Long.MAX_VALUE)
+            pool.reader(LogKind.OP)
+                .read(
+                    pool.opLogState().unfoldedFrom(),
+                    pool.reader(LogKind.OP).tail(),
+                    Long.MAX_VALUE)
                 .size();
         assertThat(number(pool) + unfolded).as("with an old %s", older).isEqualTo(3 + writes);
       } catch (DamageException e) {

@@ -35,7 +35,8 @@ record PoolFiles(Path directory) {
   /** Opens the pool as a lone back-end does. */
   Pool start() {
     Pool pool = Pool.open(Host.SYSTEM, media(), DataGrowth.LARGEST_LIMIT_BYTES);
-    pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+    pool.commits().waitFor(List.of());
+    pool.commits().advance();
     pool.replayCommitted();
     pool.beginEpoch(pool.epochs().current() + 1, 0);
     return pool;
@@ -44,7 +45,8 @@ record PoolFiles(Path directory) {
   /** Adds one to the number so many times, each through both logs and a replay. */
   static void count(Pool pool, int times) {
     for (int i = 0; i < times; i++) {
-      if (pool.memLog().tail() - pool.memLog().start() > pool.memLog().span() / 4) {
+      if (pool.reader(LogKind.MEM).tail() - pool.reader(LogKind.MEM).start()
+          > pool.reader(LogKind.MEM).span() / 4) {
         pool.markWhole(); // Takes a checkpoint, before the pool would at a time of its own.
       }
       log(pool);
@@ -54,29 +56,31 @@ record PoolFiles(Path directory) {
       writer.claim(1);
       writer.block(BlockRef.of(BlockRef.LARGEST_CLASS, BlockRef.offset(BLOCK)));
       writer.store(0, bytes, 0, bytes.length);
-      byte[] payload = writer.finish(pool.opLog().log().tail(), 32).payload();
-      pool.appendToMemLog(record(pool, LogKind.MEM, LogRecord.Type.FOLD, payload));
-      pool.memLog().flush();
-      pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+      byte[] payload = writer.finish(pool.reader(LogKind.OP).tail(), 32).payload();
+      pool.append(LogKind.MEM, record(pool, LogKind.MEM, LogRecord.Type.FOLD, payload));
+      pool.flush(LogKind.MEM);
+      pool.commits().waitFor(List.of());
+      pool.commits().advance();
       pool.replayCommitted();
     }
   }
 
   /** Makes one record of the op log durable. */
   static void log(Pool pool) {
-    pool.opLog().append(record(pool, LogKind.OP, LogRecord.Type.WRITES, new byte[RECORD_BYTES]));
-    pool.opLog().log().flush();
+    pool.append(
+        LogKind.OP, record(pool, LogKind.OP, LogRecord.Type.WRITES, new byte[RECORD_BYTES]));
+    pool.flush(LogKind.OP);
   }
 
   private static LogRecord record(Pool pool, LogKind log, LogRecord.Type type, byte[] payload) {
-    long tail = log.of(pool).tail();
+    long tail = pool.reader(log).tail();
     return new LogRecord(
         tail, pool.epochs().current(), type, 0, 0, 1, 1, 1, Reservation.NONE, payload);
   }
 
   static long number(Pool pool) {
     List<byte[]> blocks = new ArrayList<>();
-    pool.betweenReplays(() -> pool.replayer().read(new long[] {BLOCK}, blocks));
+    pool.betweenReplays(() -> pool.readBlocks(new long[] {BLOCK}, blocks));
     return Bytes.getLong(blocks.getFirst(), 0);
   }
 

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.asymkv.DamageException;
 import io.asymkv.IncompatibleException;
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.backend.medium.PoolDirectory;
@@ -105,7 +105,7 @@ class RecoveryTest {
     first.beginEpoch(1, 0);
     append(first, 1);
     append(first, 2);
-    first.opLog().log().flush();
+    first.flush(LogKind.OP);
     first.abandon();
     flipBit("op.log", Medium.PAGE_BYTES + 80);
 
@@ -114,7 +114,7 @@ class RecoveryTest {
     second.beginEpoch(2, 0);
     byte[] before = Files.readAllBytes(directory.resolve("op.log"));
     append(second, 7);
-    second.opLog().log().flush();
+    second.flush(LogKind.OP);
     second.abandon();
     // A medium that zeroes nothing would still have the old second record just there.
     byte[] after = Files.readAllBytes(directory.resolve("op.log"));
@@ -189,7 +189,7 @@ class RecoveryTest {
     Files.createFile(Files.createDirectory(directory).resolve("creating"));
     Files.write(directory.resolve("op.log"), new byte[5000]);
     try (Pool pool = open()) {
-      assertThat(pool.opLog().log().tail()).isZero();
+      assertThat(pool.reader(LogKind.OP).tail()).isZero();
     }
   }
 
@@ -210,14 +210,16 @@ class RecoveryTest {
     try (Pool pool = open()) {
       pool.beginEpoch(1, 0);
       byte[] payload = writer.finish(0, 32).payload();
-      pool.appendToMemLog(
+      pool.append(
+          LogKind.MEM,
           new LogRecord(0, 1, LogRecord.Type.FOLD, 0, 0, 0, 1, 1, Reservation.NONE, payload));
-      pool.memLog().flush();
-      pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+      pool.flush(LogKind.MEM);
+      pool.commits().waitFor(List.of());
+      pool.commits().advance();
     }
     try (Pool pool = open()) {
       List<byte[]> blocks = new ArrayList<>();
-      assertThat(pool.replayer().read(new long[] {block}, blocks)).isNotNull();
+      assertThat(pool.readBlocks(new long[] {block}, blocks)).isNotNull();
       assertThat(blocks).containsExactly(bytes);
       assertThat(pool.growth().size()).isGreaterThan(4L << 30);
     }
@@ -299,7 +301,7 @@ class RecoveryTest {
     pool.beginEpoch(1, 0);
     for (int sequence = 1; sequence <= records; sequence++) {
       append(pool, sequence);
-      pool.opLog().log().flush();
+      pool.flush(LogKind.OP);
     }
     pool.abandon();
   }
@@ -307,25 +309,16 @@ class RecoveryTest {
   private static void append(Pool pool, long sequence) {
     byte[] payload = new byte[PAYLOAD_BYTES];
     Arrays.fill(payload, (byte) 0x55);
-    long tail = pool.opLog().log().tail();
+    long tail = pool.reader(LogKind.OP).tail();
     int epoch = pool.epochs().current();
-    pool.opLog()
-        .append(
-            new LogRecord(
-                tail,
-                epoch,
-                LogRecord.Type.WRITES,
-                0,
-                0,
-                1,
-                1,
-                sequence,
-                Reservation.NONE,
-                payload));
+    pool.append(
+        LogKind.OP,
+        new LogRecord(
+            tail, epoch, LogRecord.Type.WRITES, 0, 0, 1, 1, sequence, Reservation.NONE, payload));
   }
 
   private static List<Long> sequences(Pool pool) {
-    Log log = pool.opLog().log();
+    LogReader log = pool.reader(LogKind.OP);
     return log.read(0, log.tail(), Long.MAX_VALUE).stream().map(LogRecord::sequence).toList();
   }
 

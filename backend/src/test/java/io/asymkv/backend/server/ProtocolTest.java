@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.backend.pool.DataGrowth;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
@@ -93,7 +94,7 @@ class ProtocolTest {
         assertThat(caller.in.read()).isEqualTo(-1);
       }
     }
-    assertThat(partition.pool().opLog().log().tail()).isZero();
+    assertThat(partition.pool().reader(LogKind.OP).tail()).isZero();
   }
 
   @Test
@@ -155,7 +156,7 @@ class ProtocolTest {
         assertRefused(caller.commit(token, 0, fault.getValue()), Cause.INVALID, fault.getKey());
       }
       assertRefused(caller.commit(token, 4096, begin), Cause.INVALID, "not committed");
-      assertThat(partition.pool().memLog().tail()).isZero();
+      assertThat(partition.pool().reader(LogKind.MEM).tail()).isZero();
     }
   }
 

@@ -3,6 +3,7 @@ package io.asymkv.cli.monitor;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolUsage;
 import io.asymkv.backend.primary.Primary;
@@ -100,7 +101,13 @@ public final class MonitoredNode implements Monitored {
         () ->
             new Status(
                 new ClusterConfig(
-                    store, 1, 1, 1, pool.opLog().log().span(), pool.memLog().span(), pool.level()),
+                    store,
+                    1,
+                    1,
+                    1,
+                    pool.reader(LogKind.OP).span(),
+                    pool.reader(LogKind.MEM).span(),
+                    pool.level()),
                 List.of(partition),
                 List.of(
                     new Status.NodeStatus(

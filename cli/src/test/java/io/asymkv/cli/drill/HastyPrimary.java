@@ -2,7 +2,7 @@ package io.asymkv.cli.drill;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.asymkv.backend.primary.Primary;
+import io.asymkv.backend.pool.CommitTracker;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.classfile.ClassFile;
@@ -13,7 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** A planted bug: a {@link Primary} that takes its mirrors to hold every record already. */
+/** A planted bug: a {@link CommitTracker} that takes its mirrors to hold every record already. */
 final class HastyPrimary {
   private HastyPrimary() {}
 
@@ -22,20 +22,20 @@ final class HastyPrimary {
     AtomicInteger planted = new AtomicInteger();
     CodeTransform hurry =
         (code, element) -> {
-          if (element instanceof InvokeInstruction call && call.name().equalsString("opLogHeld")) {
-            code.pop().loadConstant(Long.MAX_VALUE);
+          if (element instanceof InvokeInstruction call && call.name().equalsString("held")) {
+            code.pop().pop().loadConstant(Long.MAX_VALUE);
             planted.incrementAndGet();
           } else {
             code.with(element);
           }
         };
-    Path file = classes.resolve(Primary.class.getName().replace('.', '/') + ".class");
+    Path file = classes.resolve(CommitTracker.class.getName().replace('.', '/') + ".class");
     Files.createDirectories(file.getParent());
-    try (InputStream original = Primary.class.getResourceAsStream("Primary.class")) {
+    try (InputStream original = CommitTracker.class.getResourceAsStream("CommitTracker.class")) {
       ClassFile tool = ClassFile.of();
       ClassTransform change = ClassTransform.transformingMethodBodies(hurry);
       Files.write(file, tool.transformClass(tool.parse(original.readAllBytes()), change));
     }
-    assertThat(planted).as("Primary's calls of Replication.opLogHeld").hasPositiveValue();
+    assertThat(planted).as("the calls of Participant.held").hasPositiveValue();
   }
 }

@@ -9,6 +9,7 @@ import io.asymkv.IncompatibleException;
 import io.asymkv.KeyRange;
 import io.asymkv.Store;
 import io.asymkv.backend.medium.MediumKind;
+import io.asymkv.backend.pool.LogKind;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,7 +46,7 @@ class DaxAfterPowerCutInGuest {
   }
 
   private void assertNothingIsLost(SmallBackend backend, String fabric) {
-    assertThat(backend.partition.pool().opLog().log().start())
+    assertThat(backend.partition.pool().reader(LogKind.OP).start())
         .as("the last checkpoint")
         .isPositive();
     try (Store store = backend.connect(fabric)) {

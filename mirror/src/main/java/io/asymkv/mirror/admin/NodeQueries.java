@@ -39,8 +39,9 @@ record NodeQueries(
   <A extends Message> A ask(NodeRecord node, Message request, Class<A> expected, long patienceNanos)
       throws IOException {
     Message.Hello hello = new Message.Hello(node.cluster(), node.id());
-    try (OutboundConnection line = Peers.greet(network, address.apply(node), hello, PROBE_NANOS)) {
-      return line.ask(request, expected, Math.max(PROBE_NANOS, patienceNanos));
+    try (OutboundConnection connection =
+        Peers.greet(network, address.apply(node), hello, PROBE_NANOS)) {
+      return connection.ask(request, expected, Math.max(PROBE_NANOS, patienceNanos));
     }
   }
 

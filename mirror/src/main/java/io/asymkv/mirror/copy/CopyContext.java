@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 /**
  * One node's place in one partition, with the means that every role there needs.
  *
- * @param wake has the thread that decides on roles look again. It never blocks.
+ * @param wake has the copy look at its role again. It never blocks.
  */
 public record CopyContext(
     Host host,

@@ -1,9 +1,10 @@
 package io.asymkv.mirror.copy;
 
 import io.asymkv.UnavailableException;
+import io.asymkv.backend.pool.CommitPoint;
 import io.asymkv.backend.pool.DataState;
 import io.asymkv.backend.pool.Epochs;
-import io.asymkv.backend.pool.OpLog;
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.CopyId;
@@ -32,7 +33,9 @@ public final class PoolInspector {
   /** Whether a pool has all that ZooKeeper has recorded as committed. */
   public static boolean holds(Pool pool, CommitMark mark) {
     return mark.isHeldBy(
-        pool.epochs().current(), pool.opLog().log().durable(), pool.memLog().durable());
+        pool.epochs().current(),
+        pool.reader(LogKind.OP).durable(),
+        pool.reader(LogKind.MEM).durable());
   }
 
   /**
@@ -46,10 +49,10 @@ public final class PoolInspector {
 
   private static CopyReport.Contents describe(
       Pool pool, CopyId copy, @Nullable BooleanSupplier digestWhile) {
-    DataState image = pool.replayer().state().image();
-    OpLog.Commit commit = pool.opLog().committed();
-    long opTail = pool.opLog().log().durable();
-    long memTail = pool.memLog().durable();
+    DataState image = pool.replayState().image();
+    CommitPoint commit = pool.commits().opLog();
+    long opTail = pool.reader(LogKind.OP).durable();
+    long memTail = pool.reader(LogKind.MEM).durable();
     Epochs epochs = pool.epochs();
     return new CopyReport.Contents(
         copy,
@@ -82,8 +85,8 @@ public final class PoolInspector {
       digest.update(
           new Encoder(Integer.BYTES).putInt(Bytes.checksum(bytes, 0, bytes.length)).finish());
     }
-    for (long at = pool.opLog().unfoldedFrom(); at < committed; ) {
-      for (LogRecord record : pool.opLog().log().read(at, committed, RECORD_BYTES)) {
+    for (long at = pool.opLogState().unfoldedFrom(); at < committed; ) {
+      for (LogRecord record : pool.reader(LogKind.OP).read(at, committed, RECORD_BYTES)) {
         digest.update(record.restamped(0, 0).header());
         digest.update(record.payload());
         at = record.end();

@@ -1,13 +1,13 @@
 package io.asymkv.mirror.follow;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.copy.PoolInspector;
 import io.asymkv.mirror.protocol.Message;
-import io.asymkv.mirror.protocol.Positions;
 
 /**
  * What a pool can do about a leader's history.
@@ -38,10 +38,10 @@ public enum Adoption {
             : new Positions(0, 0);
     boolean canCut = pool.isWhole();
     for (LogKind kind : LogKind.values()) {
-      Log log = kind.of(pool);
+      LogReader log = pool.reader(kind);
       long shared =
           Math.min(kind.partingOf(pool.epochs(), leader.epochs()), leader.tails().of(kind));
-      if (shared < Math.max(log.committed(), marked.of(kind))) {
+      if (shared < Math.max(pool.commits().positions().of(kind), marked.of(kind))) {
         return lossAccepted ? FULL_COPY : REFUSE;
       }
       // Without its replay marks, a pool may have replayed more than it knows to be committed.

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A copy that follows the leader of one epoch, whose history its pool has durably adopted.
  *
- * <p>The thread that decides on roles starts and closes it. Any may ask it questions.
+ * <p>The thread of the role's actions starts and closes it. Any may ask it questions.
  */
 public final class Follower {
   private final CopyContext context;
@@ -30,19 +30,19 @@ public final class Follower {
   /**
    * Starts following.
    *
-   * @param seed what the pool has just been planted from, or null if it is whole
+   * @param start what the pool has just been made from, or null if it is whole
    */
-  public Follower(CopyContext context, Pool pool, String leader, @Nullable FullCopyStart seed) {
+  public Follower(CopyContext context, Pool pool, String leader, @Nullable FullCopyStart start) {
     this.context = context;
     this.pool = pool;
     this.epoch = pool.epochs().current();
     this.replay = new ReplayPolicy(pool, context.logOnly());
-    this.ops = start(leader, "asymkv-op-intake", task -> receiver(LogKind.OP, task));
-    start(leader, "asymkv-mem-intake", task -> receiver(LogKind.MEM, task));
+    this.ops = start(leader, "asymkv-op-receiver", task -> receiver(LogKind.OP, task));
+    start(leader, "asymkv-mem-receiver", task -> receiver(LogKind.MEM, task));
     this.copy =
-        seed == null
+        start == null
             ? null
-            : start(leader, "asymkv-copy", e -> new FullCopy(context, pool, e, seed.dataBytes()));
+            : start(leader, "asymkv-copy", e -> new FullCopy(context, pool, e, start.dataBytes()));
   }
 
   private <J extends RetryingTask.Job> J start(
@@ -72,9 +72,9 @@ public final class Follower {
     return behind;
   }
 
-  /** For how long the leader has sent nothing. */
-  public long silenceNanos() {
-    return context.host().nanoTime() - ops.heardAt();
+  /** For how long the leader has sent nothing, or 0 while it is connected. */
+  public long cutOffNanos() {
+    return role() == CopyReport.Role.WAITING ? context.host().nanoTime() - ops.heardAt() : 0;
   }
 
   public CopyReport.Role role() {
@@ -102,14 +102,14 @@ public final class Follower {
     return pool.betweenReplays(
         () -> {
           if (!pool.isWhole()
-              || pool.replayer().state().next() != replayed
+              || pool.replayState().next() != replayed
               || !BlockRef.isWellFormed(block)
               || BlockRef.offset(block) >= pool.growth().size()) {
             return new Message.Refusal("it does not have that block at that position");
           }
           byte[] image = new byte[BlockRef.capacity(block)];
           pool.data().load(BlockRef.offset(block), image, 0, image.length);
-          return new Message.Data(image, pool.opLog().committed().position(), replayed);
+          return new Message.Data(image, pool.commits().opLog().position(), replayed);
         });
   }
 

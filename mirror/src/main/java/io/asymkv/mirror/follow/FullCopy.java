@@ -2,6 +2,7 @@ package io.asymkv.mirror.follow;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.Sizes;
@@ -15,8 +16,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Fills in the data area of a pool that was planted from a {@link Seed}, a piece at a time, while
- * the pool follows both logs from the seed's checkpoint on.
+ * Fills in the data area of a pool that was made from a {@link Seed}, a piece at a time, while the
+ * pool follows both logs from the start's checkpoint on.
  *
  * <p>The pool's replay is held while a piece is fetched, and is never ahead of the leader's. So a
  * piece is at least as new as the pool, and whatever was changing in it is stored again by the
@@ -54,14 +55,14 @@ final class FullCopy implements RetryingTask.Job {
   }
 
   @Override
-  public void run(OutboundConnection line) throws IOException {
+  public void run(OutboundConnection connection) throws IOException {
     while (next < end) {
       AtomicReference<@Nullable IOException> fault = new AtomicReference<>();
       task.unlessStopped(
           () -> {
             // The logs come first, or the leader would have to wait for them.
             pool.replayCommitted();
-            fault.set(pool.<@Nullable IOException>betweenReplays(() -> copyPiece(line)));
+            fault.set(pool.<@Nullable IOException>betweenReplays(() -> copyPiece(connection)));
             if (next - flushed >= UNFLUSHED_BYTES) {
               pool.data().persist(flushed, next - flushed);
               flushed = next;
@@ -72,7 +73,7 @@ final class FullCopy implements RetryingTask.Job {
         throw broken;
       }
     }
-    while (pool.replayer().state().next() < memTarget || pool.opLog().log().durable() < opTarget) {
+    while (pool.replayState().next() < memTarget || pool.reader(LogKind.OP).durable() < opTarget) {
       task.unlessStopped(pool::replayCommitted);
       Signal.sleep(context.host(), PAUSE_NANOS);
     }
@@ -81,12 +82,12 @@ final class FullCopy implements RetryingTask.Job {
   }
 
   /** Returns the connection's fault, if it has one. A medium's fault is thrown. */
-  private @Nullable IOException copyPiece(OutboundConnection line) {
+  private @Nullable IOException copyPiece(OutboundConnection connection) {
     long at = next;
     int length = (int) Math.min(PIECE_BYTES, end - at);
     Message request = new Message.AskData(context.partition(), pool.epochs().current(), at, length);
     try {
-      Message.Data piece = line.ask(request, Message.Data.class, pool.leaseNanos());
+      Message.Data piece = connection.ask(request, Message.Data.class, pool.leaseNanos());
       pool.data().store(at, piece.bytes(), 0, length);
       opTarget = piece.opCommitted();
       memTarget = piece.memCommitted();

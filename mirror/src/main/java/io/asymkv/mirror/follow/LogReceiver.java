@@ -2,7 +2,7 @@ package io.asymkv.mirror.follow;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.format.FoldRecord;
@@ -17,7 +17,7 @@ import java.io.IOException;
  * Takes one log in from the leader. One thread reads, flushes and acknowledges, and all that has
  * arrived by then shares a flush.
  *
- * <p>A transaction is appended only once the records that it folds are durable here.
+ * <p>A fold record is appended only once the records that it folds are durable here.
  */
 final class LogReceiver implements RetryingTask.Job {
   private static final long PAUSE_NANOS = MILLISECONDS.toNanos(2);
@@ -25,7 +25,7 @@ final class LogReceiver implements RetryingTask.Job {
   private final CopyContext context;
   private final Pool pool;
   private final LogKind kind;
-  private final Log log;
+  private final LogReader log;
   private final RetryingTask task;
   private final ReplayPolicy replay;
   private final Runnable onBehind;
@@ -41,7 +41,7 @@ final class LogReceiver implements RetryingTask.Job {
     this.context = context;
     this.pool = pool;
     this.kind = kind;
-    this.log = kind.of(pool);
+    this.log = pool.reader(kind);
     this.task = task;
     this.replay = replay;
     this.onBehind = onBehind;
@@ -54,13 +54,13 @@ final class LogReceiver implements RetryingTask.Job {
   }
 
   @Override
-  public void run(OutboundConnection line) throws IOException {
-    task.unlessStopped(log::flush);
+  public void run(OutboundConnection connection) throws IOException {
+    task.unlessStopped(() -> pool.flush(kind));
     int epoch = pool.epochs().current();
-    line.send(
+    connection.send(
         new Message.Follow(context.partition(), epoch, context.copy(pool), kind, log.durable()));
     while (true) {
-      Message message = line.receive(pool.leaseNanos());
+      Message message = connection.receive(pool.leaseNanos());
       if (message instanceof Message.Behind) {
         onBehind.run();
         return;
@@ -74,14 +74,14 @@ final class LogReceiver implements RetryingTask.Job {
       }
       for (LogRecord record : batch.records()) {
         while (!canTake(record)) {
-          acknowledge(line, batch.committed());
+          acknowledge(connection, batch.committed());
           task.unlessStopped(this::makeRoom);
           Signal.sleep(context.host(), PAUSE_NANOS);
         }
-        task.unlessStopped(() -> append(pool, kind, record));
+        task.unlessStopped(() -> pool.append(kind, record));
       }
-      if (!line.hasMore()) {
-        acknowledge(line, batch.committed());
+      if (!connection.hasMore()) {
+        acknowledge(connection, batch.committed());
       }
     }
   }
@@ -96,17 +96,9 @@ final class LogReceiver implements RetryingTask.Job {
 
   /** Whether a log has room for its next record, and the op log has all that this folds. */
   static boolean fits(Pool pool, LogKind kind, LogRecord record) {
-    return record.end() - kind.of(pool).start() <= kind.of(pool).span()
+    return record.end() - pool.reader(kind).start() <= pool.reader(kind).span()
         && (record.type() != LogRecord.Type.FOLD
-            || new FoldRecord(record.payload()).folded() <= pool.opLog().log().durable());
-  }
-
-  static void append(Pool pool, LogKind kind, LogRecord record) {
-    if (kind == LogKind.OP) {
-      pool.opLog().append(record);
-    } else {
-      pool.memLog().append(record);
-    }
+            || new FoldRecord(record.payload()).folded() <= pool.reader(LogKind.OP).durable());
   }
 
   private void makeRoom() {
@@ -116,9 +108,9 @@ final class LogReceiver implements RetryingTask.Job {
     }
   }
 
-  private void acknowledge(OutboundConnection line, long committed) throws IOException {
-    task.unlessStopped(log::flush);
-    line.send(new Message.Ack(log.durable(), pool.isWhole()));
+  private void acknowledge(OutboundConnection connection, long committed) throws IOException {
+    task.unlessStopped(() -> pool.flush(kind));
+    connection.send(new Message.Ack(log.durable(), pool.isWhole()));
     task.unlessStopped(() -> replay.noteCommitted(kind, committed));
   }
 }

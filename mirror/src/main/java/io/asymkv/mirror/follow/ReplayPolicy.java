@@ -1,6 +1,6 @@
 package io.asymkv.mirror.follow;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import java.util.concurrent.atomic.AtomicLong;
@@ -24,7 +24,7 @@ final class ReplayPolicy {
   /** Takes the leader's word for how far a log is committed. */
   void noteCommitted(LogKind log, long position) {
     if (log == LogKind.OP) {
-      pool.commit(position, 0);
+      pool.commits().learn(log, position);
       return;
     }
     committed.accumulateAndGet(position, Math::max);
@@ -34,16 +34,16 @@ final class ReplayPolicy {
   }
 
   private boolean hasGathered() {
-    Log ops = pool.opLog().log();
-    Log transactions = pool.memLog();
-    return ops.tail() - pool.opLog().unfoldedFrom() > ops.span() / 4
-        || transactions.tail() - transactions.committed() > transactions.span() / 4;
+    LogReader ops = pool.reader(LogKind.OP);
+    LogReader mem = pool.reader(LogKind.MEM);
+    return ops.tail() - pool.opLogState().unfoldedFrom() > ops.span() / 4
+        || mem.tail() - pool.commits().memLog() > mem.span() / 4;
   }
 
   /** Has all that is known to be committed replayed in the background. */
   void catchUp() {
-    pool.commit(0, committed.get());
+    pool.commits().learn(LogKind.MEM, committed.get());
     // Without this, replays would grow the data area a slab at a time.
-    pool.growth().ensure(pool.replayer().state().image().claimedBytes());
+    pool.growth().ensure(pool.replayState().image().claimedBytes());
   }
 }

@@ -23,7 +23,7 @@ final class RetryingTask {
 
   /** Work that returns only once there is no more to do. */
   interface Job {
-    void run(OutboundConnection line) throws IOException;
+    void run(OutboundConnection connection) throws IOException;
   }
 
   private final CopyContext context;
@@ -32,7 +32,7 @@ final class RetryingTask {
   private final Worker worker;
   private final Mutex working = new Mutex();
   private volatile boolean stopped;
-  private volatile @Nullable OutboundConnection line;
+  private volatile @Nullable OutboundConnection connection;
   private volatile String obstacle = "it has yet to connect";
   private long pauseNanos;
 
@@ -49,7 +49,7 @@ final class RetryingTask {
 
   private long attempt(Job job) {
     try (OutboundConnection opened = context.peers().open(leader, leaseNanos)) {
-      line = opened;
+      connection = opened;
       if (!stopped) {
         job.run(opened);
       }
@@ -91,10 +91,10 @@ final class RetryingTask {
   void stop() {
     stopped = true;
     worker.askToStop();
-    OutboundConnection open = line;
+    OutboundConnection open = connection;
     if (open != null) {
       open.close();
     }
-    working.run(() -> line = null);
+    working.run(() -> connection = null);
   }
 }

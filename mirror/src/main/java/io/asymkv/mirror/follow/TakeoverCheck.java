@@ -1,6 +1,6 @@
 package io.asymkv.mirror.follow;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.CommitMark;
@@ -112,33 +112,34 @@ public final class TakeoverCheck {
   }
 
   private CopyReport takeFrom(String node) throws IOException {
-    try (OutboundConnection line = context.peers().open(node, timeoutNanos)) {
+    try (OutboundConnection connection = context.peers().open(node, timeoutNanos)) {
       CopyReport report =
-          line.ask(new Message.AskReport(false), Message.Report.class, timeoutNanos)
+          connection
+              .ask(new Message.AskReport(false), Message.Report.class, timeoutNanos)
               .copyOf(context.partition());
       if (report == null) {
         throw new IOException(node + " has yet to open its pool");
       }
       if (report.contents() != null) {
         for (LogKind kind : LogKind.values()) {
-          take(line, kind);
+          take(connection, kind);
         }
       }
       return report;
     }
   }
 
-  private void take(OutboundConnection line, LogKind kind) throws IOException {
-    Log log = kind.of(pool);
+  private void take(OutboundConnection connection, LogKind kind) throws IOException {
+    LogReader log = pool.reader(kind);
     while (true) {
       Message.AskRecord request = new Message.AskRecord(context.partition(), kind, log.tail());
       int epoch = kind.epochAt(pool.epochs(), log.tail());
-      LogRecord record = Peers.record(line, request, epoch, timeoutNanos);
+      LogRecord record = Peers.record(connection, request, epoch, timeoutNanos);
       if (record == null || !LogReceiver.fits(pool, kind, record)) {
-        log.flush();
+        pool.flush(kind);
         return;
       }
-      LogReceiver.append(pool, kind, record);
+      pool.append(kind, record);
     }
   }
 }

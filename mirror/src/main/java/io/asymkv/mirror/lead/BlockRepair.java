@@ -3,6 +3,7 @@ package io.asymkv.mirror.lead;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.fabric.Reply;
+import io.asymkv.fabric.Request;
 import io.asymkv.format.BlockImage;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.SlabLayout;
@@ -82,7 +83,7 @@ final class BlockRepair {
   }
 
   private boolean isClaimed(int slab) {
-    return pool.replayer().state().image().slabs().get(slab);
+    return pool.replayState().image().slabs().get(slab);
   }
 
   /** The blocks in use that fail their checksums, or the header alone if that does. */
@@ -114,7 +115,7 @@ final class BlockRepair {
 
   private boolean mendFrom(MirrorProgress mirror, long block) {
     String node = mirror.copy.node();
-    long replayed = pool.replayer().state().next();
+    long replayed = pool.replayState().next();
     Message request = new Message.AskBlock(context.partition(), lease.epoch(), block, replayed);
     byte[] image;
     try {

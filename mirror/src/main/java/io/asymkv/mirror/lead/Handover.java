@@ -26,11 +26,11 @@ record Handover(CopyContext context, CopyId self, InSyncSet inSync) {
         move != null
             && move.from().equals(context.node())
             && record.inSyncNodes().contains(move.to());
-    return moved || (context.logOnly() && settled) ? fittest() : null;
+    return moved || (context.logOnly() && settled) ? preferredSuccessor() : null;
   }
 
   /** The connected in-sync mirror that joined last, which after a move is the new node. */
-  @Nullable String fittest() {
+  @Nullable String preferredSuccessor() {
     return inSync.connected().reversed().stream()
         .filter(mirror -> !mirror.copy.logOnly())
         .map(mirror -> mirror.copy.node())

@@ -1,13 +1,13 @@
 package io.asymkv.mirror.lead;
 
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.CopyId;
 import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
 import io.asymkv.mirror.copy.CopyContext;
-import io.asymkv.mirror.protocol.Positions;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
@@ -19,7 +19,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a partition's in-sync set true. The thread that decides on roles owns it.
+ * Keeps a partition's in-sync set true. The thread of the role's actions owns it.
  *
  * <ul>
  *   <li>Commits wait for every copy that is in the set in ZooKeeper, or may yet turn out to be.

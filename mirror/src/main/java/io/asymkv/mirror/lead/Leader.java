@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.CopyId;
@@ -18,11 +19,9 @@ import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.protocol.CopyReport;
 import io.asymkv.mirror.protocol.InboundConnection;
 import io.asymkv.mirror.protocol.Message;
-import io.asymkv.mirror.protocol.Positions;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.Objects;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * epochs left. Only then does it serve. A log-only copy never serves, and hands over as soon as
  * another copy is in sync.
  *
- * <p>The thread that decides on roles owns it. Any may ask it questions, or attach a mirror.
+ * <p>The thread of the role's actions owns it. Any may ask it questions, or attach a mirror.
  */
 public final class Leader {
   private static final long BUSY_NANOS = MILLISECONDS.toNanos(3);
@@ -95,7 +94,7 @@ public final class Leader {
     if (!settled) {
       return lease.committed();
     }
-    Positions committed = Positions.committedIn(pool);
+    Positions committed = pool.commits().positions();
     Primary serving = primary;
     long time = serving == null ? lastKnownTime() : serving.time();
     return new CommitMark(epoch(), committed.op(), committed.mem(), time);
@@ -103,7 +102,7 @@ public final class Leader {
 
   /** The time that the last primary had reached, be it idle or not. */
   private long lastKnownTime() {
-    return Math.max(lease.committed().time(), pool.opLog().committed().stamp());
+    return Math.max(lease.committed().time(), pool.commits().opLog().stamp());
   }
 
   /** What front-ends talk to, once the leader has settled. */
@@ -142,7 +141,7 @@ public final class Leader {
   }
 
   public Metrics metrics() {
-    long tail = pool.opLog().log().tail();
+    long tail = pool.reader(LogKind.OP).tail();
     long lag = 0;
     for (MirrorProgress mirror : mirrors.all()) {
       long held = mirror.held(LogKind.OP);
@@ -156,10 +155,12 @@ public final class Leader {
   }
 
   private void onHeld() {
-    Primary serving = primary;
-    if (serving != null) {
-      serving.advance();
-    } else if (!settled) {
+    try {
+      pool.commits().advance();
+    } catch (AssertionError e) {
+      pool.fail(e);
+    }
+    if (!settled) {
       context.wake().run();
     }
     drained.raise();
@@ -168,9 +169,12 @@ public final class Leader {
   /** Does what the epoch's latest record calls for, and returns the time until the next look. */
   public long review(Versioned<PartitionRecord> seen) throws IOException {
     inSync.review(seen, settled);
-    if (!settled && holdsAll(mirrors::held)) {
+    boolean settles = !settled && mirrors.holdAll();
+    // Commits may no longer have to wait for some mirror.
+    pool.commits().advance();
+    if (settles && pool.commits().positions().equals(Positions.tailsOf(pool))) {
       context.clock().requireSecondClock();
-      pool.commit(Long.MAX_VALUE, Long.MAX_VALUE);
+
       pool.replayCommitted();
       settled = true;
       if (!context.logOnly()) {
@@ -180,31 +184,24 @@ public final class Leader {
         context.log(Level.INFO, "Serving as the primary of epoch " + epoch() + ".");
       }
     }
-    if (settled) {
-      // Commits may no longer have to wait for some mirror.
-      onHeld();
-    }
+
     return inSync.hasJoiners() ? BUSY_NANOS : lease.nanos() / REVIEWS_PER_LEASE;
   }
 
-  private boolean holdsAll(ToLongFunction<LogKind> held) {
-    return Positions.tailsOf(pool).areWithin(held);
+  /** The node that it should hand over to now, if any. Its own stands for a new epoch. */
+  public @Nullable String successorDue(PartitionRecord record) {
+    String successor = handover.due(record, settled);
+    return successor == null && isBehindTheClock() ? context.node() : successor;
   }
 
-  /** Hands over if the record calls for that, and says whether it has. */
-  public boolean handOverIfDue(PartitionRecord record) {
-    String successor = handover.due(record, settled);
-    if (successor != null) {
-      context.log(Level.INFO, "Handing over to " + successor + ".");
-    } else if (isBehindTheClock()) {
+  public void handOverTo(String successor) {
+    if (successor.equals(context.node())) {
       context.log(
           Level.WARNING, "The partition's time is behind the cluster's. A new epoch sets it.");
-      successor = context.node();
     } else {
-      return false;
+      context.log(Level.INFO, "Handing over to " + successor + ".");
     }
     handOver(successor, false);
-    return true;
   }
 
   /** Front-ends rely on a time that does not jump within an epoch. */
@@ -218,7 +215,7 @@ public final class Leader {
 
   /** Hands over to any mirror, because this node is about to stop. */
   public void leave() {
-    handOver(handover.fittest(), true);
+    handOver(handover.preferredSuccessor(), true);
   }
 
   /**
@@ -230,7 +227,8 @@ public final class Leader {
     boolean leasesEnded = serving == null || serving.resign();
     long deadline = context.host().nanoTime() + lease.nanos() / 4;
     // Mirrors whose tails are equal have nothing to cut.
-    while (inSync.connected().stream().anyMatch(mirror -> !holdsAll(mirror::held))
+    while (inSync.connected().stream()
+            .anyMatch(mirror -> !Positions.tailsOf(pool).areWithin(mirror::held))
         && context.host().nanoTime() - deadline < 0) {
       drained.await(deadline - context.host().nanoTime());
     }
@@ -240,6 +238,11 @@ public final class Leader {
           successor, leaving, new LeaseRecord(epoch(), lease.nanos(), leasesEnded, committed()));
     }
     close();
+  }
+
+  /** Stops serving and renewing without waiting for anything. Any thread may, before the close. */
+  public void abandon() {
+    leaderLease.giveUp();
   }
 
   /** Stops at once. Nothing is appended or committed after it returns. */
@@ -253,17 +256,17 @@ public final class Leader {
     mirrors.close();
   }
 
-  /** Starts a feed, and returns what takes its acknowledgements, or null if it cannot. */
+  /** Starts a sender, and returns what takes its acknowledgements, or null if it cannot. */
   public InboundConnection.@Nullable Listener attach(
-      InboundConnection wire, Message.Follow follow) {
-    return mirrors.attach(wire, follow);
+      InboundConnection connection, Message.Follow follow) {
+    return mirrors.attach(connection, follow);
   }
 
   public Message history() {
     return new Message.History(pool.epochs(), lease.nanos(), Positions.tailsOf(pool));
   }
 
-  public Message seed() {
+  public Message start() {
     return settled
         ? new Message.Start(FullCopyStart.of(pool))
         : new Message.Refusal("it has yet to settle");
@@ -283,6 +286,6 @@ public final class Leader {
       byte[] slab = blocks.readSlab(BlockRef.slab(offset + at), inSync.connected());
       System.arraycopy(slab, 0, bytes, at, slab.length);
     }
-    return new Message.Data(bytes, pool.opLog().committed().position(), pool.memLog().committed());
+    return new Message.Data(bytes, pool.commits().opLog().position(), pool.commits().memLog());
   }
 }

@@ -54,11 +54,11 @@ final class LeaderLease {
   }
 
   void start(Consumer<Throwable> onFailure) {
-    worker.start("asymkv-authority", this::renew, onFailure);
+    worker.start("asymkv-lease-renewal", this::renew, onFailure);
   }
 
   long remainingNanos() {
-    return untilNanos - context.host().nanoTime();
+    return over ? 0 : untilNanos - context.host().nanoTime();
   }
 
   /** Whether it will not be renewed again, so that this copy has to stand like any other. */
@@ -104,11 +104,15 @@ final class LeaderLease {
 
   private long giveUp(String why) {
     context.log(Level.WARNING, why);
-    untilNanos = context.host().nanoTime();
-    over = true;
-    worker.askToStop();
+    giveUp();
     context.wake().run();
     return 0;
+  }
+
+  /** Ends it for good, without waiting for a renewal that is under way. */
+  void giveUp() {
+    over = true;
+    worker.askToStop();
   }
 
   /** Stops renewing and relying on the lease. */

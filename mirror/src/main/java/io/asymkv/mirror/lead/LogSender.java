@@ -2,7 +2,7 @@ package io.asymkv.mirror.lead;
 
 import io.asymkv.DamageException;
 import io.asymkv.PositionLostException;
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.format.LogRecord;
 import io.asymkv.host.Host;
 import io.asymkv.host.Mutex;
@@ -14,7 +14,7 @@ import java.util.function.LongSupplier;
 /**
  * The stream of one log to one mirror, over one connection.
  *
- * <p>Each log has its own, so that a large transaction never stands before a small write. Any
+ * <p>Each log has its own, so that a large fold record never stands before a small write. Any
  * thread may pump. Only the connection's thread acknowledges.
  */
 final class LogSender {
@@ -24,8 +24,8 @@ final class LogSender {
   private static final long BATCH_BYTES = 256 << 10;
 
   private final Host host;
-  private final InboundConnection wire;
-  private final Log log;
+  private final InboundConnection connection;
+  private final LogReader log;
   private final LongSupplier committed;
   private final Runnable makeRoom;
   private final Mutex sending = new Mutex();
@@ -37,13 +37,13 @@ final class LogSender {
 
   LogSender(
       Host host,
-      InboundConnection wire,
-      Log log,
+      InboundConnection connection,
+      LogReader log,
       LongSupplier committed,
       Runnable makeRoom,
       long position) {
     this.host = host;
-    this.wire = wire;
+    this.connection = connection;
     this.log = log;
     this.committed = committed;
     this.makeRoom = makeRoom;
@@ -109,7 +109,7 @@ final class LogSender {
     try {
       List<LogRecord> records = log.read(sent, log.tail(), BATCH_BYTES);
       sent = records.getLast().end();
-      wire.send(new Message.Batch(committed.getAsLong(), records));
+      connection.send(new Message.Batch(committed.getAsLong(), records));
     } catch (PositionLostException e) {
       end(new Message.Behind());
     } catch (DamageException e) {
@@ -122,13 +122,13 @@ final class LogSender {
   /** The mirror closes the connection, once it has read why. */
   private void end(Message why) {
     open = false;
-    wire.send(why);
+    connection.send(why);
   }
 
   /** Tells the mirror what is committed, and has it show that it is alive. */
-  void beat() {
+  void heartbeat() {
     if (open) {
-      wire.send(new Message.Batch(committed.getAsLong(), List.of()));
+      connection.send(new Message.Batch(committed.getAsLong(), List.of()));
     }
   }
 
@@ -146,12 +146,12 @@ final class LogSender {
   /** Ends the stream. Once this returns, it no longer reads the log. */
   void close() {
     open = false;
-    sending.run(wire::close);
+    sending.run(connection::close);
   }
 
   /** The same, for a thread that must not wait. */
   void abandon() {
     open = false;
-    wire.close();
+    connection.close();
   }
 }

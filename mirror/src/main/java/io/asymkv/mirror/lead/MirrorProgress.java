@@ -1,5 +1,6 @@
 package io.asymkv.mirror.lead;
 
+import io.asymkv.backend.pool.CommitTracker;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.cluster.CopyId;
 import java.util.List;
@@ -8,7 +9,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What the leader knows of one other copy. Any thread may read it. */
-final class MirrorProgress {
+final class MirrorProgress implements CommitTracker.Participant {
   /** How many leases a mirror that answers may go without getting further. */
   private static final int STUCK_LEASES = 5;
 
@@ -20,23 +21,23 @@ final class MirrorProgress {
   volatile boolean whole;
 
   private volatile @Nullable LogSender ops;
-  private volatile @Nullable LogSender transactions;
+  private volatile @Nullable LogSender mem;
 
   MirrorProgress(CopyId copy) {
     this.copy = copy;
   }
 
   @Nullable LogSender sender(LogKind log) {
-    return log == LogKind.OP ? ops : transactions;
+    return log == LogKind.OP ? ops : mem;
   }
 
-  /** Puts a feed in the place of any earlier one. */
+  /** Puts a sender in the place of any earlier one. */
   void attach(LogKind log, LogSender sender) {
     LogSender earlier = sender(log);
     if (log == LogKind.OP) {
       ops = sender;
     } else {
-      transactions = sender;
+      mem = sender;
     }
     if (earlier != null) {
       earlier.abandon();
@@ -44,26 +45,26 @@ final class MirrorProgress {
   }
 
   List<LogSender> senders() {
-    return Stream.of(ops, transactions).filter(Objects::nonNull).toList();
+    return Stream.of(ops, mem).filter(Objects::nonNull).toList();
   }
 
-  /** How far it durably holds a log under this epoch's history. */
-  long held(LogKind log) {
+  @Override
+  public long held(LogKind log) {
     LogSender sender = sender(log);
     return sender == null ? NOTHING : sender.held();
   }
 
   boolean isUp() {
-    return isOpen(ops) && isOpen(transactions);
+    return isOpen(ops) && isOpen(mem);
   }
 
   private static boolean isOpen(@Nullable LogSender sender) {
     return sender != null && sender.isOpen();
   }
 
-  /** Whether it has yet to open both feeds for the first time. */
+  /** Whether it has yet to open both senders for the first time. */
   boolean isAwaited() {
-    return ops == null || transactions == null;
+    return ops == null || mem == null;
   }
 
   /** Whether commits can wait for it without a noticeable pause. */
@@ -75,8 +76,8 @@ final class MirrorProgress {
 
   boolean isNearlyLapped() {
     LogSender op = ops;
-    LogSender mem = transactions;
-    return op != null && mem != null && isUp() && (op.isNearlyLapped() || mem.isNearlyLapped());
+    LogSender folds = mem;
+    return op != null && folds != null && isUp() && (op.isNearlyLapped() || folds.isNearlyLapped());
   }
 
   /** Whether its connections are open, but it is silent on all or stuck on one. */

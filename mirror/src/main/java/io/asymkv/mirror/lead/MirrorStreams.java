@@ -1,8 +1,9 @@
 package io.asymkv.mirror.lead;
 
-import io.asymkv.backend.log.Log;
+import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.CopyId;
 import io.asymkv.host.Mutex;
 import io.asymkv.host.Worker;
@@ -33,6 +34,7 @@ final class MirrorStreams {
   private final Worker worker;
   private final Mutex mutex = new Mutex();
   private volatile List<MirrorProgress> all = List.of();
+
   private volatile List<MirrorProgress> counted = List.of();
   private boolean closed;
   private long beatAt;
@@ -48,7 +50,7 @@ final class MirrorStreams {
   }
 
   void start() {
-    worker.start("asymkv-feeds", this::tend, pool::fail);
+    worker.start("asymkv-senders", this::sendAndWatch, pool::fail);
   }
 
   List<MirrorProgress> all() {
@@ -68,11 +70,12 @@ final class MirrorStreams {
         });
   }
 
-  /** Makes commits wait for just these copies, and forgets others whose feeds have all ended. */
+  /** Makes commits wait for just these copies, and forgets others whose senders have all ended. */
   void count(Collection<CopyId> copies) {
     mutex.run(
         () -> {
           counted = copies.stream().map(this::of).toList();
+          pool.commits().waitFor(counted);
           all =
               all.stream()
                   .filter(
@@ -81,23 +84,23 @@ final class MirrorStreams {
         });
   }
 
-  /** How far all counted mirrors hold a log. */
-  long held(LogKind log) {
-    long held = log.of(pool).tail();
-    for (MirrorProgress mirror : counted) {
-      held = Math.min(held, mirror.held(log));
-    }
-    return held;
+  /** Whether every mirror that commits wait for follows this epoch, and holds both tails. */
+  boolean holdAll() {
+    Positions tails = Positions.tailsOf(pool);
+    return counted.stream().allMatch(mirror -> tails.areWithin(mirror::held));
   }
 
-  /** Starts a feed, and returns what takes its acknowledgements, or null if it is too late. */
-  InboundConnection.@Nullable Listener attach(InboundConnection wire, Message.Follow follow) {
+  /** Starts a sender, and returns what takes its acknowledgements, or null if it is too late. */
+  InboundConnection.@Nullable Listener attach(InboundConnection connection, Message.Follow follow) {
     LogKind kind = follow.log();
-    Log log = kind.of(pool);
+    LogReader log = pool.reader(kind);
     LongSupplier committed =
-        kind == LogKind.OP ? log::committed : () -> pool.replayer().state().next();
+        kind == LogKind.OP
+            ? () -> pool.commits().opLog().position()
+            : () -> pool.replayState().next();
     LogSender sender =
-        new LogSender(context.host(), wire, log, committed, pool::makeRoom, follow.position());
+        new LogSender(
+            context.host(), connection, log, committed, pool::makeRoom, follow.position());
     return mutex.<InboundConnection.@Nullable Listener>get(
         () -> {
           if (closed || follow.position() < 0 || follow.position() > log.tail()) {
@@ -105,7 +108,7 @@ final class MirrorStreams {
           }
           MirrorProgress mirror = of(follow.copy());
           mirror.attach(kind, sender);
-          sender.beat();
+          sender.heartbeat();
           worker.wake();
           return new Acks(mirror, sender);
         });
@@ -166,7 +169,7 @@ final class MirrorStreams {
     }
   }
 
-  private long tend() {
+  private long sendAndWatch() {
     long now = context.host().nanoTime();
     boolean due = now - beatAt >= 0;
     if (due) {
@@ -181,7 +184,7 @@ final class MirrorStreams {
       for (LogSender sender : mirror.senders()) {
         sender.pump();
         if (due) {
-          sender.beat();
+          sender.heartbeat();
         }
       }
     }
@@ -190,6 +193,7 @@ final class MirrorStreams {
 
   void close() {
     mutex.run(() -> closed = true);
+    pool.commits().stopLeading();
     worker.stop();
     all.forEach(mirror -> mirror.senders().forEach(LogSender::close));
   }

@@ -1,6 +1,5 @@
 package io.asymkv.mirror.lead;
 
-import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.primary.Primary;
 import io.asymkv.backend.primary.Replication;
@@ -23,16 +22,6 @@ record Replicator(
   @Override
   public void send() {
     mirrors.send();
-  }
-
-  @Override
-  public long opLogHeld() {
-    return mirrors.held(LogKind.OP);
-  }
-
-  @Override
-  public long memLogHeld() {
-    return mirrors.held(LogKind.MEM);
   }
 
   @Override

@@ -1,6 +1,6 @@
 /**
- * The leader's side of a partition, for one epoch: its lease, the feeds to its mirrors, the in-sync
- * set, and the repair of blocks.
+ * The leader's side of a partition, for one epoch: its lease, the senders to its mirrors, the
+ * in-sync set, and the repair of blocks.
  */
 @NullMarked
 package io.asymkv.mirror.lead;

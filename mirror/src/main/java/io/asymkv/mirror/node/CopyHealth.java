@@ -17,17 +17,4 @@ public record CopyHealth(
     long roleChanges,
     boolean diverged,
     @Nullable Primary primary,
-    Leader.Metrics metrics) {
-  static @Nullable CopyHealth of(LocalCopy local) {
-    CopyReport report = local.report(false);
-    Leader leader = local.leader();
-    if (report == null) {
-      return null;
-    }
-    return leader == null
-        ? new CopyHealth(
-            report, local.roleChanges(), local.hasDiverged(), null, Leader.Metrics.NONE)
-        : new CopyHealth(
-            report, local.roleChanges(), local.hasDiverged(), leader.primary(), leader.metrics());
-  }
-}
+    Leader.Metrics metrics) {}

@@ -8,25 +8,12 @@ import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.PoolInspector;
-import io.asymkv.mirror.follow.Follower;
-import io.asymkv.mirror.protocol.CopyReport;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Says when a copy may take a partition over, and claims it in ZooKeeper. The thread that decides
- * on roles owns it.
- *
- * <p>A lease that was not released must have been seen unchanged for its whole length, on this
- * node's clock. That is the one wait that safety rests on. The others only settle who goes first.
- */
+/** The writes to ZooKeeper that change who leads. {@link RoleMachine} says when each is due. */
 final class Election {
-  /** How many leases the first member has for making its pool, before another begins. */
-  private static final int FIRST_EPOCH_LEASES = 15;
-
-  /** After how many leases without a word from a live leader a mirror asks to take its place. */
-  private static final int CUT_OFF_LEASES = 2;
 
   /**
    * An epoch that this copy has taken in ZooKeeper.
@@ -38,40 +25,9 @@ final class Election {
       PartitionRecord record, LeaseRecord lease, long sentAt, @Nullable CopyId presumedDead) {}
 
   private final CopyContext context;
-  private @Nullable Versioned<LeaseRecord> watched;
-  private long since;
 
   Election(CopyContext context) {
     this.context = context;
-  }
-
-  /** Notes the lease's record as it has just been read. */
-  void observe(Versioned<LeaseRecord> lease) {
-    if (!lease.equals(watched)) {
-      watched = lease;
-      since = context.host().nanoTime();
-    }
-  }
-
-  /** Starts the wait over, so that a leader gets its chance to renew after an outage. */
-  void forget() {
-    watched = null;
-  }
-
-  boolean isEligible(PartitionRecord record, Pool pool) {
-    return record.epoch() == 0
-        ? !context.logOnly()
-        : pool.isWhole() && record.inSync().contains(context.copy(pool));
-  }
-
-  /** How much longer the observed lease has to stay as it is. */
-  long remainingNanos(PartitionRecord record, LeaseRecord lease) {
-    long wait = lease.nanos();
-    if (lease.released()) {
-      boolean first = record.successor() == null || context.node().equals(record.successor());
-      wait = first ? 0 : record.epoch() == 0 ? FIRST_EPOCH_LEASES * wait : wait / 2;
-    }
-    return since + wait + (context.logOnly() ? 2 * lease.nanos() : 0) - context.host().nanoTime();
   }
 
   /** Whether a log-only copy is the last hope of a node that could serve, were it in sync. */
@@ -120,7 +76,7 @@ final class Election {
     LeaseRecord lease = old.value();
     CopyId leader = seen.value().leader();
     if (leader != null
-        && isEligible(seen.value(), pool)
+        && seen.value().inSync().contains(context.copy(pool))
         && PoolInspector.holds(pool, lease.committed())) {
       String change =
           context.node() + " deposed " + leader.node() + ", which lacks committed writes";
@@ -147,33 +103,17 @@ final class Election {
         + (released ? " as planned" : ", whose lease ran out");
   }
 
-  /**
-   * A live leader would have removed a mirror that cannot reach it, unless that leaves too few. It
-   * then takes no writes, and a mirror that could is the better primary.
-   */
-  void offerToLead(Versioned<PartitionRecord> seen, LeaseRecord lease, @Nullable Follower following)
-      throws IOException {
+  /** Names this copy as the successor, if it could take writes as the primary. */
+  void offerToLead(Versioned<PartitionRecord> seen, LeaseRecord lease) throws IOException {
     PartitionRecord record = seen.value();
-    if (following != null
-        && following.epoch() == record.epoch()
-        && following.silenceNanos() > CUT_OFF_LEASES * lease.nanos()
-        && following.role() == CopyReport.Role.WAITING
-        && record.successor() == null
-        && !context.logOnly()
-        && couldTakeWrites(record, lease.nanos() / 4)) {
-      context
-          .metadata()
-          .write(context.record().replacing(seen, record.withSuccessor(context.node())));
-    }
-  }
-
-  /** Whether enough members are in reach for this copy to take writes as the primary. */
-  private boolean couldTakeWrites(PartitionRecord record, long timeoutNanos) {
     long others =
         context.othersIn(record).stream()
             .filter(node -> !node.equals(record.primary()))
-            .filter(node -> context.peers().answers(node, timeoutNanos))
+            .filter(node -> context.peers().answers(node, lease.nanos() / 4))
             .count();
-    return 1 + others >= context.config().minInSync();
+    if (1 + others >= context.config().minInSync()) {
+      PartitionRecord next = record.withSuccessor(context.node());
+      context.metadata().write(context.record().replacing(seen, next));
+    }
   }
 }

@@ -3,7 +3,6 @@ package io.asymkv.mirror.node;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.DamageException;
 import io.asymkv.IncompatibleException;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.pool.FullCopyStart;
@@ -11,13 +10,13 @@ import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.Storage;
 import io.asymkv.mirror.protocol.Message;
-import io.asymkv.mirror.protocol.Positions;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.atomic.AtomicReference;
@@ -25,16 +24,16 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node's pool for one partition, which may be missing or damaged. The thread that decides on
- * roles owns it, and any may ask for its state.
+ * A node's pool for one partition, which may be missing or damaged. The thread of the role's
+ * actions owns it, and any may ask for its state.
  */
 final class LocalPool {
-  private static final long REOPEN_NANOS = SECONDS.toNanos(2);
+
   private static final Positions NOTHING = new Positions(0, 0);
   private static final Positions UNKNOWN = new Positions(Long.MAX_VALUE, Long.MAX_VALUE);
 
-  /** How long a leader may take over a seed, for which it has to get between two replays. */
-  private static final long SEED_NANOS = SECONDS.toNanos(10);
+  /** How long a leader may take over a start, for which it has to get between two replays. */
+  private static final long START_NANOS = SECONDS.toNanos(10);
 
   private final CopyContext context;
   private final Storage storage;
@@ -42,18 +41,17 @@ final class LocalPool {
   private final boolean nodeRanBefore;
   private volatile @Nullable Pool pool;
   private volatile @Nullable String damage;
-  private long reopenAt;
-  private boolean mayHaveAside = true;
+
+  private volatile boolean mayHaveOld = true;
 
   /** How far the logs must reach to have all that this copy acknowledged before it was opened. */
-  private Positions owed = NOTHING;
+  private Positions mustReach = NOTHING;
 
   LocalPool(CopyContext context, Storage storage, long limitBytes, boolean nodeRanBefore) {
     this.nodeRanBefore = nodeRanBefore;
     this.context = context;
     this.storage = storage;
     this.limitBytes = limitBytes;
-    this.reopenAt = context.host().nanoTime();
   }
 
   @Nullable Pool pool() {
@@ -65,17 +63,10 @@ final class LocalPool {
     return damage;
   }
 
-  /** Recovers the pool, if there is one and it is not open. A damaged one is tried now and then. */
+  /** Recovers the pool, if there is one. */
   void recover() {
-    if (pool != null
-        || context.host().nanoTime() - reopenAt < 0
-        || !storage.holds(context.partition())) {
-      return;
-    }
-    try {
+    if (storage.holds(context.partition())) {
       open(blank -> {});
-    } catch (DamageException e) {
-      noteDamage(e);
     }
   }
 
@@ -87,32 +78,31 @@ final class LocalPool {
       context.log(Level.ERROR, message + " It will be mended or replaced from another copy.");
     }
     damage = message;
-    reopenAt = context.host().nanoTime() + REOPEN_NANOS;
   }
 
   /** Whether the pool may lack records that it has acknowledged. See {@link Salvage}. */
   boolean isInDoubt(Pool open) {
-    if (owed.areDurableIn(open)) {
-      owed = NOTHING;
+    if (mustReach.areDurableIn(open)) {
+      mustReach = NOTHING;
     }
-    return !owed.equals(NOTHING);
+    return !mustReach.equals(NOTHING);
   }
 
   /** Adopts a leader's history. That leader has all that this pool may have lost. */
   void adopt(Pool open, Message.History history) {
     if (isInDoubt(open)) {
-      owed = history.tails();
+      mustReach = history.tails();
     }
     open.adopt(history.epochs(), history.leaseNanos());
   }
 
   /** Notes that the pool has begun an epoch, so that its logs are the truth. */
   void endDoubt() {
-    owed = NOTHING;
+    mustReach = NOTHING;
   }
 
   /** Makes an empty pool, where there is none, and says so. */
-  Pool create(PartitionRecord record) {
+  void create(PartitionRecord record) {
     Placement.Move move = record.placement().move();
     boolean arriving = record.epoch() == 0 || (move != null && move.to().equals(context.node()));
     if (nodeRanBefore && !arriving) {
@@ -123,58 +113,60 @@ final class LocalPool {
     } else {
       context.log(Level.INFO, "Making an empty pool in " + storage.name() + ".");
     }
-    return open(this::format);
+    open(this::format);
   }
 
-  /** Replaces the pool by the beginning of a full copy, and returns the seed of that. */
-  FullCopyStart plant(String leader, int epoch) throws IOException {
+  /** Replaces the pool by the beginning of a full copy, and returns the start of that. */
+  FullCopyStart beginFullCopy(String leader, int epoch) throws IOException {
     Message request = new Message.AskStart(context.partition(), epoch);
     // The old pool goes only once a settled leader has shown that it can give a new one.
     FullCopyStart first =
-        context.peers().ask(leader, request, Message.Start.class, SEED_NANOS).seed();
+        context.peers().ask(leader, request, Message.Start.class, START_NANOS).start();
     context.log(Level.INFO, "Taking a full copy from " + leader + ".");
     makeWayFor(first);
-    AtomicReference<FullCopyStart> planted = new AtomicReference<>(first);
+    AtomicReference<FullCopyStart> latest = new AtomicReference<>(first);
     open(
         blank -> {
           format(blank);
-          first.plant(blank);
+          first.writeTo(blank);
           try {
             // Growing a large data area takes a while, in which the leader's logs move on.
-            planted.set(
-                context.peers().ask(leader, request, Message.Start.class, SEED_NANOS).seed());
-            requireNonNull(planted.get()).plant(blank);
+            latest.set(
+                context.peers().ask(leader, request, Message.Start.class, START_NANOS).start());
+            requireNonNull(latest.get()).writeTo(blank);
           } catch (IOException e) {
-            context.log(Level.DEBUG, "The copy starts from its first seed: " + e.getMessage());
+            context.log(Level.DEBUG, "The copy starts from its first start: " + e.getMessage());
           }
         });
     // A pool with a new id has acknowledged nothing, so it cannot lack any of that.
-    owed = NOTHING;
-    return requireNonNull(planted.get());
+    mustReach = NOTHING;
+    return requireNonNull(latest.get());
   }
 
   /** Should the leader be lost during the copy, the old pool may be the best that is left. */
-  private void makeWayFor(FullCopyStart seed) {
+  private void makeWayFor(FullCopyStart start) {
     Pool old = pool;
-    if (old != null && (!old.isWhole() || LogKind.OP.of(old).tail() == 0)) {
+    if (old != null && (!old.isWhole() || old.reader(LogKind.OP).tail() == 0)) {
       discard();
       return;
     }
     close();
     ClusterConfig config = context.config();
-    long newBytes = seed.dataBytes() + config.opLogBytes() + config.memLogBytes();
+    long newBytes = start.dataBytes() + config.opLogBytes() + config.memLogBytes();
     // The new pool and its neighbours go on growing.
     storage.setAside(context.partition(), 2 * newBytes);
-    mayHaveAside = true;
+    mayHaveOld = true;
     damage = null;
   }
 
   /** Deletes the pool that a full copy has replaced, now that nobody can need it. */
-  void discardAside() {
-    if (mayHaveAside) {
-      storage.discardAside(context.partition());
-      mayHaveAside = false;
-    }
+  void deleteOld() {
+    storage.discardAside(context.partition());
+    mayHaveOld = false;
+  }
+
+  boolean mayHaveOld() {
+    return mayHaveOld;
   }
 
   private void format(Media blank) {
@@ -185,7 +177,7 @@ final class LocalPool {
         blank, identity, new LogSizes(config.opLogBytes(), config.memLogBytes()), config.level());
   }
 
-  private Pool open(Consumer<Media> format) {
+  private void open(Consumer<Media> format) {
     Media media = storage.open(context.partition(), format);
     Pool opened = Pool.open(context.host(), media, limitBytes, new PeerRecordSource(context));
     PoolIdentity identity = opened.identity();
@@ -199,8 +191,7 @@ final class LocalPool {
     var _ = opened.failure().thenRun(context.wake());
     pool = opened;
     damage = null;
-    owed = UNKNOWN;
-    return opened;
+    mustReach = UNKNOWN;
   }
 
   /** Closes and deletes the pool. */

@@ -12,7 +12,6 @@ import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
-import io.asymkv.host.Worker;
 import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.Storage;
@@ -84,13 +83,13 @@ public final class Node implements Partitions {
     boolean logOnly = settings.kind() == NodeRecord.Kind.LOG_ONLY;
     List<LocalCopy> taken = new ArrayList<>();
     for (int partition = 0; partition < joined.partitions(); partition++) {
-      Worker worker = new Worker(host);
+      int index = partition;
+      Runnable wake = () -> locals.get(index).wake();
       CopyContext context =
-          new CopyContext(
-              host, metadata, peers, clock, config, partition, id(), logOnly, worker::wake);
+          new CopyContext(host, metadata, peers, clock, config, partition, id(), logOnly, wake);
       LocalPool localPool =
           new LocalPool(context, storage, settings.limitBytes(), registration.hasRunBefore());
-      taken.add(new LocalCopy(context, worker, localPool));
+      taken.add(new LocalCopy(context, localPool));
     }
     locals = List.copyOf(taken);
     taken.forEach(local -> local.start(this::fail));
@@ -113,8 +112,8 @@ public final class Node implements Partitions {
   }
 
   /** Takes a connection from another node or a command. */
-  public InboundConnection.Listener accept(InboundConnection wire) {
-    return new PeerConnection(this, host, wire);
+  public InboundConnection.Listener accept(InboundConnection connection) {
+    return new PeerConnection(this, host, connection);
   }
 
   @Override

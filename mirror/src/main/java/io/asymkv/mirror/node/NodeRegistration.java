@@ -73,7 +73,7 @@ final class NodeRegistration {
       notice(Level.WARNING, e.getMessage() + " This node keeps trying.");
     }
     register(address, peerAddress);
-    worker.start("asymkv-registrar", () -> register(address, peerAddress), onFailure);
+    worker.start("asymkv-registration", () -> register(address, peerAddress), onFailure);
   }
 
   private long register(Address address, Address peerAddress) {
@@ -117,10 +117,10 @@ final class NodeRegistration {
 
   /** Refuses to take an id from a node that still answers to it. */
   private void requireGone(NodeRecord other) {
-    try (OutboundConnection line =
+    try (OutboundConnection connection =
         Peers.greet(network, other.address(), new Message.Hello(0, settings.id()), PROBE_NANOS)) {
       Message.Report report =
-          line.ask(new Message.AskReport(false), Message.Report.class, PROBE_NANOS);
+          connection.ask(new Message.AskReport(false), Message.Report.class, PROBE_NANOS);
       if (report.process() != process
           && (report.cluster() == 0 || report.cluster() == other.cluster())) {
         throw new IncompatibleException(

@@ -95,7 +95,7 @@ public final class NodeServer implements AutoCloseable {
 
   /** Its copies as they are now. This asks no other process. */
   public List<CopyHealth> health() {
-    return node.locals().stream().map(CopyHealth::of).filter(Objects::nonNull).toList();
+    return node.locals().stream().map(LocalCopy::health).filter(Objects::nonNull).toList();
   }
 
   /** How far this machine's wall clock is ahead of the cluster's. */

@@ -26,16 +26,16 @@ final class PeerConnection implements InboundConnection.Listener {
   private final Node node;
   private final NodeRegistration registration;
   private final Host host;
-  private final InboundConnection wire;
+  private final InboundConnection connection;
   private final AtomicBoolean answering = new AtomicBoolean();
   private Message.@Nullable Hello hello;
   private InboundConnection.@Nullable Listener sender;
 
-  PeerConnection(Node node, Host host, InboundConnection wire) {
+  PeerConnection(Node node, Host host, InboundConnection connection) {
     this.node = node;
     this.registration = node.registration();
     this.host = host;
-    this.wire = wire;
+    this.connection = connection;
   }
 
   @Override
@@ -48,9 +48,9 @@ final class PeerConnection implements InboundConnection.Listener {
       refuse("the caller has named no cluster");
     } else if (message instanceof Message.Follow follow) {
       Leader leader = leaderOf(follow.partition(), follow.epoch());
-      sender = leader == null ? null : leader.attach(wire, follow);
+      sender = leader == null ? null : leader.attach(connection, follow);
       if (sender == null) {
-        wire.send(notLeading(follow.epoch()));
+        connection.send(notLeading(follow.epoch()));
       }
     } else if (!answering.compareAndSet(false, true)) {
       refuse("the caller has not waited for its answer");
@@ -76,13 +76,13 @@ final class PeerConnection implements InboundConnection.Listener {
       refuse(greeting.release().explainTooOldFor(config.level()));
     } else {
       hello = greeting;
-      wire.send(new Message.Welcome(host.wallMillis()));
+      connection.send(new Message.Welcome(host.wallMillis()));
     }
   }
 
   private void refuse(String reason) {
-    wire.send(new Message.Refusal(reason));
-    wire.close();
+    connection.send(new Message.Refusal(reason));
+    connection.close();
   }
 
   private void respond(Message request) {
@@ -94,7 +94,7 @@ final class PeerConnection implements InboundConnection.Listener {
       answer = new Message.Refusal(String.valueOf(e.getMessage()));
     }
     answering.set(false);
-    wire.send(answer);
+    connection.send(answer);
   }
 
   private Message answer(Message request) {
@@ -103,7 +103,7 @@ final class PeerConnection implements InboundConnection.Listener {
       case Message.AskReport ask -> report(ask.digests());
       case Message.AskConfig _ when config != null -> new Message.Config(config);
       case Message.AskHistory ask -> askLeader(ask.partition(), ask.epoch(), Leader::history);
-      case Message.AskStart ask -> askLeader(ask.partition(), ask.epoch(), Leader::seed);
+      case Message.AskStart ask -> askLeader(ask.partition(), ask.epoch(), Leader::start);
       case Message.AskData ask ->
           askLeader(
               ask.partition(), ask.epoch(), leader -> leader.read(ask.offset(), ask.length()));
@@ -145,7 +145,7 @@ final class PeerConnection implements InboundConnection.Listener {
       // An empty answer would be taken for the end of the log.
       return new Message.Refusal(node.id() + " has no open pool");
     }
-    LogRecord record = ask.position() < 0 ? null : ask.log().of(pool).peek(ask.position());
+    LogRecord record = ask.position() < 0 ? null : pool.reader(ask.log()).peek(ask.position());
     return new Message.Batch(0, record == null ? List.of() : List.of(record));
   }
 

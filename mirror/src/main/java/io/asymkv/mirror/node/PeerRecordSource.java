@@ -24,8 +24,8 @@ record PeerRecordSource(CopyContext context) implements RecordSource {
   public @Nullable LogRecord fetch(LogKind log, long position, int epoch) {
     Message.AskRecord request = new Message.AskRecord(context.partition(), log, position);
     for (String node : others()) {
-      try (OutboundConnection line = context.peers().open(node, TIMEOUT_NANOS)) {
-        LogRecord spare = Peers.record(line, request, epoch, TIMEOUT_NANOS);
+      try (OutboundConnection connection = context.peers().open(node, TIMEOUT_NANOS)) {
+        LogRecord spare = Peers.record(connection, request, epoch, TIMEOUT_NANOS);
         if (spare != null) {
           context.log(
               Level.WARNING,

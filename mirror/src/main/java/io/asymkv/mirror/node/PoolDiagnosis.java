@@ -3,24 +3,22 @@ package io.asymkv.mirror.node;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.CommitMark;
 import io.asymkv.cluster.CopyId;
-import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.PoolInspector;
 import io.asymkv.mirror.follow.TakeoverCheck;
-import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a copy has found wrong with its own pool, by holding it against ZooKeeper's records and its
- * leader's history. Each finding is logged once. The thread that decides on roles owns it, and any
- * may ask.
+ * Why a copy has no role: the last obstacle, or what is wrong with its pool, which is logged once.
+ * One thread examines, and any may note or ask.
  */
 final class PoolDiagnosis {
   private final CopyContext context;
   private @Nullable Pool examined;
+  private volatile String obstacle = "it is starting";
   private volatile @Nullable String otherNodesDirectory;
   private volatile @Nullable String refusal;
 
@@ -29,16 +27,14 @@ final class PoolDiagnosis {
   }
 
   /** Looks at a pool when it has just been opened, and says if it is not the one that was left. */
-  void examine(Pool pool, Versioned<PartitionRecord> seen, CommitMark mark) throws IOException {
+  void examine(Pool pool, PartitionRecord record, CommitMark mark) {
     if (pool.equals(examined)) {
       return;
     }
-    List<CopyId> inSync = seen.value().inSync();
+    List<CopyId> inSync = record.inSync();
     CopyId self = context.copy(pool);
-    // The mark was read after the record, and may be from after this copy left the set.
-    if (inSync.contains(self)
-        && !PoolInspector.holds(pool, mark)
-        && seen.equals(context.record().read())) {
+
+    if (inSync.contains(self) && !PoolInspector.holds(pool, mark)) {
       context.log(
           Level.WARNING,
           "This copy takes nothing over until it has caught up: " + TakeoverCheck.OLD_FILES + ".");
@@ -77,12 +73,16 @@ final class PoolDiagnosis {
     refusal = null;
   }
 
+  void noteObstacle(String why) {
+    obstacle = why;
+  }
+
   boolean isRefusing() {
     return refusal != null;
   }
 
-  /** Why the copy has no role, if a finding explains that better than the last obstacle. */
-  String explain(String obstacle) {
+  /** Why the copy has no role. A finding explains that better than the last obstacle. */
+  String whyWaiting() {
     String found = refusal != null ? refusal : otherNodesDirectory;
     return found != null ? found : obstacle;
   }

@@ -3,8 +3,10 @@ package io.asymkv.mirror.protocol;
 import io.asymkv.backend.pool.Epochs;
 import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.CopyId;
+import io.asymkv.cluster.NodeRecord;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.Release;
 import java.util.List;
@@ -90,7 +92,7 @@ public sealed interface Message {
   record AskStart(int partition, int epoch) implements Message {}
 
   /** A checkpoint for a full copy to start from. */
-  record Start(FullCopyStart seed) implements Message {}
+  record Start(FullCopyStart start) implements Message {}
 
   /**
    * Asks the leader of an epoch for the {@link Data} of whole slabs, which replays may be changing.

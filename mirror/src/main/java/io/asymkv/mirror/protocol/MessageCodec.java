@@ -1,9 +1,11 @@
 package io.asymkv.mirror.protocol;
 
 import io.asymkv.IncompatibleException;
+import io.asymkv.StoreException;
 import io.asymkv.backend.pool.Epochs;
 import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
+import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.CopyId;
 import io.asymkv.fabric.Frame;
@@ -63,7 +65,7 @@ public final class MessageCodec {
       case Message.Behind _ -> out.putByte(76);
       case Message.AskStart m -> out.putByte(77).putInt(m.partition()).putInt(m.epoch());
       case Message.Start m ->
-          out.putByte(78).putLong(m.seed().dataBytes()).putBytes(m.seed().checkpoint());
+          out.putByte(78).putLong(m.start().dataBytes()).putBytes(m.start().checkpoint());
       case Message.AskData m -> {
         out.putByte(79).putInt(m.partition()).putInt(m.epoch());
         out.putLong(m.offset()).putInt(m.length());

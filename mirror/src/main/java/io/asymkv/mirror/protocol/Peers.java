@@ -35,36 +35,37 @@ public final class Peers {
   public static OutboundConnection greet(
       PeerDialer network, Address address, Message.Hello hello, long timeoutNanos)
       throws IOException {
-    OutboundConnection line = network.dial(address, timeoutNanos);
-    greet(line, hello, timeoutNanos);
-    return line;
+    OutboundConnection connection = network.dial(address, timeoutNanos);
+    greet(connection, hello, timeoutNanos);
+    return connection;
   }
 
   private static Message.Welcome greet(
-      OutboundConnection line, Message.Hello hello, long timeoutNanos) throws IOException {
+      OutboundConnection connection, Message.Hello hello, long timeoutNanos) throws IOException {
     try {
-      return line.ask(hello, Message.Welcome.class, timeoutNanos);
+      return connection.ask(hello, Message.Welcome.class, timeoutNanos);
     } catch (IOException e) {
-      line.close();
+      connection.close();
       throw e;
     }
   }
 
   public OutboundConnection open(String node, long timeoutNanos) throws IOException {
-    OutboundConnection line = network.dial(addressOf(node), timeoutNanos);
+    OutboundConnection connection = network.dial(addressOf(node), timeoutNanos);
     long sentAt = host.nanoTime();
-    long wallMillis = greet(line, new Message.Hello(cluster, node), timeoutNanos).wallMillis();
+    long wallMillis =
+        greet(connection, new Message.Hello(cluster, node), timeoutNanos).wallMillis();
     if (wallMillis != Message.Welcome.NO_CLOCK) {
       clock.note(node, wallMillis, sentAt);
     }
-    return line;
+    return connection;
   }
 
   /** Asks one thing, on a connection of its own. */
   public <A extends Message> A ask(
       String node, Message request, Class<A> expected, long timeoutNanos) throws IOException {
-    try (OutboundConnection line = open(node, timeoutNanos)) {
-      return line.ask(request, expected, timeoutNanos);
+    try (OutboundConnection connection = open(node, timeoutNanos)) {
+      return connection.ask(request, expected, timeoutNanos);
     }
   }
 
@@ -79,9 +80,9 @@ public final class Peers {
 
   /** Another copy's record of a position and an epoch, or null if it has none. */
   public static @Nullable LogRecord record(
-      OutboundConnection line, Message.AskRecord request, int epoch, long timeoutNanos)
+      OutboundConnection connection, Message.AskRecord request, int epoch, long timeoutNanos)
       throws IOException {
-    return line.ask(request, Message.Batch.class, timeoutNanos).records().stream()
+    return connection.ask(request, Message.Batch.class, timeoutNanos).records().stream()
         .filter(record -> record.position() == request.position() && record.epoch() == epoch)
         .findAny()
         .orElse(null);

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.asymkv.backend.medium.Media;
 import io.asymkv.backend.medium.PoolDirectory;
 import io.asymkv.backend.pool.DataGrowth;
-import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
@@ -45,7 +44,7 @@ class InSyncSetTest {
       set.review(new Versioned<>(both, 2), true);
       set.review(new Versioned<>(alone, 1), true);
 
-      assertThat(mirrors.held(LogKind.OP)).as("n2 has acknowledged nothing").isNegative();
+      assertThat(mirrors.holdAll()).as("n2 has acknowledged nothing").isFalse();
     }
   }
 }

@@ -1,17 +1,11 @@
-package io.asymkv.mirror.protocol;
+package io.asymkv.backend.pool;
 
-import io.asymkv.backend.pool.LogKind;
-import io.asymkv.backend.pool.Pool;
 import java.util.function.ToLongFunction;
 
 /** A position in each of the two logs. */
 public record Positions(long op, long mem) {
   public static Positions tailsOf(Pool pool) {
-    return new Positions(LogKind.OP.of(pool).tail(), LogKind.MEM.of(pool).tail());
-  }
-
-  public static Positions committedIn(Pool pool) {
-    return new Positions(LogKind.OP.of(pool).committed(), LogKind.MEM.of(pool).committed());
+    return new Positions(pool.reader(LogKind.OP).tail(), pool.reader(LogKind.MEM).tail());
   }
 
   public long of(LogKind log) {
@@ -24,6 +18,6 @@ public record Positions(long op, long mem) {
   }
 
   public boolean areDurableIn(Pool pool) {
-    return areWithin(log -> log.of(pool).durable());
+    return areWithin(log -> pool.reader(log).durable());
   }
 }

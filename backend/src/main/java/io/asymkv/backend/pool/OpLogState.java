@@ -1,5 +1,7 @@
 package io.asymkv.backend.pool;
 
+import static java.util.Objects.requireNonNull;
+
 import io.asymkv.PositionLostException;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.log.LogRecovery;
@@ -8,60 +10,58 @@ import io.asymkv.backend.pool.Outcomes.Outcome;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.Reservation;
 import io.asymkv.host.Mutex;
-import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The op log, with what follows from its records: the space that they have reserved, each client's
- * last outcome, and the partition's last stamp. All methods are thread-safe.
+ * What follows from the op log's records: the space that they have reserved, each client's last
+ * outcome, and the partition's last stamp. One thread at a time appends, and neither that nor the
+ * questions asked for an append take a lock. All other methods are thread-safe.
  */
-public final class OpLog {
-  /** The end of the committed log, and the time of the last record before it. */
-  public record Commit(long position, long stamp) {}
+public final class OpLogState {
 
   /** A record without its payload. */
   private record Summary(Outcome outcome, long end, boolean hasWrites, Reservation space) {}
 
   private final Mutex mutex = new Mutex();
-  private final Deque<Summary> uncommitted = new ArrayDeque<>();
-  private final Deque<Summary> unfolded = new ArrayDeque<>();
+  private final Deque<Summary> uncommitted = new ConcurrentLinkedDeque<>();
+  private final Deque<Summary> unfolded = new ConcurrentLinkedDeque<>();
   private final Outcomes outcomes;
   private final HeaderPublisher publisher;
   private final Log log;
   private long folded;
-  private volatile Reservation reserved = Reservation.NONE;
-  private volatile Commit commit;
+  private final AtomicReference<Reservation> reserved = new AtomicReference<>(Reservation.NONE);
+  private volatile CommitPoint commit;
 
   /** Recovers the log from a checkpoint on. */
-  OpLog(
+  OpLogState(
       Medium medium,
       Checkpoint checkpoint,
       HeaderPublisher publisher,
       LongFunction<@Nullable LogRecord> otherCopies) {
     this.publisher = publisher;
     outcomes = checkpoint.outcomes();
-    commit = new Commit(checkpoint.opLog().start(), checkpoint.stamp());
+    commit = new CommitPoint(checkpoint.opLog().start(), checkpoint.stamp());
     publisher.committed(commit);
     log =
         new LogRecovery(medium, checkpoint.term().epochs()::atOpPosition, otherCopies)
             .recover(checkpoint.opLog(), checkpoint.term().closedCleanly(), this::note);
-    commit(log.committed());
+    commit(Math.max(log.committed(), checkpoint.image().folded()));
     fold(checkpoint.image().folded());
   }
 
   /** The log itself, to flush and to read. Appends and commits go through this class. */
-  public Log log() {
+  Log log() {
     return log;
   }
 
-  public void append(LogRecord record) {
-    mutex.run(
-        () -> {
-          log.append(record);
-          note(record);
-        });
+  void append(LogRecord record) {
+    // Once the log has it, another thread may flush and commit it.
+    note(record);
+    log.append(record);
   }
 
   private void note(LogRecord record) {
@@ -71,8 +71,8 @@ public final class OpLog {
     Summary summary = new Summary(outcome, record.end(), hasWrites, record.space());
     uncommitted.add(summary);
     if (hasWrites) {
+      reserved.accumulateAndGet(record.space(), Reservation::plus);
       unfolded.add(summary);
-      reserved = reserved.plus(record.space());
     }
   }
 
@@ -83,26 +83,26 @@ public final class OpLog {
           log.cut(position);
           uncommitted.removeIf(record -> record.end() > position);
           while (!unfolded.isEmpty() && unfolded.getLast().end() > position) {
-            reserved = reserved.minus(unfolded.removeLast().space());
+            reserved.accumulateAndGet(unfolded.removeLast().space(), Reservation::minus);
           }
         });
   }
 
-  /** Commits the durable records that begin before a position. */
-  public void commit(long position) {
+  /** Commits the durable records that begin before a position. Only {@link CommitTracker} may. */
+  void commit(long position) {
     if (Math.min(position, log.durable()) <= commit.position()) {
       return;
     }
     mutex.run(
         () -> {
           long limit = Math.min(position, log.durable());
-          Commit next = commit;
+          CommitPoint next = commit;
           while (!uncommitted.isEmpty() && uncommitted.getFirst().outcome().position() < limit) {
             Summary record = uncommitted.removeFirst();
             if (record.hasWrites()) {
               outcomes.add(record.outcome());
             }
-            next = new Commit(record.end(), Math.max(next.stamp(), record.outcome().time()));
+            next = new CommitPoint(record.end(), Math.max(next.stamp(), record.outcome().time()));
           }
           publisher.committed(next);
           log.commit(next.position());
@@ -110,19 +110,18 @@ public final class OpLog {
         });
   }
 
-  public Commit committed() {
+  CommitPoint committed() {
     return commit;
   }
 
-  /** Frees the reservations of the records that a replayed transaction has folded. */
+  /** Frees the reservations of the records that a replayed fold record has folded. */
   void fold(long position) {
-    // Only committed records are folded, which a recovering copy may learn in no other way.
-    commit(position);
+
     mutex.run(
         () -> {
           folded = position;
           while (!unfolded.isEmpty() && unfolded.getFirst().end() <= folded) {
-            reserved = reserved.minus(unfolded.removeFirst().space());
+            reserved.accumulateAndGet(unfolded.removeFirst().space(), Reservation::minus);
           }
         });
   }
@@ -153,17 +152,17 @@ public final class OpLog {
 
   /** The space that the unfolded records have declared. */
   public Reservation reserved() {
-    return reserved;
+    return requireNonNull(reserved.get());
   }
 
   /** A client's last committed append, unless it has none or has been forgotten. */
   public @Nullable Outcome lastOutcome(long client) {
-    return mutex.get(() -> outcomes.last(client));
+    return outcomes.last(client);
   }
 
   /** Whether an append from that position on may be missing from {@link #lastOutcome}. */
   public boolean hasForgottenSince(long position) {
-    return mutex.get(() -> outcomes.hasForgottenSince(position));
+    return outcomes.hasForgottenSince(position);
   }
 
   Outcomes copyOutcomes() {
