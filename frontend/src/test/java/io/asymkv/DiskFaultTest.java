@@ -126,7 +126,7 @@ class DiskFaultTest {
       store.write(all);
       assertThat(table.count(KeyRange.all())).isZero();
       assertThat(store.check().allocatedBytes()).isLessThan(8192);
-      assertThat(pool.replayState().image().slabCount()).as("slabs go back").isLessThan(4);
+      assertThat(pool.replayState().dataState().slabCount()).as("slabs go back").isLessThan(4);
     }
   }
 

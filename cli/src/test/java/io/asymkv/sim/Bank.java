@@ -28,7 +28,7 @@ record Bank(Simulation sim, boolean partitioned) implements Workload {
         .transact(
             tx -> {
               add(tx, session.accounts(), from, -amount);
-              dawdle();
+              pauseSometimes();
               add(tx, session.accounts(), to, amount);
               return audits ? requireZero(sumOfRange(tx, session.accounts())) : 0;
             });
@@ -61,7 +61,7 @@ record Bank(Simulation sim, boolean partitioned) implements Workload {
     long sum = 0;
     for (int account = 0; account < ACCOUNTS; account++) {
       sum += balance(tx, accounts, account);
-      dawdle();
+      pauseSometimes();
     }
     return sum;
   }
@@ -77,7 +77,7 @@ record Bank(Simulation sim, boolean partitioned) implements Workload {
     return sum;
   }
 
-  private void dawdle() {
+  private void pauseSometimes() {
     if (sim.oneIn(4)) {
       sim.delay(sim.upTo(40 * Simulation.MILLISECOND));
     }

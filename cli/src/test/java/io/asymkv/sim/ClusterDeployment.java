@@ -137,7 +137,7 @@ final class ClusterDeployment implements Deployment {
       case 2 -> separate(node.machine, peers);
       case 3, 4 -> separate(node.machine, machines());
       case 5 -> separate(zooKeeper.machine, peers);
-      case 6 -> node.machine.process().ambush(this::cutAllPower);
+      case 6 -> node.machine.process().faultSoon(this::cutAllPower);
       case 7 -> moveTheWrongClock();
       case 8 -> command(admin -> admin.switchOver(partition, null, setting.leaseNanos()));
       case 9 -> moveFrom(node, partition);

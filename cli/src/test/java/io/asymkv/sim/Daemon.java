@@ -49,9 +49,9 @@ abstract class Daemon {
   final void strike() {
     SimProcess process = machine.process();
     switch (sim.random().nextInt(4)) {
-      case 0 -> process.ambush(() -> process.pause(setting.outageNanos()));
-      case 1 -> process.ambush(() -> end(false));
-      case 2 -> process.ambush(() -> end(true));
+      case 0 -> process.faultSoon(() -> process.pause(setting.outageNanos()));
+      case 1 -> process.faultSoon(() -> end(false));
+      case 2 -> process.faultSoon(() -> end(true));
       default -> shutDown();
     }
   }

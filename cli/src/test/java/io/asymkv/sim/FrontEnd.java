@@ -10,7 +10,7 @@ import java.util.List;
 
 /** A user's service: a process with a few threads on one connection, restarted when it ends. */
 final class FrontEnd {
-  private enum Mood {
+  private enum Activity {
     WRITING,
     READING,
     IDLE
@@ -24,7 +24,7 @@ final class FrontEnd {
   private final Machine machine;
   private final List<Thread> threads = new ArrayList<>();
   private Session session;
-  private Mood mood = Mood.WRITING;
+  private Activity activity = Activity.WRITING;
   private boolean stopping;
   private boolean finished;
 
@@ -74,9 +74,9 @@ final class FrontEnd {
 
   private void work(Session own) {
     while (!stopping && own.equals(session)) {
-      for (int burst = sim.pick(1, 2, 6); burst > 0 && mood != Mood.IDLE; burst--) {
+      for (int burst = sim.pick(1, 2, 6); burst > 0 && activity != Activity.IDLE; burst--) {
         Workload workload = sim.pickFrom(workloads);
-        boolean writes = mood == Mood.WRITING && !sim.oneIn(3);
+        boolean writes = activity == Activity.WRITING && !sim.oneIn(3);
         succeeds(writes ? () -> workload.write(own) : () -> workload.read(own));
         Thread.interrupted();
       }
@@ -100,19 +100,19 @@ final class FrontEnd {
     }
   }
 
-  /** Moods make the store go back and forth between one writer and several. */
-  void changeMood(boolean mayWrite) {
-    mood = mayWrite ? Mood.WRITING : sim.pick(Mood.READING, Mood.READING, Mood.IDLE);
+  /** Changes of activity make the store go back and forth between one writer and several. */
+  void changeActivity(boolean mayWrite) {
+    activity = mayWrite ? Activity.WRITING : sim.pick(Activity.READING, Activity.READING, Activity.IDLE);
   }
 
   void strike() {
     SimProcess process = machine.process();
     long outage = setting.outageNanos();
     switch (sim.random().nextInt(8)) {
-      case 0, 1, 2 -> process.ambush(() -> process.pause(outage));
-      case 3 -> process.ambush(this::restart);
-      case 4 -> process.ambush(() -> threads.forEach(Thread::interrupt));
-      case 5 -> process.ambush(this::closeAndRestart);
+      case 0, 1, 2 -> process.faultSoon(() -> process.pause(outage));
+      case 3 -> process.faultSoon(this::restart);
+      case 4 -> process.faultSoon(() -> threads.forEach(Thread::interrupt));
+      case 5 -> process.faultSoon(this::closeAndRestart);
       default -> setting.network().separate(machine, deployment.machines(), outage);
     }
   }
@@ -147,7 +147,7 @@ final class FrontEnd {
   /** Lets the calls under way end, and then shows that this connection can write and read. */
   void finish(SimProcess script) {
     stopping = true;
-    machine.process().callOffAmbush();
+    machine.process().cancelFault();
     script.start(
         "finish",
         () -> {

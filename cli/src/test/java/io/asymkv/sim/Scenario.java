@@ -140,7 +140,7 @@ final class Scenario {
       if (sim.oneIn(3)) {
         FrontEnd writer = sim.pickFrom(frontEnds);
         boolean shared = sim.oneIn(2);
-        frontEnds.forEach(each -> each.changeMood(shared || each.equals(writer)));
+        frontEnds.forEach(each -> each.changeActivity(shared || each.equals(writer)));
       } else if (sim.oneIn(backEndOneIn)) {
         deployment.injectFault();
       } else {
@@ -148,7 +148,7 @@ final class Scenario {
       }
     }
     setting.network().calm();
-    deployment.machines().forEach(machine -> machine.process().callOffAmbush());
+    deployment.machines().forEach(machine -> machine.process().cancelFault());
   }
 
   private void audit(Session session) {

@@ -15,8 +15,8 @@ final class SimProcess implements Host {
   private final List<Runnable> onExit = new ArrayList<>();
   private boolean alive = true;
   private long pausedUntil;
-  private Runnable ambush;
-  private long stepsToAmbush;
+  private Runnable faultSoon;
+  private long stepsToFault;
 
   SimProcess(Machine machine, String name) {
     this.machine = machine;
@@ -97,19 +97,19 @@ final class SimProcess implements Host {
   }
 
   /** Has a fault strike a few switch points from now, which is in the middle of some work. */
-  void ambush(Runnable fault) {
-    ambush = fault;
-    stepsToAmbush = 1L + sim.random().nextInt(sim.pick(30, 300));
+  void faultSoon(Runnable fault) {
+    faultSoon = fault;
+    stepsToFault = 1L + sim.random().nextInt(sim.pick(30, 300));
   }
 
-  void callOffAmbush() {
-    ambush = null;
+  void cancelFault() {
+    faultSoon = null;
   }
 
-  void springAmbush() {
-    if (ambush != null && --stepsToAmbush == 0) {
-      Runnable fault = ambush;
-      ambush = null;
+  void strikeIfDue() {
+    if (faultSoon != null && --stepsToFault == 0) {
+      Runnable fault = faultSoon;
+      faultSoon = null;
       fault.run();
     }
   }

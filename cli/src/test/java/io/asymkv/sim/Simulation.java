@@ -58,13 +58,13 @@ public final class Simulation {
   }
 
   /** One simulated thread. The JDK hands it its continuation whenever that can run. */
-  private final class Strand implements Executor {
+  private final class SimThread implements Executor {
     final SimProcess process;
     final long id = ++serial;
     Runnable continuation;
     long delay;
 
-    Strand(SimProcess process) {
+    SimThread(SimProcess process) {
       this.process = process;
     }
 
@@ -83,12 +83,12 @@ public final class Simulation {
   private final SplittableRandom random;
   private final int switchOneIn;
   private final PriorityQueue<Event> events = new PriorityQueue<>();
-  private final List<Strand> runnable = new ArrayList<>();
+  private final List<SimThread> runnable = new ArrayList<>();
 
   /** How often each site of this run's choice has been reached, from 1. The others stay at 0. */
   private final int[] visits = new int[SITES];
 
-  private Strand current;
+  private SimThread current;
   private long now;
   private long serial;
   private long steps;
@@ -155,13 +155,13 @@ public final class Simulation {
     } else if (runnable.isEmpty()) {
       fail(new AssertionError("Every thread waits for good."));
     } else {
-      Strand strand = runnable.remove(random.nextInt(runnable.size()));
-      if (strand.process.isPaused()) {
-        after(strand.process.pausedUntil() - now, () -> runnable.add(strand));
-      } else if (strand.process.isAlive()) {
-        record(strand.id ^ now);
-        current = strand;
-        strand.continuation.run();
+      SimThread thread = runnable.remove(random.nextInt(runnable.size()));
+      if (thread.process.isPaused()) {
+        after(thread.process.pausedUntil() - now, () -> runnable.add(thread));
+      } else if (thread.process.isAlive()) {
+        record(thread.id ^ now);
+        current = thread;
+        thread.continuation.run();
         current = null;
       }
     }
@@ -169,7 +169,7 @@ public final class Simulation {
 
   Thread spawn(SimProcess process, String name, Runnable work) {
     try {
-      return ((Thread.Builder) BUILDER.newInstance(new Strand(process)))
+      return ((Thread.Builder) BUILDER.newInstance(new SimThread(process)))
           .name(name)
           .uncaughtExceptionHandler((_, cause) -> fail(cause))
           .start(work);
@@ -210,7 +210,7 @@ public final class Simulation {
       fail(new AssertionError("The run does not end. This thread ran last: " + where()));
     }
     SimProcess process = current.process;
-    process.springAmbush();
+    process.strikeIfDue();
     if (!process.isAlive() || process.isPaused() || failure != null) {
       delay(0);
     } else if (oneIn(switchOneIn)) {

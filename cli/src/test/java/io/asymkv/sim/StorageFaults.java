@@ -54,7 +54,7 @@ final class StorageFaults {
   /** Has the fault strike in the middle of some work of a node. */
   void aimAt(SimNode node) {
     node.takeSnapshot();
-    node.machine.process().ambush(() -> strike(node));
+    node.machine.process().faultSoon(() -> strike(node));
   }
 
   private void strike(SimNode node) {

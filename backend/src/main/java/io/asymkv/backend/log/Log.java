@@ -238,16 +238,16 @@ public final class Log implements LogReader {
   }
 
   private @Nullable LogRecord mend(long position) {
-    LogRecord spare = otherCopies.apply(position);
-    if (spare != null) {
+    LogRecord sound = otherCopies.apply(position);
+    if (sound != null) {
       flushing.run(
           () -> {
-            if (position >= start && spare.end() <= durable && flushFailure == null) {
-              write(() -> ring.mend(spare));
+            if (position >= start && sound.end() <= durable && flushFailure == null) {
+              write(() -> ring.mend(sound));
             }
           });
     }
-    return spare;
+    return sound;
   }
 
   @Override

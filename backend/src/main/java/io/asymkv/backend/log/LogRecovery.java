@@ -101,15 +101,15 @@ public final class LogRecovery {
   }
 
   private LogRecord mend(long position) {
-    LogRecord spare = otherCopies.apply(position);
-    if (spare == null) {
+    LogRecord sound = otherCopies.apply(position);
+    if (sound == null) {
       throw position < replayed && isIntactButOld(position)
           ? MixedAges.of(ring.name(), replayedInto)
           : ring.damageAt(position);
     }
-    ring.mend(spare);
+    ring.mend(sound);
     reader = ring.new Reader();
-    return spare;
+    return sound;
   }
 
   /** A damaged record leaves its header, or the records after it. */

@@ -8,16 +8,16 @@ import io.asymkv.format.Encoder;
  * All that recovery needs beside the data area and the logs' tails.
  *
  * @param stamp the time of the last committed record
- * @param dataMarked whether the data area was flushed with {@link ReplayMarks} for this image.
+ * @param dataMarked whether the data area was flushed with {@link ReplayMarks} for this data state.
  *     Release 1 keeps no marks, and drops this last field when it writes a checkpoint.
  */
 record Checkpoint(
     PoolIdentity identity,
-    ServingState term,
+    ServingState serving,
     LogMarks opLog,
     LogMarks memLog,
     long stamp,
-    DataState image,
+    DataState dataState,
     Outcomes outcomes,
     boolean dataMarked) {
 
@@ -48,20 +48,22 @@ record Checkpoint(
         false);
   }
 
-  /** The same image under another term, with the logs' progress as given. */
+  /** The same data state under another serving state, with the logs' progress as given. */
   Checkpoint amended(ServingState next, LogMarks nextOpLog, LogMarks nextMemLog) {
     return new Checkpoint(
-        identity, next, nextOpLog, nextMemLog, stamp, image, outcomes, dataMarked);
+        identity, next, nextOpLog, nextMemLog, stamp, dataState, outcomes, dataMarked);
   }
 
   void encode(Encoder out) {
     identity.encode(out);
-    term.epochs().encode(out);
-    out.putLong(term.leaseNanos()).putBoolean(term.closedCleanly()).putBoolean(term.whole());
+    serving.epochs().encode(out);
+    out.putLong(serving.leaseNanos())
+        .putBoolean(serving.closedCleanly())
+        .putBoolean(serving.whole());
     opLog.encode(out);
     memLog.encode(out);
     out.putLong(stamp);
-    image.encode(out);
+    dataState.encode(out);
     outcomes.encode(out);
     out.putBoolean(dataMarked);
   }

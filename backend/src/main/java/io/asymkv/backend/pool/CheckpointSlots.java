@@ -43,15 +43,15 @@ final class CheckpointSlots {
   /** No whole checkpoint in the slots has a lower serial. */
   private volatile long oldestSerial;
 
-  private volatile ServingState term = ServingState.FIRST;
+  private volatile ServingState serving = ServingState.FIRST;
 
   CheckpointSlots(List<Medium> slots) {
     this.slots = slots;
   }
 
-  /** The term of the last checkpoint that was read or written. Any thread may ask. */
-  ServingState term() {
-    return term;
+  /** The serving state of the last checkpoint that was read or written. Any thread may ask. */
+  ServingState serving() {
+    return serving;
   }
 
   Checkpoint read() {
@@ -77,7 +77,7 @@ final class CheckpointSlots {
     serial = serialOf(newest);
     Checkpoint found =
         Checkpoint.decode(new Decoder(newest, HEADER_BYTES, newest.length - HEADER_BYTES));
-    term = found.term();
+    serving = found.serving();
     return found;
   }
 
@@ -95,7 +95,7 @@ final class CheckpointSlots {
       slot.persist(OFFSET, bytes.length);
     }
     oldestSerial = serial;
-    term = checkpoint.term();
+    serving = checkpoint.serving();
   }
 
   /** Throws if a slot has been overwritten with an older checkpoint. Any thread may ask. */

@@ -17,7 +17,7 @@ import java.util.function.UnaryOperator;
  * Takes a pool's checkpoints, and makes changes of its history durable. It is thread-safe.
  *
  * <p>Flushing the data area may take seconds, and clients wait for a change of history. So a change
- * may overtake a checkpoint, which reads the term and the logs' ends only after its flush.
+ * may overtake a checkpoint, which reads the serving state and the logs' ends only after its flush.
  */
 final class Checkpointer {
   private static final long REST_NANOS = MILLISECONDS.toNanos(2);
@@ -109,7 +109,7 @@ final class Checkpointer {
     waiters.incrementAndGet();
   }
 
-  /** Takes a checkpoint, with a change of the term, and frees the log space before it. */
+  /** Takes a checkpoint, with a change of the serving state, and frees the log space before it. */
   void take(UnaryOperator<ServingState> change) {
     waiters.incrementAndGet();
     try {
@@ -125,15 +125,15 @@ final class Checkpointer {
           requireHealth.run();
           Checkpoint flushed = capture();
           data.persistAll(betweenPortions);
-          writing.run(() -> write(flushed, change.apply(slots.term())));
+          writing.run(() -> write(flushed, change.apply(slots.serving())));
         });
   }
 
-  private void write(Checkpoint flushed, ServingState term) {
+  private void write(Checkpoint flushed, ServingState serving) {
     requireHealth.run();
     long opStart = flushed.opLog().start();
     long memStart = flushed.memLog().start();
-    slots.write(flushed.amended(term, marks(opLog.log(), opStart), marks(memLog, memStart)));
+    slots.write(flushed.amended(serving, marks(opLog.log(), opStart), marks(memLog, memStart)));
     opLog.log().release(opStart);
     memLog.release(memStart);
   }
@@ -147,11 +147,11 @@ final class Checkpointer {
           long stamp = opLog.committed().stamp();
           return new Checkpoint(
               identity,
-              slots.term(),
+              slots.serving(),
               marks(opLog.log(), opStart),
               marks(memLog, state.next()),
               stamp,
-              state.image(),
+              state.dataState(),
               opLog.copyOutcomes(),
               /* dataMarked= */ true);
         });
@@ -168,12 +168,12 @@ final class Checkpointer {
         () -> {
           requireHealth.run();
           Invariant.check(
-              history.current() >= slots.term().epochs().current(),
+              history.current() >= slots.serving().epochs().current(),
               "epochs only rise",
               history.current());
           LogMarks ops = marksUnder(history, LogKind.OP, opLog.log());
           LogMarks mem = marksUnder(history, LogKind.MEM, memLog);
-          ServingState next = slots.term().with(history, leaseNanos, false);
+          ServingState next = slots.serving().with(history, leaseNanos, false);
           slots.write(slots.read().amended(next, ops, mem));
           if (mem.durable() < memLog.tail()) {
             memLog.cut(mem.durable());
@@ -186,7 +186,7 @@ final class Checkpointer {
 
   private LogMarks marksUnder(Epochs history, LogKind kind, Log log) {
     log.flush();
-    long end = Math.min(log.tail(), kind.partingOf(slots.term().epochs(), history));
+    long end = Math.min(log.tail(), kind.partingOf(slots.serving().epochs(), history));
     Invariant.check(end >= log.committed(), "no history disowns committed records", end);
     return new LogMarks(log.start(), log.committed(), end);
   }

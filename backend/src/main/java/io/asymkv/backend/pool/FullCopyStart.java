@@ -32,11 +32,11 @@ public record FullCopyStart(long dataBytes, byte[] checkpoint) {
     slots.write(
         new Checkpoint(
             slots.read().identity(),
-            new ServingState(source.term().epochs(), source.term().leaseNanos(), true, false),
+            new ServingState(source.serving().epochs(), source.serving().leaseNanos(), true, false),
             emptyAt(source.opLog().start()),
             emptyAt(source.memLog().start()),
             source.stamp(),
-            source.image(),
+            source.dataState(),
             source.outcomes(),
             /* dataMarked= */ false));
   }

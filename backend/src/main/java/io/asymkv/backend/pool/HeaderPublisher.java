@@ -39,14 +39,14 @@ public final class HeaderPublisher {
 
   private long sequence;
   private int epoch;
-  private DataState image;
+  private DataState dataState;
   private CommitPoint commit = new CommitPoint(0, 0);
   private long clockBound;
 
-  HeaderPublisher(Medium medium, ReplayMarks marks, DataState image) {
+  HeaderPublisher(Medium medium, ReplayMarks marks, DataState dataState) {
     this.marks = marks;
     this.data = medium instanceof MappedMedium mapped ? mapped : null;
-    this.image = image;
+    this.dataState = dataState;
     if (data != null) {
       MemorySegment left = data.from(PublishedHeader.OFFSET);
       long found = left.get(JAVA_LONG, 0);
@@ -114,7 +114,7 @@ public final class HeaderPublisher {
   void endReplay(DataState next) {
     update(
         () -> {
-          image = next;
+          dataState = next;
           sequence++;
         });
   }
@@ -130,8 +130,8 @@ public final class HeaderPublisher {
             Reply.Header header =
                 new Reply.Header(
                     epoch,
-                    image.replayed(),
-                    image.folded(),
+                    dataState.replayed(),
+                    dataState.folded(),
                     commit.position(),
                     commit.stamp(),
                     clockBound);

@@ -47,10 +47,10 @@ public final class OpLogState {
     commit = new CommitPoint(checkpoint.opLog().start(), checkpoint.stamp());
     publisher.committed(commit);
     log =
-        new LogRecovery(medium, checkpoint.term().epochs()::atOpPosition, otherCopies)
-            .recover(checkpoint.opLog(), checkpoint.term().closedCleanly(), this::note);
-    commit(Math.max(log.committed(), checkpoint.image().folded()));
-    fold(checkpoint.image().folded());
+        new LogRecovery(medium, checkpoint.serving().epochs()::atOpPosition, otherCopies)
+            .recover(checkpoint.opLog(), checkpoint.serving().closedCleanly(), this::note);
+    commit(Math.max(log.committed(), checkpoint.dataState().folded()));
+    fold(checkpoint.dataState().folded());
   }
 
   /** The log itself, to flush and to read. Appends and commits go through this class. */
@@ -136,14 +136,14 @@ public final class OpLogState {
   }
 
   /**
-   * The same, for a reader of the image that is folded so far.
+   * The same, for a reader of the data state that is folded so far.
    *
-   * @throws PositionLostException if a later image has taken its place
+   * @throws PositionLostException if a later data state has taken its place
    */
-  public long unfoldedFrom(long imageFolded) {
+  public long unfoldedFrom(long dataFolded) {
     return mutex.get(
         () -> {
-          if (imageFolded != folded) {
+          if (dataFolded != folded) {
             throw new PositionLostException("A replay has overtaken the read.");
           }
           return unfoldedFrom();

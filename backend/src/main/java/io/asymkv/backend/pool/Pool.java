@@ -110,25 +110,25 @@ public final class Pool implements AutoCloseable {
     slots = new CheckpointSlots(media.checkpoints());
     Checkpoint checkpoint = slots.read();
     identity = checkpoint.identity();
-    long claimedEnd = (long) checkpoint.image().slabs().length() * BlockRef.SLAB_BYTES;
+    long claimedEnd = (long) checkpoint.dataState().slabs().length() * BlockRef.SLAB_BYTES;
     if (identity.pool() != id || media.data().size() < claimedEnd) {
       throw new DamageException(media.data().name() + " is cut short, or is another pool's.");
     }
     watchWorker = new Worker(host);
     marks = new ReplayMarks(media.data(), watchWorker::wake);
     marks.requireAsNewAs(checkpoint);
-    publisher = new HeaderPublisher(media.data(), marks, checkpoint.image());
+    publisher = new HeaderPublisher(media.data(), marks, checkpoint.dataState());
     opLog =
         new OpLogState(
             media.opLog(), checkpoint, publisher, otherCopiesOf(LogKind.OP, otherCopies));
     memLog = recoverMemLog(checkpoint, otherCopies);
-    marks.start(checkpoint.image());
+    marks.start(checkpoint.dataState());
     watch = new FileWatch(media.ownership(), marks, slots, List.of(opLog.log(), memLog));
     replayWorker = new Worker(host);
     commits = new CommitTracker(opLog, memLog, replayWorker::wake, () -> onProgress.run());
     replayer =
         new Replayer(
-            host, media.data(), marks, opLog, memLog, commits, checkpoint.image(), publisher);
+            host, media.data(), marks, opLog, memLog, commits, checkpoint.dataState(), publisher);
     checkpointer =
         new Checkpointer(
             host,
@@ -151,7 +151,7 @@ public final class Pool implements AutoCloseable {
     return new LogRecovery(media.memLog(), epochs()::atMemPosition, others)
         .expecting(marks.newest(), media.data().name())
         .recover(
-            checkpoint.memLog(), checkpoint.term().closedCleanly(), this::requireFoldedRecords);
+            checkpoint.memLog(), checkpoint.serving().closedCleanly(), this::requireFoldedRecords);
   }
 
   private LongFunction<@Nullable LogRecord> otherCopiesOf(LogKind log, RecordSource otherCopies) {
@@ -193,12 +193,12 @@ public final class Pool implements AutoCloseable {
   }
 
   public Epochs epochs() {
-    return slots.term().epochs();
+    return slots.serving().epochs();
   }
 
   /** How long front-ends may go on trusting the last primary that served from this pool. */
   public long leaseNanos() {
-    return slots.term().leaseNanos();
+    return slots.serving().leaseNanos();
   }
 
   public LogReader reader(LogKind log) {
@@ -246,7 +246,7 @@ public final class Pool implements AutoCloseable {
 
   /** Durably begins an epoch at the tails of the logs, which must be flushed. */
   public void beginEpoch(int epoch, long leaseNanos) {
-    checkpointer.take(term -> term.with(epochsWith(epoch), leaseNanos, false));
+    checkpointer.take(serving -> serving.with(epochsWith(epoch), leaseNanos, false));
   }
 
   /** The history as it would be if an epoch began at the tails of the logs. */
@@ -269,12 +269,13 @@ public final class Pool implements AutoCloseable {
    * once.
    */
   public boolean isWhole() {
-    return slots.term().whole();
+    return slots.serving().whole();
   }
 
   /** Durably notes that the data area has been filled in. */
   public void markWhole() {
-    checkpointer.take(term -> new ServingState(term.epochs(), term.leaseNanos(), false, true));
+    checkpointer.take(
+        serving -> new ServingState(serving.epochs(), serving.leaseNanos(), false, true));
   }
 
   /** The data area, for copying and mending. Store only {@linkplain #betweenReplays in a pause}. */
@@ -401,7 +402,8 @@ public final class Pool implements AutoCloseable {
         memLog.flush();
         replayCommitted();
         checkpointer.take(
-            term -> term.with(term.epochs(), leasesEnded ? 0 : term.leaseNanos(), true));
+            serving ->
+                serving.with(serving.epochs(), leasesEnded ? 0 : serving.leaseNanos(), true));
       }
     } catch (UncheckedIOException e) {
       // All that was acknowledged is in the logs, where the next start finds it.

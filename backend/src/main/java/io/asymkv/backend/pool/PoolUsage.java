@@ -33,7 +33,7 @@ public record PoolUsage(
         ops.flushes(),
         Math.max(0, ops.committed() - pool.opLogState().unfoldedFrom()),
         Math.max(0, pool.commits().memLog() - replayed.next()),
-        replayed.image().claimedBytes(),
+        replayed.dataState().claimedBytes(),
         pool.growth().size(),
         pool.growth().limitBytes());
   }

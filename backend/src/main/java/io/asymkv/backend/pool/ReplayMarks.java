@@ -20,7 +20,7 @@ import java.util.stream.LongStream;
  *
  * <ul>
  *   <li>A replay raises the first before its stores, and the second after them. Neither ever falls.
- *   <li>A checkpoint flushes them with the blocks, so no crash leaves one below its image.
+ *   <li>A checkpoint flushes them with the blocks, so no crash leaves one below its data state.
  *   <li>Only durable records are replayed, so no crash leaves one beyond the mem log's end.
  *   <li>A mark that fails its check word is torn or damaged, and says nothing. Zeros are position
  *       0.
@@ -60,7 +60,7 @@ final class ReplayMarks {
 
   /** Refuses a data area that lacks replays which a checkpoint counts on. */
   void requireAsNewAs(Checkpoint checkpoint) {
-    long needed = checkpoint.image().replayed();
+    long needed = checkpoint.dataState().replayed();
     if (checkpoint.dataMarked() && positions().anyMatch(position -> position < needed)) {
       throw MixedAges.of(data.name(), "the checkpoint");
     }
@@ -72,9 +72,9 @@ final class ReplayMarks {
   }
 
   /** Marks a recovered data area, which release 1 or a full copy may have left unmarked. */
-  void start(DataState image) {
-    begin(image.replayed());
-    finish(image.replayed());
+  void start(DataState dataState) {
+    begin(dataState.replayed());
+    finish(dataState.replayed());
   }
 
   /** Notes that the fold record which ends at a position is about to be stored. */

@@ -9,4 +9,4 @@ import java.util.List;
  * @param next the mem-log position of the next record to replay
  * @param history the last replays, oldest first
  */
-public record ReplayState(DataState image, long next, List<Replay> history) {}
+public record ReplayState(DataState dataState, long next, List<Replay> history) {}

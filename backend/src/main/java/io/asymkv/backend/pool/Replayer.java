@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Replays committed fold records into the data area, and lets others read it meanwhile.
  *
  * <p>One thread replays. It raises the sequence number before its first store and again after its
- * last, so a reader who sees the same even number before and after has seen one whole image.
+ * last, so a reader who sees the same even number before and after has seen one whole data state.
  */
 final class Replayer {
   /** How many changed blocks are remembered for readers who lag. */
@@ -49,7 +49,7 @@ final class Replayer {
       OpLogState opLog,
       Log memLog,
       CommitTracker commits,
-      DataState image,
+      DataState dataState,
       HeaderPublisher publisher) {
     this.host = host;
     this.publisher = publisher;
@@ -58,7 +58,7 @@ final class Replayer {
     this.opLog = opLog;
     this.memLog = memLog;
     this.commits = commits;
-    this.state = new ReplayState(image, memLog.start(), List.of());
+    this.state = new ReplayState(dataState, memLog.start(), List.of());
   }
 
   ReplayState state() {
@@ -97,32 +97,35 @@ final class Replayer {
     }
     LogRecord record = memLog.read(before.next(), memLog.committed(), 0).getFirst();
     if (record.type() != LogRecord.Type.FOLD) {
-      state = new ReplayState(before.image(), record.end(), before.history());
+      state = new ReplayState(before.dataState(), record.end(), before.history());
       return true;
     }
     FoldRecord fold = new FoldRecord(record.payload());
-    Preparation prepared = new Preparation(before.image());
+    Preparation prepared = new Preparation(before.dataState());
     fold.visit(prepared);
-    DataState image = prepared.imageAfter(fold, record.end());
-    Replay replay = new Replay(before.image().replayed(), record.end(), prepared.sortedBlocks());
+    DataState dataState = prepared.stateAfter(fold, record.end());
+    Replay replay =
+        new Replay(before.dataState().replayed(), record.end(), prepared.sortedBlocks());
 
     Invariant.check(
-        image.folded() >= before.image().folded(), "no write is unfolded again", record.position());
+        dataState.folded() >= before.dataState().folded(),
+        "no write is unfolded again",
+        record.position());
     Invariant.check(
-        image.folded() <= opLog.log().durable(),
+        dataState.folded() <= opLog.log().durable(),
         "only durable writes are folded",
         record.position());
     // Only committed writes are folded, which a recovering copy may learn in no other way.
-    commits.learn(LogKind.OP, image.folded());
+    commits.learn(LogKind.OP, dataState.folded());
 
     marks.begin(record.end());
     publisher.beginReplay();
     sequence.incrementAndGet();
     VarHandle.storeStoreFence();
     fold.visit(new Stores());
-    opLog.fold(image.folded());
-    publisher.endReplay(image);
-    state = new ReplayState(image, record.end(), with(before.history(), replay));
+    opLog.fold(dataState.folded());
+    publisher.endReplay(dataState);
+    state = new ReplayState(dataState, record.end(), with(before.history(), replay));
     sequence.incrementAndGet();
     marks.finish(record.end());
     return true;
@@ -203,7 +206,7 @@ final class Replayer {
       return blocks.build().sorted().toArray();
     }
 
-    DataState imageAfter(FoldRecord fold, long end) {
+    DataState stateAfter(FoldRecord fold, long end) {
       return new DataState(
           end,
           fold.folded(),

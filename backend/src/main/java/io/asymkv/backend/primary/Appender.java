@@ -39,7 +39,7 @@ final class Appender {
     this.baseMillis = Math.max(wallMillis, newestStamp);
     this.baseNanos = host.nanoTime();
     this.writesEnd = pool.reader(LogKind.OP).tail();
-    this.foldsEnd = pool.replayState().image().replayed();
+    this.foldsEnd = pool.replayState().dataState().replayed();
   }
 
   int epoch() {
@@ -58,7 +58,7 @@ final class Appender {
 
   /** Whether every fold record so far is in the data area. */
   boolean isReplayed() {
-    return pool.replayState().image().replayed() == foldsEnd;
+    return pool.replayState().dataState().replayed() == foldsEnd;
   }
 
   /** The time of the last record in the op log, which may not be committed yet. */

@@ -4,7 +4,6 @@ import io.asymkv.backend.pool.DataGrowth;
 import io.asymkv.backend.pool.DataState;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
-import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
 import io.asymkv.fabric.Reply.Failure;
@@ -21,47 +20,31 @@ import org.jspecify.annotations.Nullable;
  * checked in the same step that appends, and one fold record is under way at a time. The primary
  * guards it.
  */
-final class FoldAdmission {
+record FoldAdmission(
+    Pool pool,
+    Appender appender,
+    Leases leases,
+    WriterLock lock,
+    ReadService reads,
+    long longestHoldNanos) {
   private static final int MAX_GRANT = 1024;
   private static final String REPLAY = "a fold record has yet to be replayed";
   static final Failure FENCED =
       new Failure(Cause.FENCED, "This front-end does not hold the writer lock.");
 
-  private final Pool pool;
-  private final Appender appender;
-  private final Leases leases;
-  private final WriterLock lock;
-  private final ReadService reads;
-  private final long longestHoldNanos;
-
-  FoldAdmission(
-      Pool pool,
-      Appender appender,
-      Leases leases,
-      WriterLock lock,
-      ReadService reads,
-      long longestHoldNanos) {
-    this.pool = pool;
-    this.appender = appender;
-    this.leases = leases;
-    this.lock = lock;
-    this.reads = reads;
-    this.longestHoldNanos = longestHoldNanos;
-  }
-
-  private DataState image() {
-    return pool.replayState().image();
+  private DataState dataState() {
+    return pool.replayState().dataState();
   }
 
   QueuedRequest lock(Session session, boolean demand, long now) {
     long token = leases.lock(session, demand, now);
-    return whenReplayed(token, round -> new Reply.Locked(token, image().replayed()));
+    return whenReplayed(token, round -> new Reply.Locked(token, dataState().replayed()));
   }
 
   QueuedRequest listSlabs(long token) {
     return whenReplayed(
         token,
-        round -> new Reply.ClaimedSlabs(pool.growth().size(), image().slabs().toLongArray()));
+        round -> new Reply.ClaimedSlabs(pool.growth().size(), dataState().slabs().toLongArray()));
   }
 
   /** Runs a request under a fencing token, once the data area has caught up with the mem log. */
@@ -78,7 +61,7 @@ final class FoldAdmission {
     return whenReplayed(
         request.token(),
         round -> {
-          BitSet claimed = image().slabs();
+          BitSet claimed = dataState().slabs();
           long slabsInPool = pool.growth().size() / BlockRef.SLAB_BYTES;
           List<Integer> slabs = new ArrayList<>();
           int slab = claimed.nextClearBit(1);

@@ -32,11 +32,11 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
 
   /** Returns what is wrong with a fold record, or null. */
   static @Nullable String faultOf(FoldRecord fold, Pool pool, BitSet granted) {
-    DataState image = pool.replayState().image();
+    DataState dataState = pool.replayState().dataState();
     long folded = fold.folded();
     try {
       require(
-          folded >= image.folded() && folded <= pool.commits().opLog().position(),
+          folded >= dataState.folded() && folded <= pool.commits().opLog().position(),
           "folds up to a position that is already folded or not committed",
           folded);
       require(
@@ -44,7 +44,8 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
           "reports more allocated bytes than the pool has",
           fold.liveBytes());
       fold.visit(
-          new FoldRecordCheck(image.slabs(), granted, pool.opLogState().unfoldedFrom(), folded));
+          new FoldRecordCheck(
+              dataState.slabs(), granted, pool.opLogState().unfoldedFrom(), folded));
       return null;
     } catch (StoreException e) {
       return e.getMessage();

@@ -2,7 +2,6 @@ package io.asymkv.backend.primary;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.LeaseGrant;
 import io.asymkv.fabric.Reply.LockDuty;

@@ -59,7 +59,7 @@ final class PinRegistry {
         if (obstacle != null) {
           return round.waitFor(obstacle);
         }
-        long replayed = pool.replayState().image().replayed();
+        long replayed = pool.replayState().dataState().replayed();
         session.pins.put(
             request.id(), new VersionRange(request.subject(), replayed, Long.MAX_VALUE));
       }

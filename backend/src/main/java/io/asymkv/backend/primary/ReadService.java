@@ -23,18 +23,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Answers reads of blocks and of the op log. Any thread may ask, without the primary's lock. */
-final class ReadService {
+record ReadService(Pool pool, Appender appender) {
   /** About how much of the op log one reply carries. */
   private static final long RECORD_BYTES = 1 << 20;
 
-  private final Pool pool;
-  private final LogReader log;
-  private final Appender appender;
-
-  ReadService(Pool pool, Appender appender) {
-    this.pool = pool;
-    this.log = pool.reader(LogKind.OP);
-    this.appender = appender;
+  private LogReader log() {
+    return pool.reader(LogKind.OP);
   }
 
   /** Returns the reply, or null if a replay or a checkpoint got in the way. */
@@ -49,8 +43,9 @@ final class ReadService {
       return null;
     }
     CommitPoint commit = pool.commits().opLog();
-    DataState image = state.image();
-    if (read.known().applied() > commit.position() || read.known().replayed() > image.replayed()) {
+    DataState dataState = state.dataState();
+    if (read.known().applied() > commit.position()
+        || read.known().replayed() > dataState.replayed()) {
       return new Failure(
           Cause.INCOMPATIBLE,
           "This front-end has seen writes that the pool does not have. If the pool was put back to"
@@ -59,8 +54,8 @@ final class ReadService {
     Reply.Header header =
         new Reply.Header(
             appender.epoch(),
-            image.replayed(),
-            image.folded(),
+            dataState.replayed(),
+            dataState.folded(),
             commit.position(),
             commit.stamp(),
             appender.time());
@@ -79,7 +74,9 @@ final class ReadService {
   /** A read from within a sound record fails as one from a damaged record does. */
   private boolean isWithinRecord(long position) {
     try {
-      return position >= 0 && position < log.durable() && log.startOfRecordAt(position) < position;
+      return position >= 0
+          && position < log().durable()
+          && log().startOfRecordAt(position) < position;
     } catch (DamageException | PositionLostException e) {
       return false;
     }
@@ -99,15 +96,15 @@ final class ReadService {
   }
 
   private Changes changes(Request.Progress known, ReplayState state, long committed) {
-    DataState image = state.image();
+    DataState dataState = state.dataState();
     boolean needsRecords =
-        known.applied() < (known.wantsRecords() ? committed : Math.max(0, image.folded()));
-    if (known.replayed() == image.replayed() && !needsRecords) {
+        known.applied() < (known.wantsRecords() ? committed : Math.max(0, dataState.folded()));
+    if (known.replayed() == dataState.replayed() && !needsRecords) {
       return Changes.NONE;
     }
     List<Replay> replays = new ArrayList<>(state.history());
     replays.removeIf(replay -> replay.to() <= known.replayed() || known.replayed() < 0);
-    NameTable directory = image.directory();
+    NameTable directory = dataState.directory();
     long from = needsRecords ? firstRecord(known.applied(), state, committed) : 0;
     return new Changes(
         replays,
@@ -118,17 +115,18 @@ final class ReadService {
 
   /** A front-end that is far behind skips what is folded. A near one gets every record. */
   private long firstRecord(long applied, ReplayState state, long committed) {
-    long unfoldedFrom = Math.min(committed, pool.opLogState().unfoldedFrom(state.image().folded()));
-    boolean near = applied >= Math.max(log.oldestInMemory(), unfoldedFrom - RECORD_BYTES);
+    long unfoldedFrom =
+        Math.min(committed, pool.opLogState().unfoldedFrom(state.dataState().folded()));
+    boolean near = applied >= Math.max(log().oldestInMemory(), unfoldedFrom - RECORD_BYTES);
     return applied >= unfoldedFrom || near ? applied : unfoldedFrom;
   }
 
   /** The records go at least through the one that is partly folded, to keep it atomic. */
   private List<LogRecord> records(long from, ReplayState state, long committed) {
-    List<LogRecord> records = log.read(from, state.image().folded(), Long.MAX_VALUE);
+    List<LogRecord> records = log().read(from, state.dataState().folded(), Long.MAX_VALUE);
     long next = records.isEmpty() ? from : records.getLast().end();
     if (next - from < RECORD_BYTES) {
-      records.addAll(log.read(next, committed, RECORD_BYTES));
+      records.addAll(log().read(next, committed, RECORD_BYTES));
     }
     return records;
   }
@@ -159,8 +157,8 @@ final class ReadService {
       return new Failure(Cause.INVALID, "The log has not reached position " + position + ".");
     }
     try {
-      long from = position == committed ? position : log.startOfRecordAt(position);
-      return new Reply.Records(log.read(from, committed, RECORD_BYTES));
+      long from = position == committed ? position : log().startOfRecordAt(position);
+      return new Reply.Records(log().read(from, committed, RECORD_BYTES));
     } catch (PositionLostException e) {
       return new Failure(Cause.POSITION_LOST, String.valueOf(e.getMessage()));
     } catch (DamageException e) {

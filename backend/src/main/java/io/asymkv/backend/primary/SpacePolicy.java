@@ -38,19 +38,19 @@ final class SpacePolicy {
   static DataGrowth.Answer admits(Pool pool, Request.Append append, boolean pinned) {
     // Read in this order, a replay in between makes the need seem larger, never smaller.
     Reservation waiting = pool.opLogState().reserved();
-    DataState image = pool.replayState().image();
+    DataState dataState = pool.replayState().dataState();
     boolean foldDue = !waiting.equals(Reservation.NONE);
     Reservation all = waiting.plus(append.space());
     if (foldDue && (all.worstKib() << 10) > BACKLOG_BYTES) {
       return DataGrowth.Answer.SOON;
     }
-    long needed = pinned ? bytesUnderPins(all, image) : all.bytesBeside(image.liveBytes());
+    long needed = pinned ? bytesUnderPins(all, dataState) : all.bytesBeside(dataState.liveBytes());
     long reserve = pinned ? CLASS_RESERVE_BYTES : 0;
     if (!append.onlyFrees()) {
-      boolean refills = image.liveBytes() + needed <= image.peakBytes();
+      boolean refills = dataState.liveBytes() + needed <= dataState.peakBytes();
       reserve = CLASS_RESERVE_BYTES + (refills ? 0 : REFILL_RESERVE_BYTES);
     }
-    DataGrowth.Answer answer = pool.growth().ensure(image.claimedBytes() + needed + reserve);
+    DataGrowth.Answer answer = pool.growth().ensure(dataState.claimedBytes() + needed + reserve);
     // A fold takes less than was declared, so there may be room after it.
     return answer == DataGrowth.Answer.NO && foldDue ? DataGrowth.Answer.SOON : answer;
   }
@@ -67,13 +67,13 @@ final class SpacePolicy {
 
   private static boolean fitsUnderPins(Pool pool, long bytes) {
     Reservation waiting = pool.opLogState().reserved();
-    DataState image = pool.replayState().image();
-    long needed = bytesUnderPins(waiting, image) + CLASS_RESERVE_BYTES + bytes;
-    return pool.growth().ensure(image.claimedBytes() + needed) == DataGrowth.Answer.YES;
+    DataState dataState = pool.replayState().dataState();
+    long needed = bytesUnderPins(waiting, dataState) + CLASS_RESERVE_BYTES + bytes;
+    return pool.growth().ensure(dataState.claimedBytes() + needed) == DataGrowth.Answer.YES;
   }
 
   /** One copy takes the place of the pinned blocks, and a later fold may copy that again. */
-  private static long bytesUnderPins(Reservation space, DataState image) {
-    return Math.min(space.worstKib() << 10, 2 * space.bytesBeside(image.liveBytes()));
+  private static long bytesUnderPins(Reservation space, DataState dataState) {
+    return Math.min(space.worstKib() << 10, 2 * space.bytesBeside(dataState.liveBytes()));
   }
 }

@@ -236,7 +236,7 @@ class RecoveryTest {
     }
     BitSet slabs = new BitSet();
     slabs.set(0, (int) (DataGrowth.LARGEST_LIMIT_BYTES / BlockRef.SLAB_BYTES));
-    DataState image =
+    DataState dataState =
         new DataState(0, 0, 0, 0, slabs, slabs.length(), NameTable.EMPTY.with(tables, 1));
     Outcomes outcomes = new Outcomes();
     for (long client = 0; client < 10_000; client++) {
@@ -247,7 +247,14 @@ class RecoveryTest {
       Checkpoint last = slots.read();
       slots.write(
           new Checkpoint(
-              last.identity(), last.term(), last.opLog(), last.memLog(), 0, image, outcomes, true));
+              last.identity(),
+              last.serving(),
+              last.opLog(),
+              last.memLog(),
+              0,
+              dataState,
+              outcomes,
+              true));
     }
     assertThat(directory.resolve("checkpoint.0")).hasSize(made);
   }

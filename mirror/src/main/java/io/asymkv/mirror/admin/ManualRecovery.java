@@ -85,9 +85,9 @@ public final class ManualRecovery {
       List<Contents> known =
           copies.values().stream().map(CopyReport::contents).filter(Objects::nonNull).toList();
       // An empty pool may stand in the place of one that was lost.
-      long witnesses = known.stream().filter(copy -> copy.epoch() > 0).count();
+      long answering = known.stream().filter(copy -> copy.epoch() > 0).count();
       Contents best = known.stream().filter(Contents::whole).max(Contents.BY_PROGRESS).orElse(null);
-      boolean complete = witnesses >= config.copies();
+      boolean complete = answering >= config.copies();
       if (copies.values().stream()
           .anyMatch(copy -> copy.role() != CopyReport.Role.WAITING && copy.contents() != null)) {
         obstacle = "The nodes of partition " + partition + " have yet to stand still. Try again.";
@@ -96,7 +96,7 @@ public final class ManualRecovery {
       if (best == null || !(complete || allowMissing)) {
         obstacle =
             "Only %d of the %d copies of partition %d answer, and a missing one may have writes that they lack. Start the other nodes, or accept that with --allow-missing."
-                .formatted(witnesses, config.copies(), partition);
+                .formatted(answering, config.copies(), partition);
         return null;
       }
       int epoch = known.stream().mapToInt(Contents::epoch).max().orElseThrow() + 1;

@@ -5,10 +5,12 @@ import io.asymkv.cluster.ClusterConfig;
 import io.asymkv.cluster.ClusterMetadata;
 import io.asymkv.cluster.CopyId;
 import io.asymkv.cluster.LeaseRecord;
+import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.host.Host;
 import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.protocol.Peers;
+import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.function.Supplier;
@@ -41,6 +43,11 @@ public record CopyContext(
 
   public ClusterMetadata.Slot<LeaseRecord> lease() {
     return metadata.lease(config(), partition);
+  }
+
+  /** See {@link MetadataStore#write}. */
+  public boolean write(MetadataStore.Write... writes) throws IOException {
+    return metadata.write(writes);
   }
 
   /** The name of this node's pool in ZooKeeper's records. */

@@ -49,7 +49,7 @@ public final class PoolInspector {
 
   private static CopyReport.Contents describe(
       Pool pool, CopyId copy, @Nullable BooleanSupplier digestWhile) {
-    DataState image = pool.replayState().image();
+    DataState dataState = pool.replayState().dataState();
     CommitPoint commit = pool.commits().opLog();
     long opTail = pool.reader(LogKind.OP).durable();
     long memTail = pool.reader(LogKind.MEM).durable();
@@ -63,20 +63,20 @@ public final class PoolInspector {
         opTail,
         commit.position(),
         memTail,
-        image.replayed(),
+        dataState.replayed(),
         commit.stamp(),
         pool.medium().label(),
-        digestWhile == null ? "" : digest(pool, image, commit.position(), digestWhile));
+        digestWhile == null ? "" : digest(pool, dataState, commit.position(), digestWhile));
   }
 
   private static String digest(
-      Pool pool, DataState image, long committed, BooleanSupplier sameRole) {
+      Pool pool, DataState dataState, long committed, BooleanSupplier sameRole) {
     MessageDigest digest = sha256();
     Encoder names = new Encoder(NameTable.BINDING_BYTES);
-    image.directory().encode(names);
-    digest.update(names.putLongs(image.slabs().toLongArray()).finish());
+    dataState.directory().encode(names);
+    digest.update(names.putLongs(dataState.slabs().toLongArray()).finish());
     byte[] bytes = new byte[BlockRef.SLAB_BYTES];
-    for (int slab : image.slabs().stream().toArray()) {
+    for (int slab : dataState.slabs().stream().toArray()) {
       if (!sameRole.getAsBoolean()) {
         throw new UnavailableException("its role changed during the digest. Ask again");
       }

@@ -44,6 +44,6 @@ final class ReplayPolicy {
   void catchUp() {
     pool.commits().learn(LogKind.MEM, committed.get());
     // Without this, replays would grow the data area a slab at a time.
-    pool.growth().ensure(pool.replayState().image().claimedBytes());
+    pool.growth().ensure(pool.replayState().dataState().claimedBytes());
   }
 }

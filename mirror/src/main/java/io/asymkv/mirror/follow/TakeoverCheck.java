@@ -34,20 +34,10 @@ import java.util.List;
  * no in-sync copy answers, and one may still exist    nobody vouches for it
  * </pre>
  */
-public final class TakeoverCheck {
+public record TakeoverCheck(CopyContext context, Pool pool, long timeoutNanos) {
   /** What is wrong with an in-sync copy that does not hold the commit mark. */
   public static final String OLD_FILES =
       "it lacks writes that it has acknowledged, so its directory is an older copy or its disk lost them";
-
-  private final CopyContext context;
-  private final Pool pool;
-  private final long timeoutNanos;
-
-  public TakeoverCheck(CopyContext context, Pool pool, long timeoutNanos) {
-    this.context = context;
-    this.pool = pool;
-    this.timeoutNanos = timeoutNanos;
-  }
 
   /**
    * Lengthens the logs with all that the members in reach have under the pool's own history. The

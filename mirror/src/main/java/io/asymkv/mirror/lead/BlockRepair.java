@@ -20,19 +20,9 @@ import java.util.List;
  * <p>No mirror replays further than the primary has. So with the primary's replay held, each can be
  * brought to the very same position. A mirror's image is taken only if its checksum holds.
  */
-final class BlockRepair {
+record BlockRepair(CopyContext context, Pool pool, LeaseRecord lease) {
   /** After so many blocks of a slab that no mirror has, the rest are only reported. */
   private static final int FAILURES_PER_SLAB = 8;
-
-  private final CopyContext context;
-  private final Pool pool;
-  private final LeaseRecord lease;
-
-  BlockRepair(CopyContext context, Pool pool, LeaseRecord lease) {
-    this.context = context;
-    this.pool = pool;
-    this.lease = lease;
-  }
 
   /** Answers a {@link Request.Repair}. It waits for the mirrors. */
   Reply repair(long block, List<MirrorProgress> mirrors) {
@@ -83,7 +73,7 @@ final class BlockRepair {
   }
 
   private boolean isClaimed(int slab) {
-    return pool.replayState().image().slabs().get(slab);
+    return pool.replayState().dataState().slabs().get(slab);
   }
 
   /** The blocks in use that fail their checksums, or the header alone if that does. */

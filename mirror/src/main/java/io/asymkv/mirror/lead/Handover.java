@@ -70,8 +70,7 @@ record Handover(CopyContext context, CopyId self, InSyncSet inSync) {
       next = next.withInSync(next.inSync().stream().filter(c -> !c.equals(self)).toList());
     }
 
-    return context
-        .metadata()
-        .write(context.record().replacing(record, next), context.lease().replacing(held, last));
+    return context.write(
+        context.record().replacing(record, next), context.lease().replacing(held, last));
   }
 }

@@ -142,7 +142,7 @@ final class InSyncSet {
     if (!next.equals(record) || !inDoubt.isEmpty()) {
       inDoubt.addAll(next.inSync());
       doubtedVersion = seen.version();
-      if (context.metadata().write(context.record().replacing(seen, next))) {
+      if (context.write(context.record().replacing(seen, next))) {
         newestVersion = seen.version() + 1;
         inDoubt.clear();
         joining.keySet().removeAll(next.inSync());

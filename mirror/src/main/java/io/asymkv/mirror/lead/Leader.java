@@ -157,8 +157,9 @@ public final class Leader {
   private void onHeld() {
     try {
       pool.commits().advance();
-    } catch (AssertionError e) {
-      pool.fail(e);
+    } catch (AssertionError broken) {
+      // A network thread would only close its connection.
+      pool.fail(broken);
     }
     if (!settled) {
       context.wake().run();

@@ -87,7 +87,7 @@ final class LeaderLease {
         return giveUp("This machine has been put back to an earlier state.");
       } else if (sentAt - untilNanos > LONGEST_LAPSE_LEASES * lease.nanos()) {
         return giveUp("The lease ran out too long ago to be renewed.");
-      } else if (context.metadata().write(context.lease().replacing(seen, next))) {
+      } else if (context.write(context.lease().replacing(seen, next))) {
         extendFrom(sentAt);
         lapsed = false;
         return 0;

@@ -13,7 +13,7 @@ import java.lang.System.Logger.Level;
 import org.jspecify.annotations.Nullable;
 
 /** The writes to ZooKeeper that change who leads. {@link RoleMachine} says when each is due. */
-final class Election {
+record Election(CopyContext context) {
 
   /**
    * An epoch that this copy has taken in ZooKeeper.
@@ -23,12 +23,6 @@ final class Election {
    */
   record Claim(
       PartitionRecord record, LeaseRecord lease, long sentAt, @Nullable CopyId presumedDead) {}
-
-  private final CopyContext context;
-
-  Election(CopyContext context) {
-    this.context = context;
-  }
 
   /** Whether a log-only copy is the last hope of a node that could serve, were it in sync. */
   boolean hasFullMember(PartitionRecord record, long timeoutNanos) throws IOException {
@@ -55,9 +49,8 @@ final class Election {
         new LeaseRecord(
             next.epoch(), context.metadata().leaseNanos(), false, old.value().committed());
     long sentAt = context.host().nanoTime();
-    if (!context
-        .metadata()
-        .write(context.record().replacing(seen, next), context.lease().replacing(old, lease))) {
+    if (!context.write(
+        context.record().replacing(seen, next), context.lease().replacing(old, lease))) {
       return null;
     }
     context.log(Level.INFO, "Epoch " + next.epoch() + ": " + change + ".");
@@ -82,9 +75,8 @@ final class Election {
           context.node() + " deposed " + leader.node() + ", which lacks committed writes";
       PartitionRecord next = seen.value().withoutLeader().noting(context.clock().millis(), change);
       LeaseRecord unheld = new LeaseRecord(next.epoch(), lease.nanos(), false, lease.committed());
-      if (context
-          .metadata()
-          .write(context.record().replacing(seen, next), context.lease().replacing(old, unheld))) {
+      if (context.write(
+          context.record().replacing(seen, next), context.lease().replacing(old, unheld))) {
         context.log(Level.WARNING, "Epoch " + next.epoch() + ": " + change + ".");
       }
     }
@@ -113,7 +105,7 @@ final class Election {
             .count();
     if (1 + others >= context.config().minInSync()) {
       PartitionRecord next = record.withSuccessor(context.node());
-      context.metadata().write(context.record().replacing(seen, next));
+      context.write(context.record().replacing(seen, next));
     }
   }
 }

@@ -25,12 +25,12 @@ record PeerRecordSource(CopyContext context) implements RecordSource {
     Message.AskRecord request = new Message.AskRecord(context.partition(), log, position);
     for (String node : others()) {
       try (OutboundConnection connection = context.peers().open(node, TIMEOUT_NANOS)) {
-        LogRecord spare = Peers.record(connection, request, epoch, TIMEOUT_NANOS);
-        if (spare != null) {
+        LogRecord sound = Peers.record(connection, request, epoch, TIMEOUT_NANOS);
+        if (sound != null) {
           context.log(
               Level.WARNING,
               "The log record at position %d is repaired from %s.".formatted(position, node));
-          return spare;
+          return sound;
         }
       } catch (IOException e) {
         context.log(Level.DEBUG, node + " gives no record: " + e.getMessage());

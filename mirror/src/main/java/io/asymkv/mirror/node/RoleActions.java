@@ -169,7 +169,7 @@ final class RoleActions {
       return;
     }
     PartitionRecord next = record.withPlacement(record.placement().forgetting(context.node()));
-    if (context.metadata().write(context.record().replacing(seen, next))) {
+    if (context.write(context.record().replacing(seen, next))) {
       localPool.discard();
       localPool.deleteOld();
       context.log(Level.INFO, "The copy has moved to another node, and is deleted here.");
