@@ -115,7 +115,8 @@ public final class Log implements LogReader {
   public void append(LogRecord record) {
     Invariant.check(record.position() == tail, "a log has no gap", record.position());
     Invariant.check(record.end() - start <= span(), "no needed record is overwritten", tail);
-    recent.put(tail, record.restamped(durable, committed));
+    long committedFirst = committed;
+    recent.put(tail, record.restamped(durable, committedFirst));
     tail = record.end();
   }
 

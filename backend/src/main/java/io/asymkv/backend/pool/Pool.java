@@ -97,9 +97,12 @@ public final class Pool implements AutoCloseable {
       pool.replayCommitted();
       pool.startWorkers();
       return pool;
-    } catch (RuntimeException e) {
+    } catch (UncheckedIOException e) {
       media.close();
-      throw e instanceof UncheckedIOException ? new StoreException(e.getMessage() + ".", e) : e;
+      throw new StoreException(e.getMessage() + ".", e);
+    } catch (RuntimeException | Error e) {
+      media.close();
+      throw e;
     }
   }
 

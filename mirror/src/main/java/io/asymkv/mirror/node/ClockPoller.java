@@ -44,8 +44,10 @@ final class ClockPoller {
   }
 
   private long poll() {
+    boolean readZooKeeper = false;
     try {
       clock.readZooKeeper();
+      readZooKeeper = true;
       others = metadata.nodeIds().stream().filter(id -> !id.equals(self)).toList();
     } catch (IOException e) {
       LOG.log(Level.DEBUG, "ZooKeeper's clock is not read: " + e.getMessage());
@@ -55,7 +57,7 @@ final class ClockPoller {
       // A node's welcome has its clock.
       var _ = peers.answers(others.get(next), ANSWER_NANOS);
     }
-    if (!clock.isAwaitingThirdClock()) {
+    if (readZooKeeper && !clock.isAwaitingThirdClock()) {
       report(clock.ownOffsetMillis());
     }
 

@@ -22,6 +22,7 @@ import io.asymkv.mirror.node.RoleEvent.Role;
 import io.asymkv.mirror.protocol.Message;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -69,6 +70,10 @@ final class RoleActions {
       localPool.noteDamage(e);
     } catch (IOException e) {
       diagnosis.noteObstacle(String.valueOf(e.getMessage()));
+    } catch (AssertionError broken) {
+      // A failed pool writes no checkpoint when the node stops.
+      Optional.ofNullable(localPool.pool()).ifPresent(pool -> pool.fail(broken));
+      throw broken;
     }
     return new RoleEvent.Failed(role());
   }
@@ -201,6 +206,7 @@ final class RoleActions {
     Pool pool = pool();
     long timeoutNanos = old.value().nanos() / 4;
     if (context.logOnly() && !election.hasFullMember(seen.value(), timeoutNanos)) {
+      diagnosis.noteObstacle("it is log-only, and no other member answers");
       return false;
     }
     CommitMark mark = old.value().committed();
@@ -214,7 +220,7 @@ final class RoleActions {
       Leader elected = new Leader(context, pool, won.lease(), won.sentAt(), won.presumedDead());
       try {
         elected.begin(won.record());
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | Error e) {
         elected.close();
         throw e;
       }

@@ -53,6 +53,10 @@ final class RoleMachine {
   private Role role = new Role.Waiting();
   private boolean acting;
   private boolean lookOverlapsAction;
+
+  /** The next look then goes to the role, or a slow step that keeps failing would starve that. */
+  private boolean tendedPool;
+
   private long lookAt;
   private long openAt;
   private long raiseAt;
@@ -128,6 +132,7 @@ final class RoleMachine {
       return deposed && acting ? new RoleAction.StopServing() : null;
     }
     RoleAction action = tendPool(seen, now);
+    tendedPool = action != null;
     if (action == null && records == null) {
       lookBy(now + nextRetryNanos());
     } else if (action == null) {
@@ -140,7 +145,7 @@ final class RoleMachine {
   private @Nullable RoleAction tendPool(Observed seen, long now) {
     PoolFacts pool = seen.pool();
     // A damaged pool is left alone for a while, in which a full copy can take its place.
-    boolean opens = pool == null && now - openAt >= 0;
+    boolean opens = pool == null && !tendedPool && now - openAt >= 0;
     openAt = opens || pool != null ? now + REOPEN_NANOS : openAt;
     if (pool == null) {
       return opens ? new RoleAction.OpenPool() : null;
@@ -149,7 +154,7 @@ final class RoleMachine {
       return new RoleAction.CloseFailedPool();
     }
     // A primary's has to wait until older front-ends are gone.
-    if (pool.level() < seen.level() && now - raiseAt >= 0) {
+    if (pool.level() < seen.level() && !tendedPool && now - raiseAt >= 0) {
       raiseAt = now + IDLE_NANOS;
       return new RoleAction.RaiseLevel(seen.level());
     }

@@ -99,6 +99,21 @@ class RoleMachineTest {
   }
 
   @Test
+  void aPoolThatIsSlowToFailItsRecoveryStillGetsItsFullCopy() {
+    LeaseRecord lease = new LeaseRecord(1, LEASE, false, CommitMark.NONE);
+    RoleEvent.Records records =
+        new RoleEvent.Records(new Versioned<>(record, 0), new Versioned<>(lease, 0));
+    RoleEvent damaged = new RoleEvent.Observed(records, null, true, 1, RoleEvent.RoleFacts.NONE);
+
+    for (Class<?> expected : List.of(RoleAction.OpenPool.class, RoleAction.Follow.class)) {
+      now += SECONDS.toNanos(10);
+      machine.on(new RoleEvent.Failed(new Role.Waiting()), now);
+      machine.on(new RoleEvent.LookBegan(), now);
+      assertThat(machine.on(damaged, now)).isInstanceOf(expected);
+    }
+  }
+
+  @Test
   void nothingRestsOnALookThatBeganDuringAnAction() {
     record = record.ledBy(N2);
     become(new Role.Leading(2));
