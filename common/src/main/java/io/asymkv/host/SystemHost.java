@@ -36,19 +36,19 @@ final class SystemHost implements Host {
 
   @Override
   public void giveWay() {
-    Yielding.own().tryAt(System.nanoTime());
+    IdleStrategy.giveWay();
   }
 
   @Override
   public void parkFor(BooleanSupplier changes, long nanos) {
-    Polling polling = Polling.forReply();
+    IdleStrategy idle = IdleStrategy.forReply();
     while (!changes.getAsBoolean()) {
-      if (!polling.again()) {
+      if (!idle.pollAgain()) {
         LockSupport.parkNanos(nanos);
         break;
       }
     }
-    polling.end();
+    idle.endWait();
   }
 
   @Override

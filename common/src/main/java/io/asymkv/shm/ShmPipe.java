@@ -3,12 +3,12 @@ package io.asymkv.shm;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.fabric.Pipe;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.host.SharedArena;
 import io.asymkv.linux.Libc;
 import java.io.EOFException;
@@ -51,9 +51,6 @@ class ShmPipe implements Pipe {
   private static final int AWAKE = 0;
   private static final int WANTS_BYTES = 1;
   private static final int WANTS_ROOM = 2;
-
-  /** Longer than it takes to wake the other side, or two sleepers would never get going. */
-  private static final long SPIN_NANOS = MICROSECONDS.toNanos(100);
 
   private static final VarHandle LONG = JAVA_LONG.varHandle();
   private static final VarHandle INT = JAVA_INT.varHandle();
@@ -181,8 +178,7 @@ class ShmPipe implements Pipe {
     long start = System.nanoTime();
     // To spin on the processor that the other end needs would only keep it waiting.
     if (file.get(JAVA_INT, other + CPU) != Libc.currentCpu()) {
-      while (count == 0 && System.nanoTime() - start < SPIN_NANOS) {
-        Thread.onSpinWait();
+      while (count == 0 && IdleStrategy.spinAgain(start, IdleStrategy.SHM_SPIN_NANOS)) {
         count = available(wanted);
       }
     }

@@ -1,18 +1,16 @@
 package io.asymkv.rdma;
 
-import static java.util.concurrent.TimeUnit.MICROSECONDS;
-
 import com.ibm.disni.verbs.IbvCQ;
 import com.ibm.disni.verbs.IbvCompChannel;
 import com.ibm.disni.verbs.IbvContext;
 import com.ibm.disni.verbs.IbvWC;
 import com.ibm.disni.verbs.SVCPollCq;
+import io.asymkv.host.IdleStrategy;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** A completion queue on which one thread at a time spins for a moment, and then sleeps. */
 final class CompletionPoller {
-  private static final long SPIN_NANOS = MICROSECONDS.toNanos(50);
 
   private final IbvCompChannel channel;
   private final IbvCQ queue;
@@ -32,12 +30,12 @@ final class CompletionPoller {
 
   /** Returns the next completion, or null if none comes in about that time. */
   @Nullable IbvWC next(int millis) throws IOException {
-    for (long start = System.nanoTime(); System.nanoTime() - start < SPIN_NANOS; ) {
+    long start = System.nanoTime();
+    do {
       if (hasNext()) {
         return completion;
       }
-      Thread.onSpinWait();
-    }
+    } while (IdleStrategy.spinAgain(start, IdleStrategy.RDMA_SPIN_NANOS));
     // Only a completion that comes after the request raises an event.
     queue.reqNotification(false).execute();
     if (hasNext()) {

@@ -6,8 +6,8 @@ import io.asymkv.fabric.Reply.Replay;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
-import io.asymkv.host.Courtesy;
 import io.asymkv.host.Host;
+import io.asymkv.host.IdleStrategy;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -139,7 +139,7 @@ public final class Replayer {
     private final LongStream.Builder blocks = LongStream.builder();
     private final Map<String, byte[]> bindings = new HashMap<>();
     private @Nullable BitSet slabs;
-    private final Courtesy courtesy = new Courtesy(host);
+    private int steps;
 
     Preparation(DataState before) {
       this.before = before;
@@ -147,7 +147,7 @@ public final class Replayer {
 
     @Override
     public void block(long reference) {
-      courtesy.step();
+      IdleStrategy.afterStep(host, ++steps);
       blocks.add(reference);
     }
 

@@ -1,12 +1,12 @@
 package io.asymkv.backend.server;
 
-import io.asymkv.host.Polling;
+import io.asymkv.host.IdleStrategy;
 import io.netty.channel.SelectStrategy;
 import io.netty.util.IntSupplier;
 
 /** Keeps a busy event loop from sleeping between one request and the next. The loop owns it. */
 final class PollingSelect implements SelectStrategy {
-  private final Polling polling = Polling.ofServer();
+  private final IdleStrategy idle = IdleStrategy.forEventLoop();
   private boolean waiting;
 
   @Override
@@ -15,9 +15,9 @@ final class PollingSelect implements SelectStrategy {
       return selectNow.get();
     }
     if (!waiting) {
-      polling.begin();
+      idle.beginWait(System.nanoTime());
     }
-    waiting = polling.again();
+    waiting = idle.pollAgain();
     int ready = waiting ? selectNow.get() : SELECT;
     waiting &= ready == 0;
     return ready;

@@ -8,7 +8,8 @@ import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.read.Fetcher;
 import io.asymkv.frontend.read.VersionedBlock;
 import io.asymkv.frontend.read.ViewMemory;
-import io.asymkv.host.Courtesy;
+import io.asymkv.host.Host;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.structure.Block;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -37,26 +38,28 @@ final class FoldMemory extends ViewMemory {
   private final LongStream.Builder gone = LongStream.builder();
 
   private final Allocator allocator;
-  private final Courtesy courtesy;
+  private final Host host;
   private final Map<Long, List<Long>> retired = new LinkedHashMap<>();
 
   /** The multi-version table that is being changed, or 0. */
   private long versioned;
+
+  private int steps;
 
   FoldMemory(
       LocalState local,
       View view,
       Function<long[], Fetcher.Fetched> source,
       IntFunction<List<Integer>> askForSlabs,
-      Courtesy courtesy) {
+      Host host) {
     super(local, view, source, true);
-    this.courtesy = courtesy;
+    this.host = host;
     allocator = new Allocator(this, view.directory(), transaction, askForSlabs);
   }
 
   @Override
   protected @Nullable Block atHand(long reference, int heat) {
-    courtesy.step();
+    IdleStrategy.afterStep(host, ++steps);
     EditedBlock changed = changes.get(reference);
     return changed != null ? changed : super.atHand(reference, heat);
   }
@@ -142,7 +145,7 @@ final class FoldMemory extends ViewMemory {
   FoldRecord finish(long folded) {
     allocator.finish(freed.build().toArray());
     for (EditedBlock block : changes.values()) {
-      courtesy.step();
+      IdleStrategy.afterStep(host, ++steps);
       if (block.logTo(transaction)) {
         written.add(block);
       }

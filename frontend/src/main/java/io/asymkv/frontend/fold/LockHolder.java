@@ -10,7 +10,6 @@ import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.read.Fetcher;
 import io.asymkv.frontend.read.ViewMemory;
-import io.asymkv.host.Courtesy;
 import io.asymkv.structure.Memory;
 import java.util.List;
 
@@ -96,8 +95,8 @@ final class LockHolder {
                 (state, overlay) -> FoldInput.of(state, overlay, Math.min(maxOps, mostOps)));
     View view = slice.view();
     requireOwn(view);
-    Courtesy courtesy = new Courtesy(parts.peer().host());
-    FoldMemory memory = new FoldMemory(local, view, this::fetchBlocks, this::askForSlabs, courtesy);
+    FoldMemory memory =
+        new FoldMemory(local, view, this::fetchBlocks, this::askForSlabs, parts.peer().host());
     Fold fold = new Fold(memory, view);
     fold.apply(slice.ops());
     if (!onlyReleases) {

@@ -15,7 +15,7 @@ import io.asymkv.fabric.ReplyCodec;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
 import io.asymkv.format.Bytes;
-import io.asymkv.host.Polling;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.trust.Trust;
 import java.io.EOFException;
 import java.io.IOException;
@@ -185,14 +185,14 @@ public final class TcpFabric implements Fabric {
 
   private byte[] readFrame(long patienceNanos) throws IOException {
     buffer.clear();
-    Polling polling = Polling.forReply();
+    IdleStrategy idle = IdleStrategy.forReply();
     while (buffer.position() < Integer.BYTES) {
-      if (!polling.again()) {
+      if (!idle.pollAgain()) {
         await(key, SelectionKey.OP_READ, patienceNanos);
       }
       read();
     }
-    polling.end();
+    idle.endWait();
     int length = buffer.getInt(0);
     Frame.checkLength(length, ReplyCodec.MAX_BYTES);
     byte[] frame = length <= smallFrame.length ? smallFrame : new byte[length];
