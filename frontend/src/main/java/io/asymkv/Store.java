@@ -4,6 +4,8 @@ import io.asymkv.frontend.sdk.Client;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -67,11 +69,32 @@ public interface Store extends AutoCloseable {
    */
   Optional<Table> findTable(String name);
 
+  /**
+   * Returns the queue or stack of that name, if there is one.
+   *
+   * @throws InvalidRequestException if the name is a table's
+   */
+  default Optional<ItemList> findList(String name) {
+    // If the name is a table's, asking for it as a queue gives the error that says so.
+    return lists().stream()
+        .filter(list -> list.name().equals(name))
+        .findAny()
+        .or(() -> findTable(name).map(_ -> queue(name)));
+  }
+
   /** Returns all tables, by name. */
   List<Table> tables();
 
   /** Returns all queues and stacks, by name. */
   List<ItemList> lists();
+
+  /** Returns the kind of every table, queue and stack, by name. */
+  default SortedMap<String, String> catalog() {
+    SortedMap<String, String> kinds = new TreeMap<>();
+    tables().forEach(table -> kinds.put(table.name(), table.kind()));
+    lists().forEach(list -> kinds.put(list.name(), list.kind()));
+    return kinds;
+  }
 
   /**
    * Drops a table, a queue or a stack, and says whether there was one. Its space comes back in the

@@ -305,6 +305,11 @@ class ItemListTest {
     assertThatThrownBy(() -> store.findTable("q")).hasMessageContaining("is a queue, not a table");
     assertThat(store.tables()).extracting(Table::name).containsExactly("t");
     assertThat(store.lists()).extracting(ItemList::name).containsExactly("q");
+    assertThat(store.catalog()).containsEntry("q", "queue").hasSize(store.tables().size() + 1);
+    assertThat(store.findList("q")).map(ItemList::kind).contains("queue");
+    assertThat(store.findList("missing")).isEmpty();
+    assertThatThrownBy(() -> store.findList(store.table("plain").name()))
+        .hasMessageContaining("is a table");
     assertThatThrownBy(() -> other.transact(tx -> tx.pop(queue)))
         .hasMessageContaining("another Store's");
     assertThatThrownBy(() -> queue.push(new byte[Limits.VALUE_BYTES + 1]))

@@ -6,7 +6,6 @@ import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Escapes;
 import io.asymkv.cli.console.Exit;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Parameters;
 
@@ -17,12 +16,15 @@ final class ListName {
 
   /** Returns the list of that name, whichever its kind, or else a new queue. */
   ItemList findOrCreate(Store store, boolean mustBeStack) {
-    return mustBeStack ? store.stack(name) : find(store).orElseGet(() -> store.queue(name));
+    return mustBeStack
+        ? store.stack(name)
+        : store.findList(name).orElseGet(() -> store.queue(name));
   }
 
   /** Returns the list. A missing one is more likely a slip than empty, and is a plain no. */
   ItemList require(Store store) {
-    return find(store)
+    return store
+        .findList(name)
         .orElseThrow(
             () ->
                 new CommandException(
@@ -30,14 +32,6 @@ final class ListName {
                     "There is no queue or stack "
                         + Escapes.quote(name)
                         + ". 'tables' lists them, and 'push' makes one."));
-  }
-
-  private Optional<ItemList> find(Store store) {
-    // If the name is a table's, asking for it as a queue gives the error that says so.
-    return store.lists().stream()
-        .filter(list -> list.name().equals(name))
-        .findAny()
-        .or(() -> store.findTable(name).map(_ -> store.queue(name)));
   }
 
   /** Prints an item as it is, or says that there was none. */

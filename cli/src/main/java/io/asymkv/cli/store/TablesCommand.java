@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
-import java.util.Map;
-import java.util.TreeMap;
 import picocli.CommandLine.Command;
 
 /** {@code asymkv tables}. */
@@ -15,11 +13,10 @@ public final class TablesCommand extends StoreCommand {
   public Exit run(Console console) {
     return withStore(
         store -> {
-          Map<String, String> kinds = new TreeMap<>();
-          store.tables().forEach(table -> kinds.put(table.name(), table.kind()));
-          store.lists().forEach(list -> kinds.put(list.name(), list.kind()));
-          kinds.forEach(
-              (name, kind) -> console.out().fields(name.getBytes(UTF_8), kind.getBytes(UTF_8)));
+          store
+              .catalog()
+              .forEach(
+                  (name, kind) -> console.out().fields(name.getBytes(UTF_8), kind.getBytes(UTF_8)));
           return Exit.DONE;
         });
   }

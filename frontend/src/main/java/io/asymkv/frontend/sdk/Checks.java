@@ -15,7 +15,7 @@ final class Checks {
   private Checks() {}
 
   static CheckReport run(Client client) {
-    int tables = client.tables().size() + client.lists().size();
+    int tables = client.catalog().size();
     List<PartitionClient> partitions = client.open();
     CheckReport sum = new CheckReport(tables, 0, 0, 0, 0, List.of());
     for (int i = 0; i < partitions.size(); i++) {

@@ -34,6 +34,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -204,6 +206,24 @@ public final class Client implements Store {
   public Optional<Table> findTable(String name) {
     open();
     return Optional.ofNullable(tables.find(name)).map(this::handle);
+  }
+
+  @Override
+  public Optional<ItemList> findList(String name) {
+    open();
+    TableInfo found = tables.find(name);
+    if (found != null && !found.isList()) {
+      throw found.isNot(Kinds.QUEUE);
+    }
+    return Optional.ofNullable(found).map(list -> new ListHandle(this, list));
+  }
+
+  @Override
+  public SortedMap<String, String> catalog() {
+    open();
+    SortedMap<String, String> kinds = new TreeMap<>();
+    tables.list().forEach(info -> kinds.put(info.name(), info.kind()));
+    return kinds;
   }
 
   @Override
