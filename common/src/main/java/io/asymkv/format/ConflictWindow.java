@@ -48,7 +48,7 @@ public final class ConflictWindow {
     return false;
   }
 
-  /** An open-addressed map from hashes to positive numbers. */
+  /** A map from hashes to positive numbers. The JDK's would box, and a library's adds megabytes. */
   private static final class LongMap {
     private long[] pairs = new long[32];
     private int size;

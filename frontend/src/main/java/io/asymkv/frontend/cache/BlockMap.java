@@ -8,6 +8,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A map from references, which keeps the order of their first entry. A fold looks up thousands of
  * blocks, and boxed keys would take a good part of its time. It belongs to one thread.
+ *
+ * <p>The maps of HPPC and Netty lose that order, and fastutil would add megabytes to the SDK.
  */
 public final class BlockMap<V> {
   private long[] references = new long[4];

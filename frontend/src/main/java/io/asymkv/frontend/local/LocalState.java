@@ -243,12 +243,14 @@ public final class LocalState {
     lag.dropUpTo(unfolded.applied());
   }
 
-  /** Offers the cache a block that was read, unless a replay has changed it since. */
-  public void offer(HeapBlock block) {
+  /** Offers the cache the blocks of one reply, except those that a replay has changed since. */
+  public void offer(List<HeapBlock> blocks) {
     mutex.run(
         () -> {
-          if (view.isUnchanged(block.reference(), block.version(), view.replayed())) {
-            cache.offer(block);
+          for (HeapBlock block : blocks) {
+            if (view.isUnchanged(block.reference(), block.version(), view.replayed())) {
+              cache.offer(block);
+            }
           }
         });
   }

@@ -124,6 +124,7 @@ public class ViewMemory implements Memory {
   private List<VersionedBlock> fetch(long[] references, int heat, boolean mayRepair) {
     Fetcher.Fetched reply = source.apply(references);
     long version = reply.header().replayed();
+    List<HeapBlock> images = new ArrayList<>(references.length);
     List<VersionedBlock> blocks = new ArrayList<>(references.length);
     boolean overtaken = false;
     boolean repaired = false;
@@ -142,7 +143,8 @@ public class ViewMemory implements Memory {
       }
       overtaken |= !holds;
       if (sound) {
-        blocks.add(new VersionedBlock(new HeapBlock(references[i], image, heat, version)));
+        images.add(new HeapBlock(references[i], image, heat, version));
+        blocks.add(new VersionedBlock(images.getLast()));
       }
     }
     if (repaired) {
@@ -151,7 +153,7 @@ public class ViewMemory implements Memory {
     if (cached) {
       // A block that is too new for this view is just what the next try will need.
       if (isWorthCaching(heat)) {
-        blocks.forEach(block -> local.offer(block.source()));
+        local.offer(images);
       }
       fetched = fetched != null ? fetched : new BlockMap<>();
       for (VersionedBlock block : blocks) {

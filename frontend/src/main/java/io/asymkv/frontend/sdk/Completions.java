@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A callback may block for as long as it likes. One thread runs them while it keeps up, and a
  * watchdog adds more whenever the oldest completion has waited for a moment. It is thread-safe.
+ *
+ * <p>The JDK's pools grow by a queue's length, not its age, and the simulation cannot run them.
  */
 final class Completions {
   private static final long OVERDUE_NANOS = MILLISECONDS.toNanos(2);

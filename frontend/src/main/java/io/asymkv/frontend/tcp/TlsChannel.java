@@ -15,6 +15,8 @@ import javax.net.ssl.SSLException;
 /**
  * TLS over a socket that never blocks. Unlike the JDK's own TLS socket, it bounds every wait, to
  * write too, and survives an interrupt. One thread at a time uses it.
+ *
+ * <p>Netty's TLS needs an event loop, which would cost each call two hand-overs between threads.
  */
 final class TlsChannel {
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
