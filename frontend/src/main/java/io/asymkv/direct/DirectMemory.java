@@ -3,7 +3,6 @@ package io.asymkv.direct;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.structure.Block;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -60,13 +59,6 @@ final class DirectMemory implements InPlaceMemory {
       return medium.block(reference, References.offset(reference), References.size(reference));
     }
     throw Blocks.damage(reference, "it is linked, but " + medium.name() + " has no such block");
-  }
-
-  @Override
-  public Block[] read(long[] references, int heat) {
-    Block[] blocks = new Block[references.length];
-    Arrays.setAll(blocks, i -> read(references[i], heat));
-    return blocks;
   }
 
   @Override

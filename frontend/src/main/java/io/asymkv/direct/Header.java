@@ -2,12 +2,12 @@ package io.asymkv.direct;
 
 import io.asymkv.DamageException;
 import io.asymkv.IncompatibleException;
+import io.asymkv.format.Bytes;
 import io.asymkv.format.Release;
 import io.asymkv.structure.Block;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
-import java.util.zip.CRC32C;
 
 /**
  * The start of a pool's first page.
@@ -162,8 +162,6 @@ final class Header {
   }
 
   private static long crc(byte[] bytes) {
-    CRC32C crc = new CRC32C();
-    crc.update(bytes);
-    return crc.getValue();
+    return Integer.toUnsignedLong(Bytes.checksum(bytes, 0, bytes.length));
   }
 }

@@ -3,7 +3,6 @@ package io.asymkv.direct;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.structure.Block;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,11 +57,6 @@ final class RestartState implements InPlaceMemory {
   public synchronized Block read(long reference, int heat) {
     Block original = originals.get(reference);
     return original != null ? original : copy(reference);
-  }
-
-  @Override
-  public Block[] read(long[] references, int heat) {
-    return Arrays.stream(references).mapToObj(each -> read(each, heat)).toArray(Block[]::new);
   }
 
   @Override

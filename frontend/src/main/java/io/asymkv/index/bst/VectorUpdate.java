@@ -18,18 +18,8 @@ import java.util.function.Consumer;
  * down, and the keys that reach an empty place become a whole subtree there. On the way up each
  * node is joined with its new children. Only then is anything written, each node at most once.
  */
-final class VectorUpdate {
-  private final Memory memory;
-  private final boolean copying;
-  private final List<Update> updates;
-  private final Consumer<byte[]> displaced;
-
-  VectorUpdate(Memory memory, boolean copying, List<Update> updates, Consumer<byte[]> displaced) {
-    this.memory = memory;
-    this.copying = copying;
-    this.updates = updates;
-    this.displaced = displaced;
-  }
+record VectorUpdate(
+    Memory memory, boolean copying, List<Update> updates, Consumer<byte[]> displaced) {
 
   /** Returns the link to the next root. */
   long applyTo(long root) {

@@ -9,17 +9,9 @@ import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /** Verifies a tree, holding the children of one node for each level. */
-final class Check {
+record Check(Memory memory, Inspector inspector) {
   /** A separator, with the block of its key if it is long. */
   private record Bound(byte[] key, long keyBlock) {}
-
-  private final Memory memory;
-  private final Inspector inspector;
-
-  Check(Memory memory, Inspector inspector) {
-    this.memory = memory;
-    this.inspector = inspector;
-  }
 
   void tree(long root) {
     int level = Link.tag(root);

@@ -26,16 +26,13 @@ final class Scan {
       from = level > 0 ? Node.childSlot(memory, node, start) : firstNotBelow(node, start);
     }
     int to = end == null ? Node.count(node) : firstNotBelow(node, end);
-    int first = request.reversed ? to - 1 : from;
-    int step = request.reversed ? -1 : 1;
-    return level == 0
-        ? visitEntries(node, first, step, to - from)
-        : visitChildren(node, level, first, step, to - from);
+    return level == 0 ? visitEntries(node, from, to) : visitChildren(node, level, from, to);
   }
 
-  private boolean visitEntries(Block leaf, int first, int step, int count) {
+  private boolean visitEntries(Block leaf, int from, int to) {
     entriesPerLeaf = Node.count(leaf);
-    for (int i = 0, slot = first; i < count; i++, slot += step) {
+    for (int nth = 0; nth < to - from; nth++) {
+      int slot = request.position(from, to, nth);
       if (!request.visit(Node.key(memory, leaf, slot), Node.cell(leaf, slot))) {
         return false;
       }
@@ -43,12 +40,12 @@ final class Scan {
     return true;
   }
 
-  private boolean visitChildren(Block inner, int level, int first, int step, int count) {
+  private boolean visitChildren(Block inner, int level, int from, int to) {
     int done = 0;
-    while (done < count) {
-      long[] references = new long[Math.min(count - done, level > 1 ? 1 : leavesAhead())];
+    while (done < to - from) {
+      long[] references = new long[Math.min(to - from - done, level > 1 ? 1 : leavesAhead())];
       for (int i = 0; i < references.length; i++) {
-        references[i] = Node.child(inner, first + step * done++);
+        references[i] = Node.child(inner, request.position(from, to, done++));
       }
       for (Block child : memory.read(references, level - 1)) {
         if (!walk(child, level - 1)) {

@@ -2,7 +2,7 @@ package io.asymkv.index.crab;
 
 import io.asymkv.index.crab.Branch.Link;
 import io.asymkv.index.logfree.Item;
-import io.asymkv.index.logfree.Scan;
+import io.asymkv.index.logfree.Keys;
 import io.asymkv.structure.Index.Inspector;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
@@ -46,7 +46,7 @@ final class Checker {
     memory.read(links.stream().mapToLong(Link::child).toArray(), Branch.heat(level - 1));
     for (int i = 0; i < links.size(); i++) {
       byte[] childHigh = i + 1 < links.size() ? lows.get(i + 1) : high;
-      if (!Scan.within(lows.get(i), low, childHigh)) {
+      if (!Keys.within(lows.get(i), low, childHigh)) {
         inspector.problem(node, "the branch's keys are out of order");
       }
       if (level == 1 && links.get(i).low().tail() != Memory.NONE) {
@@ -70,7 +70,7 @@ final class Checker {
       if (!leaf.sharesPrefix(key) || leaf.word(slot) != Slots.wordOf(key, leaf.prefix().length)) {
         inspector.problem(leaf.reference(), "a word is not that of its key");
       }
-      if (!Scan.within(key, low, high) || (slot > 0 && items[slot - 1].compareKey(key) >= 0)) {
+      if (!Keys.within(key, low, high) || (slot > 0 && items[slot - 1].compareKey(key) >= 0)) {
         inspector.problem(leaf.reference(), "a key is out of order");
       }
       inspector.block(leaf.item(slot));

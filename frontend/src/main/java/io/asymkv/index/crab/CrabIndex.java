@@ -1,12 +1,12 @@
 package io.asymkv.index.crab;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.index.crab.Branch.Link;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.index.logfree.Item;
 import io.asymkv.index.logfree.Keys;
 import io.asymkv.index.logfree.LogFreeIndex;
-import io.asymkv.index.logfree.Scan;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
@@ -110,7 +110,7 @@ public final class CrabIndex extends LogFreeIndex {
   }
 
   @Override
-  protected void walk(Memory memory, long anchor, Scan scan) {
+  protected void walk(Memory memory, long anchor, ScanRequest scan) {
     Anchor tree = new Anchor(memory, anchor);
     Block root = memory.read(tree.root(), Branch.heat(tree.height()));
     new RangeWalk(memory, scan).visit(root, tree.height(), true, true);

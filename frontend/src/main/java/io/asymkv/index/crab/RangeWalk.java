@@ -1,8 +1,8 @@
 package io.asymkv.index.crab;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.index.crab.Slots.Span;
 import io.asymkv.index.logfree.Item;
-import io.asymkv.index.logfree.Scan;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
@@ -10,17 +10,17 @@ import java.util.Arrays;
 /**
  * A scan. It goes through the branches, which name several leaves at once and in both directions.
  */
-record RangeWalk(Memory memory, Scan scan) {
+record RangeWalk(Memory memory, ScanRequest scan) {
   /** Visits a subtree, given which bounds run through it, and says whether to go on. */
   boolean visit(Block node, int level, boolean hasStart, boolean hasEnd) {
-    byte[] end = hasEnd ? scan.end() : null;
+    byte[] end = hasEnd ? scan.end : null;
     if (level == 0) {
       Leaf leaf = new Leaf(node);
-      int from = hasStart ? firstAtOrAbove(leaf, scan.start()) : 0;
+      int from = hasStart ? firstAtOrAbove(leaf, scan.lowest()) : 0;
       return visitItems(leaf, from, end != null ? firstAtOrAbove(leaf, end) : leaf.count());
     }
     Branch branch = new Branch(memory, node, level);
-    int from = hasStart ? branch.slotOf(scan.start()) : 0;
+    int from = hasStart ? branch.slotOf(scan.lowest()) : 0;
     int to = end != null ? branch.slotOf(end) + 1 : branch.count();
     for (int nth = 0; nth < to - from; ) {
       int wanted = level > 1 ? 1 : 1 + scan.ahead() / (Leaf.CAPACITY / 2);

@@ -12,17 +12,9 @@ import java.util.List;
 import java.util.Set;
 
 /** Verifies a hash table, holding the buckets of one directory at a time. */
-final class Check {
+record Check(Memory memory, Inspector inspector) {
   /** A link, and the hashes that lead to it. */
   private record Run(long link, long firstHash, long hashes) {}
-
-  private final Memory memory;
-  private final Inspector inspector;
-
-  Check(Memory memory, Inspector inspector) {
-    this.memory = memory;
-    this.inspector = inspector;
-  }
 
   void table(long root) {
     runs(List.of(new Run(root, 0, HashDirectory.span(-1))), 0);

@@ -48,7 +48,7 @@ final class Scan {
     long span = HashDirectory.span(depth);
     long previous = Memory.NONE;
     for (int i = 0; i < HashDirectory.SLOTS; i++) {
-      int slot = request.reversed ? HashDirectory.SLOTS - 1 - i : i;
+      int slot = request.position(0, HashDirectory.SLOTS, i);
       long first = base + slot * span;
       long child = HashDirectory.link(directory, slot);
       if (child != Memory.NONE

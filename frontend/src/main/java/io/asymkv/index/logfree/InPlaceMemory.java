@@ -2,6 +2,7 @@ package io.asymkv.index.logfree;
 
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
+import java.util.Arrays;
 
 /**
  * Memory with no log behind it. A power cut keeps every word that was persisted and then fenced,
@@ -16,4 +17,11 @@ public interface InPlaceMemory extends Memory {
 
   /** Returns a new block of zeros that lives in ordinary memory, and is gone after a restart. */
   Block allocateVolatile(int bytes);
+
+  @Override
+  default Block[] read(long[] references, int heat) {
+    Block[] blocks = new Block[references.length];
+    Arrays.setAll(blocks, i -> read(references[i], heat));
+    return blocks;
+  }
 }

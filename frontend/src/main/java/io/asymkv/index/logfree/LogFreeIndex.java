@@ -1,5 +1,6 @@
 package io.asymkv.index.logfree;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.structure.Index;
 import io.asymkv.structure.Memory;
 import java.util.ArrayList;
@@ -32,7 +33,7 @@ public abstract class LogFreeIndex implements Index {
   protected abstract void prefetch(Memory memory, long anchor, List<byte[]> keys, boolean writing);
 
   /** Visits the range of a scan. */
-  protected abstract void walk(Memory memory, long anchor, Scan scan);
+  protected abstract void walk(Memory memory, long anchor, ScanRequest scan);
 
   @Override
   public final void scan(
@@ -43,7 +44,7 @@ public abstract class LogFreeIndex implements Index {
       boolean reversed,
       int expected,
       Visitor visitor) {
-    walk(memory, anchor, new Scan(start, end, reversed, expected, visitor));
+    walk(memory, anchor, new ScanRequest(start, end, reversed, expected, visitor));
   }
 
   @Override

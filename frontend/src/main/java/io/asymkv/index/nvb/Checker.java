@@ -1,7 +1,7 @@
 package io.asymkv.index.nvb;
 
+import io.asymkv.index.logfree.Keys;
 import io.asymkv.index.logfree.PackedKey;
-import io.asymkv.index.logfree.Scan;
 import io.asymkv.index.nvb.Node.Edge;
 import io.asymkv.structure.Index.Inspector;
 import io.asymkv.structure.Memory;
@@ -45,7 +45,7 @@ final class Checker {
       Edge edge = node.edge();
       byte[] high = edge == null ? null : edge.highKey().unpack(memory, 0);
       if (node.level() != level
-          || !Scan.within(low, groupLow, high)
+          || !Keys.within(low, groupLow, high)
           || (edge == null && limit != null)) {
         inspector.problem(node.block().reference(), "the node does not fit its place");
         return;
@@ -75,7 +75,7 @@ final class Checker {
     byte[][] keys = new byte[offsets.length][];
     for (int i = 0; i < keys.length; i++) {
       keys[i] = node.key(offsets[i]).unpack(memory, 0);
-      if (!Scan.within(keys[i], low, high)
+      if (!Keys.within(keys[i], low, high)
           || (i > 0 && Arrays.compareUnsigned(keys[i - 1], keys[i]) >= 0)) {
         inspector.problem(reference, "a key is out of order");
       }

@@ -1,5 +1,6 @@
 package io.asymkv.index.nvb;
 
+import io.asymkv.index.Vectors;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.PackedKey;
 import io.asymkv.structure.Block;
@@ -206,17 +207,7 @@ record Node(Memory memory, long id, Block block) {
 
   /** How many of some sorted entries are below a key. */
   int rank(int[] offsets, byte[] key) {
-    int low = 0;
-    int high = offsets.length;
-    while (low < high) {
-      int middle = (low + high) >>> 1;
-      if (compare(offsets[middle], key) < 0) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return low;
+    return Vectors.firstWhere(0, offsets.length, i -> compare(offsets[i], key) >= 0);
   }
 
   /** Among an inner node's sorted entries, the last that is not above a key, or else the first. */

@@ -1,8 +1,8 @@
 package io.asymkv.index.nvb;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.index.logfree.LogFreeIndex;
-import io.asymkv.index.logfree.Scan;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
@@ -70,7 +70,7 @@ public final class NvbIndex extends LogFreeIndex {
   }
 
   @Override
-  protected void walk(Memory memory, long anchor, Scan scan) {
+  protected void walk(Memory memory, long anchor, ScanRequest scan) {
     Ids ids = new Ids(memory, anchor);
     new RangeWalk(ids, scan).visit(ids.root(), null);
   }

@@ -1,7 +1,7 @@
 package io.asymkv.index.nvb;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.index.logfree.PackedKey;
-import io.asymkv.index.logfree.Scan;
 import io.asymkv.index.nvb.Node.Edge;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A scan. It goes through the parents, which name several leaves at once and in both directions.
  */
-record RangeWalk(Ids ids, Scan scan) {
+record RangeWalk(Ids ids, ScanRequest scan) {
   private static final int ENTRIES_PER_LEAF = 32;
 
   /** Visits a node and the siblings that act as one with it, and says whether to go on. */
@@ -32,7 +32,7 @@ record RangeWalk(Ids ids, Scan scan) {
 
   private boolean visitChildren(Node node) {
     int[] offsets = node.offsets();
-    int from = node.positionFor(offsets, scan.start());
+    int from = node.positionFor(offsets, scan.lowest());
     int to = countBelowEnd(node, offsets);
     for (int nth = 0; nth < to - from; ) {
       int wanted = node.level() > 1 ? 1 : 1 + scan.ahead() / ENTRIES_PER_LEAF;
@@ -50,7 +50,7 @@ record RangeWalk(Ids ids, Scan scan) {
 
   private boolean visitEntries(Node leaf) {
     int[] offsets = leaf.offsets();
-    int from = leaf.rank(offsets, scan.start());
+    int from = leaf.rank(offsets, scan.lowest());
     int to = countBelowEnd(leaf, offsets);
     leaf.prefetchTails(offsets, from, to);
     for (int nth = 0; nth < to - from; nth++) {
@@ -63,7 +63,7 @@ record RangeWalk(Ids ids, Scan scan) {
   }
 
   private int countBelowEnd(Node node, int[] offsets) {
-    byte[] end = scan.end();
+    byte[] end = scan.end;
     return end == null ? offsets.length : node.rank(offsets, end);
   }
 }

@@ -1,5 +1,6 @@
 package io.asymkv.index.roart;
 
+import io.asymkv.index.Link;
 import io.asymkv.index.logfree.Item;
 import io.asymkv.index.roart.Node.Child;
 import io.asymkv.structure.Block;
@@ -82,7 +83,7 @@ final class Checker {
       if (!array.isLoneItem()) {
         inspector.block(items[i].block().reference());
       }
-      if (Entries.tag(entries[i]) != LeafArray.fingerprint(key)) {
+      if (Link.tag(entries[i]) != LeafArray.fingerprint(key)) {
         inspector.problem(reference, "a fingerprint is not that of its key");
       }
       if (!belongs(key, subtree) || sorted.put(key, items[i]) != null) {

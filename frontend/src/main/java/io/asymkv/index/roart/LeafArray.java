@@ -1,5 +1,6 @@
 package io.asymkv.index.roart;
 
+import io.asymkv.index.Link;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.Item;
 import io.asymkv.structure.Block;
@@ -14,10 +15,10 @@ import java.util.zip.CRC32C;
  * | kind = 0: 1 | unused: 3 | generation: 4 | bitmap of used slots: 8 | entries: 8 each |
  * </pre>
  *
- * <p>Only the entries are kept durable. The bitmap counts if its generation is the memory's. A
- * split makes many arrays of an item or two, so an array grows to its 64 slots in steps. The first
- * step is no array at all: a link leads straight to a lone item, which this class shows as a full
- * array of one.
+ * <p>An entry is a {@link Link} whose tag is the fingerprint. Only the entries are kept durable.
+ * The bitmap counts if its generation is the memory's. A split makes many arrays of an item or two,
+ * so an array grows to its 64 slots in steps. The first step is no array at all: a link leads
+ * straight to a lone item, which this class shows as a full array of one.
  *
  * @param current whether the bitmap can be trusted
  */
@@ -44,7 +45,7 @@ record LeafArray(Block block, boolean current) {
   /** Writes a new array, which is durable after the next fence, and returns its reference. */
   static long create(Memory memory, long... entries) {
     if (entries.length == 1) {
-      return Entries.reference(entries[0]);
+      return Link.reference(entries[0]);
     }
     int step = 0;
     while (CAPACITIES[step] < entries.length) {
@@ -84,7 +85,7 @@ record LeafArray(Block block, boolean current) {
 
   long entry(int slot) {
     return isLoneItem()
-        ? Entries.of(fingerprint(new Item(block).key()), block.reference())
+        ? Link.of(block.reference(), fingerprint(new Item(block).key()))
         : block.getLong(offset(slot));
   }
 
@@ -101,7 +102,7 @@ record LeafArray(Block block, boolean current) {
     int fingerprint = fingerprint(key);
     long matches = 0;
     for (long rest = used(); rest != 0; rest &= rest - 1) {
-      if (Entries.tag(entry(Long.numberOfTrailingZeros(rest))) == fingerprint) {
+      if (Link.tag(entry(Long.numberOfTrailingZeros(rest))) == fingerprint) {
         matches |= Long.lowestOneBit(rest);
       }
     }
@@ -121,7 +122,7 @@ record LeafArray(Block block, boolean current) {
   /** The items in some slots, lowest slot first. */
   long[] items(long slots) {
     long[] items = entries(slots);
-    Arrays.setAll(items, i -> Entries.reference(items[i]));
+    Arrays.setAll(items, i -> Link.reference(items[i]));
     return items;
   }
 
@@ -132,7 +133,7 @@ record LeafArray(Block block, boolean current) {
 
   /** Commits a slot's entry. The bitmap is up to date afterwards, even if it was not before. */
   void set(Memory memory, int slot, long entry) {
-    long used = entry == Entries.VACANT ? used() & ~(1L << slot) : used() | (1L << slot);
+    long used = entry == Memory.NONE ? used() & ~(1L << slot) : used() | (1L << slot);
     Block target = memory.edit(block.reference(), HEAT);
     target.putLong(BITMAP, used);
     target.putInt(GENERATION, Blocks.generation(memory));
@@ -157,7 +158,7 @@ record LeafArray(Block block, boolean current) {
   private long usedByEntries() {
     long used = 0;
     for (int slot = capacity() - 1; slot >= 0; slot--) {
-      used = (used << 1) | (entry(slot) == Entries.VACANT ? 0 : 1);
+      used = (used << 1) | (entry(slot) == Memory.NONE ? 0 : 1);
     }
     return used;
   }

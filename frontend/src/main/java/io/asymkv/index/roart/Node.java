@@ -1,5 +1,6 @@
 package io.asymkv.index.roart;
 
+import io.asymkv.index.Link;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
@@ -14,6 +15,9 @@ import java.util.List;
  * | size, 1 to 4: 1 | height: 1 | count: 2 | generation: 4 | depth: 2 | prefix length: 2 | unused: 4 |
  * | entry for the key that ends here: 8 | entries: 8 each | finder | prefix |
  * </pre>
+ *
+ * <p>An entry is a {@link Link} whose tag is a byte of the key, or 0 if it is vacant. So one store
+ * adds, redirects or removes a child.
  *
  * <p>The prefix is the compressed path, and ends at the depth. Neither ever changes: when a split
  * puts a node above this one, a search arrives deeper and skips that much of the prefix.
@@ -126,7 +130,7 @@ record Node(Block block, Size size, boolean current) {
   /** The subtree under a label, or {@link Memory#NONE}. */
   long child(int label) {
     int offset = find(label);
-    return offset == ABSENT ? Memory.NONE : Entries.reference(block.getLong(offset));
+    return offset == ABSENT ? Memory.NONE : Link.reference(block.getLong(offset));
   }
 
   /** All subtrees in the order of their keys, in a new list. */
@@ -134,9 +138,9 @@ record Node(Block block, Size size, boolean current) {
     List<Child> children = new ArrayList<>();
     for (int offset = END_ENTRY; offset < size.finder; offset += Long.BYTES) {
       long entry = block.getLong(offset);
-      if (entry != Entries.VACANT) {
-        int label = offset == END_ENTRY ? END : Entries.tag(entry);
-        children.add(new Child(label, Entries.reference(entry)));
+      if (entry != Memory.NONE) {
+        int label = offset == END_ENTRY ? END : Link.tag(entry);
+        children.add(new Child(label, Link.reference(entry)));
       }
     }
     children.sort(Comparator.comparingInt(Child::label));
@@ -153,8 +157,8 @@ record Node(Block block, Size size, boolean current) {
     node.block.put(size.finder, new byte[size.prefix - size.finder]);
     for (int slot = 0; slot < size.slots; slot++) {
       long entry = block.getLong(offset(slot));
-      if (entry != Entries.VACANT) {
-        node.note(slot, Entries.tag(entry));
+      if (entry != Memory.NONE) {
+        node.note(slot, Link.tag(entry));
       }
     }
     node.block.putInt(GENERATION, Blocks.generation(memory));
@@ -201,7 +205,7 @@ record Node(Block block, Size size, boolean current) {
         target.putByte(size.finder + label, 0);
       }
     }
-    Blocks.commit(memory, target, offset, Entries.VACANT);
+    Blocks.commit(memory, target, offset, Memory.NONE);
   }
 
   void raise(Memory memory, int height) {
@@ -245,7 +249,7 @@ record Node(Block block, Size size, boolean current) {
     for (int slot = 0; slot < size.slots; slot++) {
       if (!hasBytes || block.getByte(size.finder + slot) == label) {
         long entry = block.getLong(offset(slot));
-        if (entry != Entries.VACANT && Entries.tag(entry) == label) {
+        if (entry != Memory.NONE && Link.tag(entry) == label) {
           return offset(slot);
         }
       }
@@ -258,7 +262,7 @@ record Node(Block block, Size size, boolean current) {
     int offset = END_ENTRY;
     if (child.label() != END) {
       int slot = size == Size.N256 ? child.label() : 0;
-      while (block.getLong(offset(slot)) != Entries.VACANT) {
+      while (block.getLong(offset(slot)) != Memory.NONE) {
         slot++;
       }
       note(slot, child.label());
@@ -278,7 +282,7 @@ record Node(Block block, Size size, boolean current) {
   }
 
   private static long entry(int label, long reference) {
-    return Entries.of(label == END ? 0 : label, reference);
+    return Link.of(reference, label == END ? 0 : label);
   }
 
   private static int offset(int slot) {

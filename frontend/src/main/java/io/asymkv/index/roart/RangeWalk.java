@@ -1,7 +1,8 @@
 package io.asymkv.index.roart;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.index.logfree.Item;
-import io.asymkv.index.logfree.Scan;
+import io.asymkv.index.logfree.Keys;
 import io.asymkv.index.roart.Node.Child;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
@@ -25,17 +26,17 @@ final class RangeWalk {
   private record Found(byte[] key, Item item) {}
 
   private final Memory memory;
-  private final Scan scan;
+  private final ScanRequest scan;
   private final Deque<Subtree> pending = new ArrayDeque<>();
 
-  RangeWalk(Memory memory, Scan scan) {
+  RangeWalk(Memory memory, ScanRequest scan) {
     this.memory = memory;
     this.scan = scan;
   }
 
   void run(long root) {
     if (root != Memory.NONE) {
-      pending.push(new Subtree(root, 0, Memory.HOTTEST, true, scan.end() != null));
+      pending.push(new Subtree(root, 0, Memory.HOTTEST, true, scan.end != null));
     }
     while (!pending.isEmpty()) {
       long[] window =
@@ -67,8 +68,8 @@ final class RangeWalk {
   }
 
   private void open(Subtree subtree, Node node) {
-    int lowest = subtree.hasStart() ? boundary(node, subtree, scan.start()) : Integer.MIN_VALUE;
-    byte[] end = scan.end();
+    int lowest = subtree.hasStart() ? boundary(node, subtree, scan.lowest()) : Integer.MIN_VALUE;
+    byte[] end = scan.end;
     int highest =
         subtree.hasEnd() && end != null ? boundary(node, subtree, end) : Integer.MAX_VALUE;
     List<Child> children = node.children();
@@ -99,7 +100,7 @@ final class RangeWalk {
     List<Found> found = new ArrayList<>();
     for (Item item : Item.read(memory, items)) {
       byte[] key = item.key();
-      if (scan.covers(key)) {
+      if (Keys.within(key, scan.lowest(), scan.end)) {
         found.add(new Found(key, item));
       }
     }

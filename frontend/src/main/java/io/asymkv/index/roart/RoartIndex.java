@@ -1,10 +1,10 @@
 package io.asymkv.index.roart;
 
+import io.asymkv.index.ScanRequest;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.index.logfree.Item;
 import io.asymkv.index.logfree.LogFreeIndex;
-import io.asymkv.index.logfree.Scan;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.ArrayList;
@@ -69,7 +69,7 @@ public final class RoartIndex extends LogFreeIndex {
   }
 
   @Override
-  protected void walk(Memory memory, long anchor, Scan scan) {
+  protected void walk(Memory memory, long anchor, ScanRequest scan) {
     new RangeWalk(memory, scan).run(Descent.root(memory, anchor));
   }
 

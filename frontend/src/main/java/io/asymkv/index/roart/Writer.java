@@ -1,5 +1,6 @@
 package io.asymkv.index.roart;
 
+import io.asymkv.index.Link;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.Item;
 import io.asymkv.index.logfree.Keys;
@@ -43,7 +44,7 @@ final class Writer {
     LeafArray array = descent.array();
     Node strayedFrom = descent.strayedFrom();
     if (array != null) {
-      addToArray(array, Entries.of(LeafArray.fingerprint(key), item));
+      addToArray(array, Link.of(item, LeafArray.fingerprint(key)));
     } else if (strayedFrom != null) {
       splitPrefix(strayedFrom, item);
     } else {
@@ -59,7 +60,7 @@ final class Writer {
     }
     byte[] cell = match.item().cell();
     if (match.array().count() > 1) {
-      match.array().set(memory, match.slot(), Entries.VACANT);
+      match.array().set(memory, match.slot(), Memory.NONE);
     } else {
       removeChild();
       match.array().free(memory);
@@ -103,7 +104,7 @@ final class Writer {
    * Builds a node at the first byte where the keys differ, with an array for each of its values.
    */
   private long splitArray(long[] entries) {
-    Item[] items = Item.read(memory, Arrays.stream(entries).map(Entries::reference).toArray());
+    Item[] items = Item.read(memory, Arrays.stream(entries).map(Link::reference).toArray());
     List<byte[]> keys = Arrays.stream(items).map(Item::key).toList();
     int depth = keys.stream().mapToInt(other -> Keys.shared(key, other)).min().orElseThrow();
     Map<Integer, List<Long>> groups = new TreeMap<>();
