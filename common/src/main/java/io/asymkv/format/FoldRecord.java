@@ -46,10 +46,6 @@ public final class FoldRecord {
   public static final class Writer {
     private final Encoder out = new Encoder(4096).putLong(0).putLong(0);
 
-    public int size() {
-      return out.size();
-    }
-
     public void block(long reference) {
       out.putByte(BLOCK).putLong(reference);
     }

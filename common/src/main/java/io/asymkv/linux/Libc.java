@@ -14,7 +14,6 @@ public final class Libc {
   public static final int ENOENT = 2;
   public static final int EAGAIN = 11;
   public static final int ENOMEM = 12;
-  public static final int EACCES = 13;
   public static final int ENODEV = 19;
 
   private static final int O_RDWR = 2;

@@ -136,12 +136,11 @@ final class ShmClientEnd extends ShmPipe implements Transport.ClientEnd {
                       .formatted(e.getMessage()));
             }
           }
-          return data.byteSize() >= bytes ? data : closedAlready();
+          if (data.byteSize() < bytes) {
+            throw new IllegalStateException("The mapping is closed.");
+          }
+          return data;
         });
-  }
-
-  private static MemorySegment closedAlready() {
-    throw new IllegalStateException("The mapping is closed.");
   }
 
   @Override

@@ -18,7 +18,10 @@ public final class PartitionEndpoint {
   private final Host host;
   private final Routes routes;
   private final int partition;
+
+  /** The id by which the primary knows this front-end. */
   private final long client;
+
   private volatile Reply.@Nullable Welcome welcome;
   private volatile @Nullable MetricsListener probe;
 
@@ -40,11 +43,6 @@ public final class PartitionEndpoint {
 
   public void setProbe(@Nullable MetricsListener next) {
     probe = next;
-  }
-
-  /** The id by which the primary knows this front-end. */
-  public long client() {
-    return client;
   }
 
   /** The primary's terms. A link must have connected. */

@@ -89,7 +89,8 @@ public final class Overlay {
     bytes += bytesOf(op);
     if (op instanceof Op.Write write) {
       byKey.put(write.key(), write);
-      NavigableMap<byte[], Op.Write> ordered = sortedFor(write);
+      NavigableMap<byte[], Op.Write> ordered =
+          sorted.isEmpty() ? null : sorted.get(write.key().table());
       if (ordered != null) {
         ordered.put(write.key().bytes(), write);
       }
@@ -110,9 +111,5 @@ public final class Overlay {
         byKey.computeIfPresent(write.key(), (_, last) -> last.position() < position ? null : last);
       }
     }
-  }
-
-  private @Nullable NavigableMap<byte[], Op.Write> sortedFor(Op.Write write) {
-    return sorted.isEmpty() ? null : sorted.get(write.key().table());
   }
 }

@@ -59,7 +59,7 @@ public class ViewMemory implements Memory {
   @Override
   public Block read(long reference, int heat) {
     Block block = atHand(reference, heat);
-    return block != null ? block : fetch(new long[] {reference}, heat).getFirst();
+    return block != null ? block : fetch(new long[] {reference}, heat, true).getFirst();
   }
 
   @Override
@@ -84,7 +84,7 @@ public class ViewMemory implements Memory {
         portion[i - from] = references[missing[i]];
       }
       int at = from;
-      for (Block block : fetch(portion, heat)) {
+      for (Block block : fetch(portion, heat, true)) {
         blocks[missing[at++]] = block;
       }
     }
@@ -115,10 +115,6 @@ public class ViewMemory implements Memory {
   /** Whether a block, as it was at a replayed position, is the view's own. */
   boolean holds(long reference, long version) {
     return local.state().view().isUnchanged(reference, replayed, version);
-  }
-
-  private List<VersionedBlock> fetch(long[] references, int heat) {
-    return fetch(references, heat, true);
   }
 
   private List<VersionedBlock> fetch(long[] references, int heat, boolean mayRepair) {

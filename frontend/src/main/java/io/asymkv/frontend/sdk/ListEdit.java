@@ -14,27 +14,16 @@ import org.jspecify.annotations.Nullable;
 
 /** What one run of a transaction has done to a queue or a stack. It belongs to the run's thread. */
 final class ListEdit {
-  /** What it needs of its run. */
-  interface Context {
-    /** The reads so far, once this front-end's writes to a hash have their outcomes. */
-    ReadSet prepareRead(PartitionClient partition, long hash);
-
-    /** Ends the run with a conflict, unless its reads fit together. */
-    void require(boolean consistent);
-
-    /** Counts a change against the run's limit, and notes how to take it back. */
-    void changed(long bytes, Runnable undo);
-  }
 
   private final ListHandle list;
   private final PartitionClient partition;
-  private final Context run;
+  private final TransactionRun run;
   private final Deque<byte[]> pushed = new ArrayDeque<>();
 
   /** How many of the committed items it has taken. */
   private long popped;
 
-  ListEdit(ListHandle list, PartitionClient partition, Context run) {
+  ListEdit(ListHandle list, PartitionClient partition, TransactionRun run) {
     this.list = list;
     this.partition = partition;
     this.run = run;

@@ -34,7 +34,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a transaction's body. It keeps the writes until the commit, and checks the reads. */
-final class TransactionRun implements Transaction, ListEdit.Context {
+final class TransactionRun implements Transaction {
   /** A put, or a delete if there is no value. */
   private record Write(TableHandle table, Key key, byte @Nullable [] value, Expiry expiry) {
     long bytes() {
@@ -110,8 +110,8 @@ final class TransactionRun implements Transaction, ListEdit.Context {
     return entry;
   }
 
-  @Override
-  public ReadSet prepareRead(PartitionClient partition, long hash) {
+  /** The reads so far, once this front-end's writes to a hash have their outcomes. */
+  ReadSet prepareRead(PartitionClient partition, long hash) {
     partition.writer.awaitWrites(hash);
     reads = reads != null ? reads : new ReadSet(partition.local);
     checkSize(Limits.BYTES_PER_WRITE);
@@ -234,8 +234,8 @@ final class TransactionRun implements Transaction, ListEdit.Context {
     return lists.computeIfAbsent(list.info().id(), _ -> new ListEdit(list, partition, this));
   }
 
-  @Override
-  public void changed(long bytes, Runnable takeBack) {
+  /** Counts a change against the run's limit, and notes how to take it back. */
+  void changed(long bytes, Runnable takeBack) {
     checkSize(bytes);
     writtenBytes += bytes;
     if (depth > 0) {
@@ -271,8 +271,8 @@ final class TransactionRun implements Transaction, ListEdit.Context {
     require(!lost);
   }
 
-  @Override
-  public void require(boolean consistent) {
+  /** Ends the run with a conflict, unless its reads fit together. */
+  void require(boolean consistent) {
     if (!consistent) {
       lost = true;
       throw new ConflictException("What the transaction read has changed. It will run again.");

@@ -41,7 +41,7 @@ public final class TcpFabric implements Fabric {
 
   private final Address address;
   private final SocketChannel socket;
-  private final Selector selector;
+
   private final SelectionKey key;
   private final ByteBuffer buffer =
       ByteBuffer.allocateDirect(BUFFER_BYTES).order(ByteOrder.LITTLE_ENDIAN);
@@ -82,26 +82,24 @@ public final class TcpFabric implements Fabric {
         // With nobody listening on a port of this host, a socket can be given it and meet itself.
         throw new IOException("Connection refused");
       }
-      return new TcpFabric(address, socket, selector, key);
+      return new TcpFabric(address, socket, key);
     } catch (IOException e) {
       closeQuietly(socket, selector);
       throw new IOException("cannot connect to " + address + " (" + e.getMessage() + ")", e);
     }
   }
 
-  private TcpFabric(Address address, SocketChannel socket, Selector selector, SelectionKey key) {
+  private TcpFabric(Address address, SocketChannel socket, SelectionKey key) {
     this.address = address;
     this.socket = socket;
-    this.selector = selector;
+
     this.key = key;
   }
 
   private void secure(Trust trust, long patienceNanos) throws IOException {
     try {
       if (trust.dialing() != null) {
-        tls =
-            new TlsChannel(
-                trust.dialing(), address, socket, (ready, nanos) -> await(key, ready, nanos));
+        tls = new TlsChannel(trust.dialing(), address, socket, key);
         tls.shakeHands(patienceNanos);
       }
       if (trust.secret() != null) {
@@ -219,8 +217,7 @@ public final class TcpFabric implements Fabric {
   }
 
   /** Waits until the socket is ready. An interrupt is left pending. */
-  private static void await(SelectionKey key, int operation, long patienceNanos)
-      throws IOException {
+  static void await(SelectionKey key, int operation, long patienceNanos) throws IOException {
     if (key.interestOps() != operation) {
       key.interestOps(operation);
     }
@@ -253,6 +250,6 @@ public final class TcpFabric implements Fabric {
 
   @Override
   public void close() {
-    closeQuietly(socket, selector);
+    closeQuietly(socket, key.selector());
   }
 }

@@ -21,13 +21,8 @@ import javax.net.ssl.SSLException;
 final class TlsChannel {
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
-  /** Waits until the socket is ready for one of {@link SelectionKey}'s operations. */
-  interface Readiness {
-    void await(int operation, long patienceNanos) throws IOException;
-  }
-
   private final SocketChannel socket;
-  private final Readiness readiness;
+  private final SelectionKey key;
   private final Address address;
   private final SSLEngine engine;
   private final ByteBuffer outgoing;
@@ -38,9 +33,9 @@ final class TlsChannel {
   /** Decrypted bytes, from its position to its limit, that are not read yet. */
   private final ByteBuffer plain;
 
-  TlsChannel(SSLContext context, Address address, SocketChannel socket, Readiness readiness) {
+  TlsChannel(SSLContext context, Address address, SocketChannel socket, SelectionKey key) {
     this.socket = socket;
-    this.readiness = readiness;
+    this.key = key;
     this.address = address;
     engine = context.createSSLEngine(address.host(), address.port());
     engine.setUseClientMode(true);
@@ -90,7 +85,7 @@ final class TlsChannel {
   private void wrap(ByteBuffer source, long patienceNanos) throws IOException {
     requireOk(engine.wrap(source, outgoing.clear()));
     for (socket.write(outgoing.flip()); outgoing.hasRemaining(); socket.write(outgoing)) {
-      readiness.await(SelectionKey.OP_WRITE, patienceNanos);
+      TcpFabric.await(key, SelectionKey.OP_WRITE, patienceNanos);
     }
   }
 
@@ -103,7 +98,7 @@ final class TlsChannel {
       requireOk(result);
       return;
     }
-    readiness.await(SelectionKey.OP_READ, patienceNanos);
+    TcpFabric.await(key, SelectionKey.OP_READ, patienceNanos);
     if (socket.read(incoming) < 0) {
       throw new EOFException("closed by the other side");
     }

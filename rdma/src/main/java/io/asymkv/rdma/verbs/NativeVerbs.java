@@ -3,6 +3,7 @@ package io.asymkv.rdma.verbs;
 import static io.asymkv.rdma.verbs.Handles.pointerAt;
 import static io.asymkv.rdma.verbs.Handles.pointerOf;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.util.Objects.requireNonNull;
 
 import com.ibm.disni.verbs.IbvCQ;
 import com.ibm.disni.verbs.IbvCompChannel;
@@ -20,6 +21,7 @@ import com.ibm.disni.verbs.SVCPostRecv;
 import com.ibm.disni.verbs.SVCPostSend;
 import com.ibm.disni.verbs.SVCRegMr;
 import com.ibm.disni.verbs.SVCReqNotify;
+import com.ibm.disni.verbs.StatefulVerbCall;
 import io.asymkv.linux.CFunction;
 import io.asymkv.linux.Libc;
 import java.io.IOException;
@@ -34,6 +36,23 @@ import org.jspecify.annotations.Nullable;
 
 /** The verbs, on {@code libibverbs}. */
 final class NativeVerbs extends RdmaVerbs {
+  /**
+   * A call that does its work anew at each execution, from the objects that it was given. So it
+   * holds nothing to free, and a request is changed by changing its object.
+   */
+  private interface StatelessCall<T extends StatefulVerbCall<?>> extends StatefulVerbCall<T> {
+    @Override
+    default boolean isValid() {
+      return true;
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // T is the class that implements this.
+    default T free() {
+      return (T) this;
+    }
+  }
+
   private final SymbolLookup library;
   private final CFunction getCqEvent;
   private final CFunction ackCqEvents;
@@ -106,40 +125,82 @@ final class NativeVerbs extends RdmaVerbs {
 
   @Override
   public SVCRegMr regMr(IbvPd domain, long address, int length, int access) {
-    return new Calls.Register(
-        () -> {
-          long region =
-              function("ibv_reg_mr").callForPointer(pointerOf(domain), address, length, access);
-          return new Handles.Memory(domain.getContext(), region, address, length, access);
-        });
+    class Register extends SVCRegMr implements StatelessCall<SVCRegMr> {
+      private @Nullable IbvMr region;
+
+      @Override
+      public SVCRegMr execute() throws IOException {
+        long pointer =
+            function("ibv_reg_mr").callForPointer(pointerOf(domain), address, length, access);
+        region = new Handles.Memory(domain.getContext(), pointer, address, length, access);
+        return this;
+      }
+
+      @Override
+      public IbvMr getMr() {
+        return requireNonNull(region);
+      }
+    }
+    return new Register();
   }
 
   @Override
   public SVCDeregMr deregMr(IbvMr region) {
-    return new Calls.Deregister(
-        () -> {
-          region.close();
-          return verb(function("ibv_dereg_mr"), pointerOf(region));
-        });
+    class Deregister extends SVCDeregMr implements StatelessCall<SVCDeregMr> {
+      @Override
+      public SVCDeregMr execute() throws IOException {
+        region.close();
+        verb(function("ibv_dereg_mr"), pointerOf(region));
+        return this;
+      }
+    }
+    return new Deregister();
   }
 
   @Override
   public SVCPostSend postSend(IbvQP pair, List<IbvSendWR> chain, @Nullable List<IbvSendWR> bad) {
     CFunction post = ((Handles.Context) pair.getContext()).postSend;
-    return new Calls.Send(() -> post(post, pair, arena -> WorkRequests.encodeSends(chain, arena)));
+    class Send extends SVCPostSend implements StatelessCall<SVCPostSend> {
+      @Override
+      public SVCPostSend execute() throws IOException {
+        post(post, pair, arena -> WorkRequests.encodeSends(chain, arena));
+        return this;
+      }
+
+      @Override
+      public SendWRMod getWrMod(int index) throws IOException {
+        throw notCached();
+      }
+    }
+    return new Send();
   }
 
   @Override
   public SVCPostRecv postRecv(IbvQP pair, List<IbvRecvWR> chain, @Nullable List<IbvRecvWR> bad) {
     CFunction post = ((Handles.Context) pair.getContext()).postRecv;
-    return new Calls.Receive(
-        () -> post(post, pair, arena -> WorkRequests.encodeReceives(chain, arena)));
+    class Receive extends SVCPostRecv implements StatelessCall<SVCPostRecv> {
+      @Override
+      public SVCPostRecv execute() throws IOException {
+        post(post, pair, arena -> WorkRequests.encodeReceives(chain, arena));
+        return this;
+      }
+
+      @Override
+      public RecvWRMod getWrMod(int index) throws IOException {
+        throw notCached();
+      }
+    }
+    return new Receive();
   }
 
-  private static int post(CFunction post, IbvQP pair, Function<Arena, MemorySegment> chain)
+  private static IOException notCached() {
+    return new IOException("This provider reads the work requests at each post. Change those.");
+  }
+
+  private static void post(CFunction post, IbvQP pair, Function<Arena, MemorySegment> chain)
       throws IOException {
     try (Arena arena = Arena.ofConfined()) {
-      return verb(
+      verb(
           post, pointerOf(pair), chain.apply(arena).address(), arena.allocate(JAVA_LONG).address());
     }
   }
@@ -149,23 +210,40 @@ final class NativeVerbs extends RdmaVerbs {
     CFunction poll = ((Handles.Context) queue.getContext()).pollCq;
     MemorySegment found =
         Arena.ofAuto().allocate((long) most * WorkRequests.COMPLETION_BYTES, Long.BYTES);
-    return new Calls.Poll(
-        () -> {
-          int count = (int) poll.call(pointerOf(queue), most, found.address());
-          if (count < 0) {
-            throw new IOException("ibv_poll_cq: error " + count);
-          }
-          for (int i = 0; i < count; i++) {
-            WorkRequests.decodeCompletion(found, i, completions[i]);
-          }
-          return count;
-        });
+    class Poll extends SVCPollCq implements StatelessCall<SVCPollCq> {
+      private int count;
+
+      @Override
+      public SVCPollCq execute() throws IOException {
+        count = (int) poll.call(pointerOf(queue), most, found.address());
+        if (count < 0) {
+          throw new IOException("ibv_poll_cq: error " + count);
+        }
+        for (int i = 0; i < count; i++) {
+          WorkRequests.decodeCompletion(found, i, completions[i]);
+        }
+        return this;
+      }
+
+      @Override
+      public int getPolls() {
+        return count;
+      }
+    }
+    return new Poll();
   }
 
   @Override
   public SVCReqNotify reqNotifyCQ(IbvCQ queue, boolean solicitedOnly) {
     CFunction request = ((Handles.Context) queue.getContext()).reqNotifyCq;
-    return new Calls.Notify(() -> verb(request, pointerOf(queue), solicitedOnly ? 1 : 0));
+    class Notify extends SVCReqNotify implements StatelessCall<SVCReqNotify> {
+      @Override
+      public SVCReqNotify execute() throws IOException {
+        verb(request, pointerOf(queue), solicitedOnly ? 1 : 0);
+        return this;
+      }
+    }
+    return new Notify();
   }
 
   @Override
