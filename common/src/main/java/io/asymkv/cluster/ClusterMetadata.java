@@ -32,10 +32,10 @@ import org.jspecify.annotations.Nullable;
 public final class ClusterMetadata {
   private static final String NODES = "nodes";
 
-  private final MetadataStore records;
+  private final MetadataStore metadataStore;
 
-  public ClusterMetadata(MetadataStore records) {
-    this.records = records;
+  public ClusterMetadata(MetadataStore metadataStore) {
+    this.metadataStore = metadataStore;
   }
 
   /** The place of one record. */
@@ -56,7 +56,7 @@ public final class ClusterMetadata {
 
     /** See {@link MetadataStore#read}. */
     public @Nullable Versioned<T> read(@Nullable Runnable onChange) throws IOException {
-      Versioned<byte[]> found = records.read(path, onChange);
+      Versioned<byte[]> found = metadataStore.read(path, onChange);
       if (found == null) {
         return null;
       }
@@ -92,7 +92,7 @@ public final class ClusterMetadata {
 
   /** The sorted ids of all nodes that have ever registered. */
   public List<String> nodeIds() throws IOException {
-    return records.list(NODES);
+    return metadataStore.list(NODES);
   }
 
   /** The records of those nodes. */
@@ -109,17 +109,17 @@ public final class ClusterMetadata {
 
   /** See {@link MetadataStore#write}. */
   public boolean write(Write... writes) throws IOException {
-    return records.write(List.of(writes));
+    return metadataStore.write(List.of(writes));
   }
 
   /** See {@link MetadataStore#wallMillis}. */
   public long wallMillis() throws IOException {
-    return records.wallMillis();
+    return metadataStore.wallMillis();
   }
 
   /** See {@link MetadataStore#leaseNanos}. */
   public long leaseNanos() throws IOException {
-    return records.leaseNanos();
+    return metadataStore.leaseNanos();
   }
 
   /**

@@ -35,7 +35,7 @@ public final class ClusterRoutes implements Routes {
   /** A try to connect cannot be ended like a connection, so it is kept short. Callers try again. */
   private static final long LONGEST_DIAL_NANOS = MILLISECONDS.toNanos(500);
 
-  private final MetadataStore records;
+  private final MetadataStore metadataStore;
   private final ClusterMetadata metadata;
   private final Dialer dialer;
   private final Function<NodeRecord, Address> addressOf;
@@ -48,12 +48,12 @@ public final class ClusterRoutes implements Routes {
   /** Reads the routes, waiting up to a timeout for ZooKeeper. It takes the records over. */
   public ClusterRoutes(
       Host host,
-      MetadataStore records,
+      MetadataStore metadataStore,
       Dialer dialer,
       Function<NodeRecord, Address> addressOf,
       long timeoutNanos) {
-    this.records = records;
-    this.metadata = new ClusterMetadata(records);
+    this.metadataStore = metadataStore;
+    this.metadata = new ClusterMetadata(metadataStore);
     this.dialer = dialer;
     this.addressOf = addressOf;
     this.worker = new Worker(host);
@@ -62,7 +62,7 @@ public final class ClusterRoutes implements Routes {
       config = metadata.requireConfig(host, timeoutNanos);
       refresh();
     } catch (RuntimeException e) {
-      records.close();
+      metadataStore.close();
       throw e;
     }
     worker.start(
@@ -87,7 +87,7 @@ public final class ClusterRoutes implements Routes {
     } catch (IOException e) {
       return RETRY_NANOS;
     } finally {
-      connections.forEach(Connection::closeIfAstray);
+      connections.forEach(Connection::closeIfNotPrimary);
     }
   }
 
@@ -117,7 +117,7 @@ public final class ClusterRoutes implements Routes {
     Fabric fabric = dialer.dial(address, Math.min(timeoutNanos, LONGEST_DIAL_NANOS));
     Connection connection = new Connection(partition, address, fabric);
     connections.add(connection);
-    connection.closeIfAstray();
+    connection.closeIfNotPrimary();
     return connection;
   }
 
@@ -132,7 +132,7 @@ public final class ClusterRoutes implements Routes {
       this.fabric = fabric;
     }
 
-    void closeIfAstray() {
+    void closeIfNotPrimary() {
       if (!address.equals(primaries.get(partition))) {
         close();
       }
@@ -163,7 +163,7 @@ public final class ClusterRoutes implements Routes {
   @Override
   public void close() {
     worker.askToStop();
-    records.close();
+    metadataStore.close();
     worker.stop();
   }
 }

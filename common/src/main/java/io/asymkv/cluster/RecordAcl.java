@@ -60,7 +60,7 @@ final class RecordAcl implements ACLProvider {
     return (path + "/").startsWith(top + "/") ? acl : ZooDefs.Ids.OPEN_ACL_UNSAFE;
   }
 
-  /** Refuses records that a stranger could have written. */
+  /** Refuses records that an intruder could have written. */
   void requireClosed(List<ACL> found) {
     if (!found.equals(acl)) {
       throw new AuthenticationException(

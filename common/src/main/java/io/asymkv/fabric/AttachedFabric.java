@@ -16,7 +16,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
   /** Guards the TCP connection, on which one-sided readers may ask for more keys. */
   private final ReentrantLock asking = new ReentrantLock();
 
-  private volatile Transport.@Nullable ClientEnd attachment;
+  private volatile Transport.@Nullable ClientEnd clientEnd;
   private volatile long leaseNanos;
   private volatile int epoch;
   private volatile boolean closed;
@@ -33,7 +33,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
 
   @Override
   public Reply call(Request request, long patienceNanos) throws IOException {
-    Transport.ClientEnd attached = attachment;
+    Transport.ClientEnd attached = clientEnd;
     if (attached == null) {
       return greet(request, patienceNanos);
     }
@@ -61,7 +61,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
     if (reply instanceof Reply.Welcome welcome) {
       leaseNanos = welcome.leaseNanos();
       epoch = welcome.epoch();
-      attachment = transport.attach(this, patienceNanos);
+      clientEnd = transport.attach(this, patienceNanos);
       if (closed) {
         close();
       }
@@ -81,7 +81,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
 
   @Override
   public Reply.@Nullable Data readOneSided(Request.Read read) {
-    Transport.ClientEnd attached = attachment;
+    Transport.ClientEnd attached = clientEnd;
     if (attached == null || closed || !isWellFormed(read)) {
       return null;
     }
@@ -145,7 +145,7 @@ final class AttachedFabric implements Fabric, Transport.Control {
   public void close() {
     closed = true;
     tcp.close();
-    Transport.ClientEnd attached = attachment;
+    Transport.ClientEnd attached = clientEnd;
     if (attached != null) {
       attached.close();
     }

@@ -23,7 +23,7 @@ import java.security.SecureRandom;
  *                                          ←    ADMITTED   HMAC(secret, "listener", C, L)
  * </pre>
  *
- * The listener proves itself last, so that a stranger gets nothing to test guesses against. Each
+ * The listener proves itself last, so that an intruder gets nothing to test guesses against. Each
  * message is a {@link Frame} of type 100, with a version(1), a step(1) and a value(32).
  */
 public record Handshake(Step step, byte[] value) {

@@ -73,7 +73,7 @@ public record PublishedHeader(long sequence, Reply.Header header, long dataBytes
     return hash;
   }
 
-  /** Whether the data area holds still and has the blocks, and the reader needs no news. */
+  /** Whether the data area holds still and has the blocks, and the reader has missed no changes. */
   public boolean answers(Request.Read read) {
     for (long reference : read.blocks()) {
       if (BlockRef.offset(reference) + BlockRef.capacity(reference) > dataBytes) {

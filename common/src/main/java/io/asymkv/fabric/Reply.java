@@ -95,7 +95,7 @@ public sealed interface Reply {
   /**
    * Where a partition stood at some instant between a request and its reply.
    *
-   * @param replayed the end of the last transaction that is in the data area
+   * @param replayed the end of the last fold record that is in the data area
    * @param folded every write before this op-log position is in the data area
    * @param committed the end of the committed op log
    * @param stamp the time of the last committed record
@@ -106,7 +106,7 @@ public sealed interface Reply {
   /**
    * What has happened since a {@link Request.Progress}.
    *
-   * @param replays the last transactions, oldest first. If they do not reach back to the known one,
+   * @param replays the last fold records, oldest first. If they do not reach back to the known one,
    *     any block may have changed.
    * @param directory null if it has not changed
    * @param recordsFrom where the records begin. If that is after the known position, the records in
@@ -120,7 +120,7 @@ public sealed interface Reply {
     public static final Changes NONE = new Changes(List.of(), null, 0, List.of());
   }
 
-  /** The sorted blocks that one transaction changed or freed, between two replayed positions. */
+  /** The sorted blocks that one fold record changed or freed, between two replayed positions. */
   record Replay(long from, long to, long[] blocks) {}
 
   /** Committed records, of which there may be none. */
@@ -129,7 +129,7 @@ public sealed interface Reply {
   /** The writer lock is held, and the data area stands at {@code replayed}. */
   record Locked(long token, long replayed) implements Reply {}
 
-  /** Granted slabs. */
+  /** The slabs that are reserved. */
   record Slabs(List<Integer> slabs) implements Reply {}
 
   /** The size of the data area, and its claimed slabs as the words of a {@link BitSet}. */

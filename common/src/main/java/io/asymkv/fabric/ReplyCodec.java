@@ -15,7 +15,7 @@ import java.nio.ByteBuffer;
 
 /** Replies as {@link Frame}s: a type, then the fields in the order of their record. */
 public final class ReplyCodec {
-  /** The largest reply: the largest record, beside blocks and a directory. */
+  /** The largest reply: the largest record, beside blocks and a name table. */
   public static final int MAX_BYTES = Limits.FRAME_BYTES + (20 << 20);
 
   private ReplyCodec() {}

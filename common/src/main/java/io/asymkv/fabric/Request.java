@@ -25,10 +25,10 @@ public sealed interface Request {
   record Upgrade() implements Request {}
 
   /**
-   * Renews the lease, and confirms the last standing. Gets {@link Reply.LeaseGrant}.
+   * Renews the lease, and confirms the last lease grant. Gets {@link Reply.LeaseGrant}.
    *
-   * @param seen the serial of the last standing that the front-end has acted on, or 0
-   * @param await whether the reply may be held back until the standing changes
+   * @param seen the serial of the last lease grant that the front-end has acted on, or 0
+   * @param await whether the reply may be held back until the lease grant changes
    * @param folds whether the front-end is able to fold, and so may be given the writer lock
    */
   record Renew(long seen, boolean await, boolean folds) implements Request {}
@@ -103,8 +103,8 @@ public sealed interface Request {
   }
 
   /**
-   * Holds transactions back for a time, so that a read which keeps losing to them can finish. A
-   * time of 0 ends the hold. Gets {@link Reply.Done}.
+   * Holds folds back for a time, so that a read which keeps losing to them can finish. A time of 0
+   * ends the hold. Gets {@link Reply.Done}.
    */
   record HoldFolds(long nanos) implements Request {}
 
@@ -117,8 +117,9 @@ public sealed interface Request {
   record Follow(long position, long waitNanos) implements Request {}
 
   /**
-   * Takes the writer lock, and ends every earlier fence. Gets {@link Reply.Locked} once all earlier
-   * transactions are replayed, or is refused as {@link Reply.Cause#FENCED} if another holds it.
+   * Takes the writer lock, and ends every earlier fencing token. Gets {@link Reply.Locked} once all
+   * earlier fold records are replayed, or is refused as {@link Reply.Cause#FENCED} if another holds
+   * it.
    *
    * @param demand whether a holder should be asked to hand it over
    */
@@ -128,14 +129,14 @@ public sealed interface Request {
   record Unlock() implements Request {}
 
   /**
-   * Asks for free slabs, which the next transaction under that fence may claim. Gets {@link
+   * Asks for free slabs, which the next fold record under that fencing token may claim. Gets {@link
    * Reply.Slabs}, with at least one.
    */
   record ReserveSlabs(long token, int count) implements Request {}
 
   /**
-   * Adds a transaction to the mem log. Gets {@link Reply.Data} once it is replayed. It spends the
-   * fence and the grants, and the next transaction's fence is one more.
+   * Adds a fold record to the mem log. Gets {@link Reply.Data} once it is replayed. It spends the
+   * fencing token and the reserved slabs, and the next token is one more.
    */
   record AppendFold(long token, FoldRecord transaction, Progress known) implements Request {}
 
@@ -169,8 +170,8 @@ public sealed interface Request {
   /**
    * Asks what is pinned. Gets {@link Reply.Pinned}.
    *
-   * @param binding whether new pins must wait until this fence is spent or ended, because its
-   *     transaction will free what the answer does not cover
+   * @param binding whether new pins must wait until this fencing token is spent or ended, because
+   *     its fold record will free what the answer does not cover
    */
   record ListPins(long token, boolean binding) implements Request {}
 }

@@ -13,11 +13,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A TCP relay on loopback that drills and tests can cut. A cut is silent, like a pulled cable:
- * nothing is refused or closed, and what was sent meanwhile arrives late, once the relay is mended.
+ * A TCP proxy on loopback that drills and tests can cut. A cut is silent, like a pulled cable:
+ * nothing is refused or closed, and what was sent meanwhile arrives late, once the proxy is mended.
  *
  * <p>Its address stays while the process behind it restarts on other ports. Each direction of each
- * connection has a thread, and the relay's monitor guards what they share.
+ * connection has a thread, and the proxy's monitor guards what they share.
  */
 public final class TcpProxy implements AutoCloseable {
   private final ServerSocket listener;
@@ -54,7 +54,7 @@ public final class TcpProxy implements AutoCloseable {
     cut = true;
   }
 
-  /** Whether the present cut has held anything back, which shows that the relay is in use. */
+  /** Whether the present cut has held anything back, which shows that the proxy is in use. */
   public synchronized boolean isHolding() {
     return holding;
   }
@@ -102,7 +102,7 @@ public final class TcpProxy implements AutoCloseable {
 
   private synchronized Address admit(Socket caller, Socket callee) throws IOException {
     if (target == null) {
-      throw new IOException("The relay leads nowhere.");
+      throw new IOException("The proxy leads nowhere.");
     }
     sockets.add(caller);
     sockets.add(callee);
@@ -158,7 +158,7 @@ public final class TcpProxy implements AutoCloseable {
   }
 
   private static void spawn(Runnable task) {
-    Thread.ofPlatform().name("asymkv-relay").daemon().start(task);
+    Thread.ofPlatform().name("asymkv-proxy").daemon().start(task);
   }
 
   @Override

@@ -16,7 +16,7 @@ import io.asymkv.DamageException;
  * </pre>
  *
  * Every block that changes or is freed has a BLOCK entry, which is how readers learn to drop it.
- * Applying a transaction twice does no harm.
+ * Applying a fold record twice does no harm.
  */
 public final class FoldRecord {
   private static final int HEADER_BYTES = 2 * Long.BYTES;
@@ -27,7 +27,7 @@ public final class FoldRecord {
   private static final int RELEASE = 5;
   private static final int BIND = 6;
 
-  /** Receives a transaction's entries. Each store is known to lie within its block. */
+  /** Receives a fold record's entries. Each store is known to lie within its block. */
   public interface Visitor {
     default void block(long reference) {}
 
@@ -42,7 +42,7 @@ public final class FoldRecord {
     default void bind(String name, byte[] value) {}
   }
 
-  /** Builds a transaction. */
+  /** Builds a fold record. */
   public static final class Writer {
     private final Encoder out = new Encoder(4096).putLong(0).putLong(0);
 
@@ -86,7 +86,7 @@ public final class FoldRecord {
 
   public FoldRecord(byte[] payload) {
     if (payload.length < HEADER_BYTES) {
-      throw new DamageException("A transaction of " + payload.length + " bytes has no header.");
+      throw new DamageException("A fold record of " + payload.length + " bytes has no header.");
     }
     this.payload = payload;
   }
@@ -137,7 +137,7 @@ public final class FoldRecord {
         case CLAIM -> visitor.claim(in.getInt());
         case RELEASE -> visitor.release(in.getInt());
         case BIND -> visitor.bind(in.getText(), in.getBytes());
-        default -> throw new DamageException("A transaction has an entry of type " + type + ".");
+        default -> throw new DamageException("A fold record has an entry of type " + type + ".");
       }
     }
   }

@@ -14,7 +14,7 @@ public final class Limits {
 
   public static final int BYTES_PER_WRITE = 32;
 
-  /** The largest frame on the wire: a whole batch, and a hash for each key written or read. */
+  /** The largest frame of the protocol: a whole batch, and a hash for each key written or read. */
   public static final int FRAME_BYTES = 44 << 20;
 
   private Limits() {}

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 /**
  * A pool's names, each bound to a few bytes that only front-ends understand. It is immutable.
  *
- * @param version the mem-log position at the end of the transaction that last changed it
+ * @param version the mem-log position at the end of the fold record that last changed it
  */
 public record NameTable(long version, SortedMap<String, byte[]> names) {
   public static final NameTable EMPTY = new NameTable(0, Collections.emptySortedMap());
@@ -16,7 +16,7 @@ public record NameTable(long version, SortedMap<String, byte[]> names) {
   /** The most that a name and its value may have together. */
   public static final int BINDING_BYTES = 1024;
 
-  /** Returns the directory after some bindings, of which an empty one removes its name. */
+  /** Returns the name table after some bindings, of which an empty one removes its name. */
   public NameTable with(Map<String, byte[]> bindings, long newVersion) {
     if (bindings.isEmpty()) {
       return this;

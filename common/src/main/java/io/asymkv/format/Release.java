@@ -30,7 +30,7 @@ public record Release(String version, int level) {
   }
 
   /**
-   * The error for a file, record or peer of a level that this release does not know.
+   * The error for a file, record or process of a level that this release does not know.
    *
    * @param rest where every level after the first has the version of the release that wrote it
    */

@@ -34,9 +34,10 @@ public interface Host {
   void giveWay();
 
   /**
-   * Like {@link #parkNanos}, for news that may well come within a round trip. It may poll for that.
+   * Like {@link #parkNanos}, for a condition that may well come within a round trip. It may poll
+   * for that.
    */
-  void parkFor(BooleanSupplier changes, long nanos);
+  void parkFor(BooleanSupplier condition, long nanos);
 
   /** Like {@link LockSupport#parkNanos}: ends early on an unpark, an interrupt or for no reason. */
   void parkNanos(long nanos);

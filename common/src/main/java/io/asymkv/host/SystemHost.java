@@ -40,9 +40,9 @@ final class SystemHost implements Host {
   }
 
   @Override
-  public void parkFor(BooleanSupplier changes, long nanos) {
+  public void parkFor(BooleanSupplier condition, long nanos) {
     IdleStrategy idle = IdleStrategy.forReply();
-    while (!changes.getAsBoolean()) {
+    while (!condition.getAsBoolean()) {
       if (!idle.pollAgain()) {
         LockSupport.parkNanos(nanos);
         break;

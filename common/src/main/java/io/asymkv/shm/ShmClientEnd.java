@@ -28,7 +28,7 @@ final class ShmClientEnd extends ShmPipe implements Transport.ClientEnd {
   private static final long MAPPING_UNIT_BYTES = 1L << 30;
 
   /** A published header is torn for a few nanoseconds at each commit. */
-  private static final int BULLETIN_TRIES = 8;
+  private static final int HEADER_TRIES = 8;
 
   private final SharedArena pool = new SharedArena();
   private final long fileOffset;
@@ -43,9 +43,9 @@ final class ShmClientEnd extends ShmPipe implements Transport.ClientEnd {
     Path rings = Path.of(answer.getText());
     Path file = Path.of(answer.getText());
     String identity = answer.getText();
-    ShmClientEnd attachment;
+    ShmClientEnd clientEnd;
     try {
-      attachment = new ShmClientEnd(rings, answer.getLong(), control);
+      clientEnd = new ShmClientEnd(rings, answer.getLong(), control);
     } catch (CFunction.Failure e) {
       if (e.errno() == Libc.ENOENT) {
         // A back-end that has given up on this connection has removed them, and will not answer.
@@ -54,11 +54,11 @@ final class ShmClientEnd extends ShmPipe implements Transport.ClientEnd {
       throw unreachable(control, rings, e.getMessage());
     }
     try {
-      attachment.open(control, file, identity);
-      attachment.write(new byte[1], 0, 1, patienceNanos);
-      return attachment;
+      clientEnd.open(control, file, identity);
+      clientEnd.write(new byte[1], 0, 1, patienceNanos);
+      return clientEnd;
     } catch (IOException | RuntimeException e) {
-      attachment.close();
+      clientEnd.close();
       throw e;
     }
   }
@@ -85,7 +85,7 @@ final class ShmClientEnd extends ShmPipe implements Transport.ClientEnd {
     return new IncompatibleException(
         ("The back-end at %s shares no memory with this process: cannot map %s (%s). Run both on"
                 + " one host as one user, with the same %s and pool path, or use ?fabric=tcp.")
-            .formatted(control.address(), path, why, ShmTransport.FOLDER));
+            .formatted(control.address(), path, why, ShmTransport.DIRECTORY));
   }
 
   @Override
@@ -94,7 +94,7 @@ final class ShmClientEnd extends ShmPipe implements Transport.ClientEnd {
     try {
       MemorySegment area = data;
       PublishedHeader published = null;
-      for (int i = 0; published == null && i < BULLETIN_TRIES; i++) {
+      for (int i = 0; published == null && i < HEADER_TRIES; i++) {
         VarHandle.acquireFence();
         published = PublishedHeader.load(area, PublishedHeader.OFFSET);
       }

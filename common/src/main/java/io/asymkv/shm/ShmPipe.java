@@ -45,8 +45,8 @@ class ShmPipe implements Pipe {
   private static final int WRITTEN = 0;
   private static final int CPU = WRITTEN + Long.BYTES;
   private static final int READ = 64;
-  private static final int BELL = 128;
-  private static final int CLOSED = BELL + Integer.BYTES;
+  private static final int WAIT_WORD = 128;
+  private static final int CLOSED = WAIT_WORD + Integer.BYTES;
 
   private static final int AWAKE = 0;
   private static final int WANTS_BYTES = 1;
@@ -61,11 +61,11 @@ class ShmPipe implements Pipe {
     BACK_END(1, SECONDS.toNanos(10));
 
     private final int index;
-    private final long napNanos;
+    private final long sleepNanos;
 
-    Side(int index, long napNanos) {
+    Side(int index, long sleepNanos) {
       this.index = index;
-      this.napNanos = napNanos;
+      this.sleepNanos = sleepNanos;
     }
   }
 
@@ -110,7 +110,7 @@ class ShmPipe implements Pipe {
         written += count;
         file.set(JAVA_INT, own + CPU, Libc.currentCpu());
         LONG.setVolatile(file, own + WRITTEN, written);
-        ring(WANTS_BYTES);
+        wakeIfWaitingFor(WANTS_BYTES);
       }
     } finally {
       memory.leave();
@@ -130,7 +130,7 @@ class ShmPipe implements Pipe {
         done += count;
         read += count;
         LONG.setVolatile(file, own + READ, read);
-        ring(WANTS_ROOM);
+        wakeIfWaitingFor(WANTS_ROOM);
       }
     } finally {
       memory.leave();
@@ -147,15 +147,15 @@ class ShmPipe implements Pipe {
   }
 
   /** Wakes the other end if it sleeps for this. */
-  private void ring(int changes) {
-    if ((int) INT.getVolatile(file, other + BELL) == changes) {
+  private void wakeIfWaitingFor(int wanted) {
+    if ((int) INT.getVolatile(file, other + WAIT_WORD) == wanted) {
       wake(other);
     }
   }
 
   private void wake(long whom) {
-    INT.setVolatile(file, whom + BELL, AWAKE);
-    Libc.futexWake(file.address() + whom + BELL);
+    INT.setVolatile(file, whom + WAIT_WORD, AWAKE);
+    Libc.futexWake(file.address() + whom + WAIT_WORD);
   }
 
   /** How many bytes can be read, or written. */
@@ -187,10 +187,10 @@ class ShmPipe implements Pipe {
 
   private int sleep(int wanted, long start, long patienceNanos) throws IOException {
     for (boolean first = true; ; first = false) {
-      INT.setVolatile(file, own + BELL, wanted);
+      INT.setVolatile(file, own + WAIT_WORD, wanted);
       int count = available(wanted);
       if (count > 0) {
-        INT.setVolatile(file, own + BELL, AWAKE);
+        INT.setVolatile(file, own + WAIT_WORD, AWAKE);
         return count;
       }
       if (closed.get()
@@ -203,7 +203,7 @@ class ShmPipe implements Pipe {
         throw new SocketTimeoutException(
             "silent for " + NANOSECONDS.toMillis(patienceNanos) + " ms");
       }
-      Libc.futexWait(file.address() + own + BELL, wanted, Math.min(left, side.napNanos));
+      Libc.futexWait(file.address() + own + WAIT_WORD, wanted, Math.min(left, side.sleepNanos));
     }
   }
 

@@ -24,7 +24,7 @@ final class ShmServerEnd extends ShmPipe implements Transport.ServerEnd {
   static ShmServerEnd create(ExposedMemory exposed) throws IOException {
     Path rings = null;
     try {
-      rings = Files.createTempFile(ShmTransport.FOLDER, "asymkv-", ".rings");
+      rings = Files.createTempFile(ShmTransport.DIRECTORY, "asymkv-", ".rings");
       // A store into a hole of a full file system would kill the JVM.
       Files.write(rings, new byte[FILE_BYTES]);
       return new ShmServerEnd(rings, exposed);
@@ -34,12 +34,12 @@ final class ShmServerEnd extends ShmPipe implements Transport.ServerEnd {
       }
       throw new IncompatibleException(
           "Cannot make rings in %s (%s). Make it writable, with %s free for each connection."
-              .formatted(ShmTransport.FOLDER, e.getMessage(), Sizes.formatBytes(FILE_BYTES)));
+              .formatted(ShmTransport.DIRECTORY, e.getMessage(), Sizes.formatBytes(FILE_BYTES)));
     }
   }
 
   private ShmServerEnd(Path rings, ExposedMemory exposed) throws IOException {
-    // The server closes a lane whose front-end has died.
+    // The server closes a server end whose front-end has died.
     super(rings, Side.BACK_END, () -> false);
     this.rings = rings;
     this.exposed = exposed;

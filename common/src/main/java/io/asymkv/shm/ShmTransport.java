@@ -12,7 +12,7 @@ import java.nio.file.Path;
 /** Serves {@code ?fabric=shm}, for a front-end on the back-end's own host. */
 public final class ShmTransport implements Transport {
   /** Where the rings are made. */
-  static final Path FOLDER = Path.of("/dev/shm");
+  static final Path DIRECTORY = Path.of("/dev/shm");
 
   @Override
   public String name() {
@@ -22,10 +22,11 @@ public final class ShmTransport implements Transport {
   @Override
   public String probe() {
     Linux.require("Shared memory");
-    if (!Files.isDirectory(FOLDER)) {
-      throw new IncompatibleException("Shared memory needs " + FOLDER + ". Mount a tmpfs there.");
+    if (!Files.isDirectory(DIRECTORY)) {
+      throw new IncompatibleException(
+          "Shared memory needs " + DIRECTORY + ". Mount a tmpfs there.");
     }
-    return "rings go in " + FOLDER;
+    return "rings go in " + DIRECTORY;
   }
 
   @Override

@@ -39,8 +39,8 @@ public final class Pem {
   public static SSLContext trusting(Path authorities) {
     try {
       KeyStore store = emptyStore();
-      for (Certificate leaderLease : certificates(authorities)) {
-        store.setCertificateEntry("authority-" + store.size(), leaderLease);
+      for (Certificate authority : certificates(authorities)) {
+        store.setCertificateEntry("authority-" + store.size(), authority);
       }
       TrustManagerFactory managers = TrustManagerFactory.getInstance("PKIX");
       managers.init(store);

@@ -99,7 +99,7 @@ final class Allocator {
     return pages.values().stream().mapToLong(Page::takenBytes).sum();
   }
 
-  /** Whether all the blocks in a page's census are allocated. */
+  /** Whether all the blocks found in a page are allocated. */
   boolean includes(Page counted) {
     Page page = pages.get(counted.number());
     return page != null && page.includes(counted);

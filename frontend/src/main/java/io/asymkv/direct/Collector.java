@@ -50,15 +50,15 @@ final class Collector {
   void run() {
     RestartState start = snapshot;
     if (start != null && !started.getAndSet(true)) {
-      ReachableBlocks census = null;
+      ReachableBlocks reachable = null;
       try {
-        census = ReachableBlocks.take(index, start, anchor, inheritedPages);
+        reachable = ReachableBlocks.take(index, start, anchor, inheritedPages);
       } catch (RuntimeException e) {
         if (!abandoned) {
           LOG.log(Level.ERROR, "Cannot find the free space in " + poolName, e);
         }
       } finally {
-        sweep(start, census);
+        sweep(start, reachable);
       }
     }
     done.join();
@@ -85,16 +85,16 @@ final class Collector {
   }
 
   /** A walk that met damage may have missed live blocks, so then nothing inherited is reused. */
-  private void sweep(RestartState start, @Nullable ReachableBlocks census) {
+  private void sweep(RestartState start, @Nullable ReachableBlocks reachable) {
     writeLock.lock();
     try {
       memory.endSnapshot();
       snapshot = null;
-      if (census != null && census.problems().isEmpty()) {
-        allocator.adopt(census.pages());
+      if (reachable != null && reachable.problems().isEmpty()) {
+        allocator.adopt(reachable.pages());
         start.freed().forEach(allocator::free);
-      } else if (census != null) {
-        LOG.log(Level.ERROR, "{0}: {1}", poolName, census.problems().getFirst());
+      } else if (reachable != null) {
+        LOG.log(Level.ERROR, "{0}: {1}", poolName, reachable.problems().getFirst());
       }
     } finally {
       done.complete(true);

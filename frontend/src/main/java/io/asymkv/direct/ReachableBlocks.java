@@ -28,13 +28,13 @@ final class ReachableBlocks implements Index.Inspector {
   }
 
   static ReachableBlocks take(Index index, Memory memory, long anchor, int usedPages) {
-    ReachableBlocks census = new ReachableBlocks(memory, usedPages);
+    ReachableBlocks reachable = new ReachableBlocks(memory, usedPages);
     try {
-      index.check(memory, anchor, census);
+      index.check(memory, anchor, reachable);
     } catch (DamageException | IndexOutOfBoundsException | NegativeArraySizeException e) {
-      census.note("The walk could not go on. " + e.getMessage());
+      reachable.note("The walk could not go on. " + e.getMessage());
     }
-    return census;
+    return reachable;
   }
 
   Collection<Page> pages() {

@@ -5,14 +5,14 @@ import io.asymkv.format.Encoder;
 import java.util.List;
 
 /**
- * What a lane tells its front-end over TCP.
+ * What a server end tells its front-end over TCP.
  *
- * @param port where the lane listens for one RDMA connection
+ * @param port where the server end listens for one RDMA connection
  * @param token what that connection must show, so that nobody else can take it
  * @param data regions that follow each other in the data area, from the one that was asked for
  */
 record ConnectionInfo(int port, long token, Region ring, Region lockWord, List<Region> data) {
-  /** The message that asks for an offer, from a front-end that has that many data regions. */
+  /** The message that asks for it, from a front-end that has that many data regions. */
   static byte[] request(int knownRegions) {
     return new Encoder(Integer.BYTES).putInt(knownRegions).finish();
   }

@@ -32,8 +32,8 @@ import org.jspecify.annotations.Nullable;
  * One end of a reliable connection, and all that it has from the device.
  *
  * <p>All work happens inside {@link #use}, so that {@link #close} frees nothing under a thread that
- * is in a native call. Waits are cut into naps, between which they look whether to go on. The first
- * failure is final, since an operation that was given up on may complete later.
+ * is in a native call. Waits are cut into short sleeps, between which they check whether to go on.
+ * The first failure is final, since an operation that was given up on may complete later.
  */
 final class Endpoint implements AutoCloseable {
   /** The longest chain of work requests. */
@@ -42,10 +42,10 @@ final class Endpoint implements AutoCloseable {
   /** More than the pieces and credits that a ring can have under way. */
   private static final int RECEIVE_DEPTH = 16;
 
-  private static final int NAP_MILLIS = 50;
+  private static final int SLEEP_MILLIS = 50;
 
   /** For a wait that has no limit, and which closing ends by flushing the queues. */
-  private static final int LONG_NAP_MILLIS = 10_000;
+  private static final int LONG_SLEEP_MILLIS = 10_000;
 
   private static final byte MOST_RETRIES = 7;
 
@@ -178,8 +178,8 @@ final class Endpoint implements AutoCloseable {
           left > 0;
           left = patienceNanos - (System.nanoTime() - start)) {
         requireAlive();
-        int nap = patienceNanos == Signal.FOREVER ? LONG_NAP_MILLIS : NAP_MILLIS;
-        T found = look.within((int) Math.min(nap, Math.ceilDiv(left, 1_000_000)));
+        int sleepMillis = patienceNanos == Signal.FOREVER ? LONG_SLEEP_MILLIS : SLEEP_MILLIS;
+        T found = look.within((int) Math.min(sleepMillis, Math.ceilDiv(left, 1_000_000)));
         if (found != null) {
           return found;
         }
@@ -204,7 +204,7 @@ final class Endpoint implements AutoCloseable {
         own.id().disconnect();
       }
     } catch (IOException ignored) {
-      // Whoever waits then notices after a nap.
+      // Whoever waits then notices when its sleep ends.
     } finally {
       life.readLock().unlock();
     }

@@ -26,22 +26,22 @@ final class RdmaClientEnd extends RdmaPipe implements Transport.ClientEnd {
 
   static RdmaClientEnd connect(Transport.Control control, long patienceNanos) throws IOException {
     long deadline = System.nanoTime() + patienceNanos;
-    ConnectionInfo offer =
+    ConnectionInfo info =
         ConnectionInfo.decode(control.ask(ConnectionInfo.request(0), patienceNanos));
     InetAddress host = control.address().resolve().getAddress();
     Endpoint endpoint = new Endpoint(control::hasEnded);
     try {
       RdmaCmId id = endpoint.newId();
       int millis = Math.clamp(NANOSECONDS.toMillis(patienceNanos), 1, 60_000);
-      id.resolveAddr(null, new InetSocketAddress(host, offer.port()), millis);
+      id.resolveAddr(null, new InetSocketAddress(host, info.port()), millis);
       expect(EventType.RDMA_CM_EVENT_ADDR_RESOLVED, endpoint, host, deadline);
       id.resolveRoute(millis);
       expect(EventType.RDMA_CM_EVENT_ROUTE_RESOLVED, endpoint, host, deadline);
       Device device = Device.of(id, host);
-      RdmaClientEnd attachment = new RdmaClientEnd(endpoint, device, offer, control);
-      attachment.showToken(id, endpoint.prepare(id, device), offer.token());
+      RdmaClientEnd clientEnd = new RdmaClientEnd(endpoint, device, info, control);
+      clientEnd.showToken(id, endpoint.prepare(id, device), info.token());
       expect(EventType.RDMA_CM_EVENT_ESTABLISHED, endpoint, host, deadline);
-      return attachment;
+      return clientEnd;
     } catch (IOException e) {
       endpoint.close();
       throw new IOException(
@@ -66,12 +66,12 @@ final class RdmaClientEnd extends RdmaPipe implements Transport.ClientEnd {
   }
 
   private RdmaClientEnd(
-      Endpoint endpoint, Device device, ConnectionInfo offer, Transport.Control control)
+      Endpoint endpoint, Device device, ConnectionInfo info, Transport.Control control)
       throws IOException {
     super(endpoint, device);
-    this.lockWord = offer.lockWord();
-    this.pool = new RemotePool(endpoint, staging, control, offer.data());
-    writeTo(offer.ring());
+    this.lockWord = info.lockWord();
+    this.pool = new RemotePool(endpoint, staging, control, info.data());
+    writeTo(info.ring());
   }
 
   private void showToken(RdmaCmId id, RdmaConnParam parameters, long token) throws IOException {

@@ -54,7 +54,7 @@ abstract class RdmaPipe implements Pipe {
       throws IOException {
     for (int done = 0; done < length; ) {
       while (written - credited == RING_BYTES) {
-        hear(patienceNanos);
+        awaitImmediate(patienceNanos);
       }
       long room = Math.min(RING_BYTES - (written - credited), RING_BYTES - written % RING_BYTES);
       int count = (int) Math.min(length - done, room);
@@ -70,7 +70,7 @@ abstract class RdmaPipe implements Pipe {
       throws IOException {
     for (int done = 0; done < length; ) {
       while (arrived == taken) {
-        hear(patienceNanos);
+        awaitImmediate(patienceNanos);
       }
       long at = taken % RING_BYTES;
       int count = (int) Math.min(length - done, Math.min(arrived - taken, RING_BYTES - at));
@@ -102,7 +102,7 @@ abstract class RdmaPipe implements Pipe {
         });
   }
 
-  private void hear(long patienceNanos) throws IOException {
+  private void awaitImmediate(long patienceNanos) throws IOException {
     int immediate = endpoint.use(() -> endpoint.nextImmediate(patienceNanos));
     if (immediate > 0) {
       arrived += immediate;

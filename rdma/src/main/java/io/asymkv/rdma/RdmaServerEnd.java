@@ -24,7 +24,7 @@ final class RdmaServerEnd extends RdmaPipe implements Transport.ServerEnd {
   private final long token = Host.SYSTEM.randomLong();
 
   static RdmaServerEnd listen(RdmaAcceptor acceptor, InetAddress local) throws IOException {
-    // The server closes a lane whose front-end has died.
+    // The server closes a server end whose front-end has died.
     Endpoint endpoint = new Endpoint(() -> false);
     try {
       RdmaCmId listener = endpoint.newId();

@@ -21,7 +21,7 @@ import java.util.List;
 /** Takes a backup. The file appears under its name only once it is whole and durable. */
 public final class Backup {
   /** What a backup reads a partition through. */
-  public record Source(PartitionEndpoint peer, Reader reader) {}
+  public record Source(PartitionEndpoint endpoint, Reader reader) {}
 
   private Backup() {}
 
@@ -30,21 +30,21 @@ public final class Backup {
     if (Files.exists(file)) {
       throw new InvalidRequestException(file + " exists. Name a new file, or remove that one.");
     }
-    Path foldLoop = requireNonNull(file.toAbsolutePath().getParent());
+    Path directory = requireNonNull(file.toAbsolutePath().getParent());
     try {
-      Path partial = Files.createTempFile(foldLoop, file.getFileName() + ".", ".partial");
+      Path partial = Files.createTempFile(directory, file.getFileName() + ".", ".partial");
       try {
         write(partitions, partial, timeoutNanos);
         Files.move(partial, file);
       } finally {
         Files.deleteIfExists(partial);
       }
-      try (FileChannel entries = FileChannel.open(foldLoop)) {
+      try (FileChannel entries = FileChannel.open(directory)) {
         entries.force(true);
       }
     } catch (IOException | UncheckedIOException e) {
       String reason =
-          !Files.isDirectory(foldLoop)
+          !Files.isDirectory(directory)
               ? "its directory does not exist"
               : e instanceof AccessDeniedException
                   ? "its directory is not writable"
@@ -58,8 +58,8 @@ public final class Backup {
     try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
       BackupFile.Sink sink = new BackupFile.Sink(Channels.newOutputStream(channel));
       for (Source partition : partitions) {
-        try (RetryingConnection link = new RetryingConnection(partition.peer())) {
-          new PartitionCopy(partition, link, sink, timeoutNanos).run();
+        try (RetryingConnection connection = new RetryingConnection(partition.endpoint())) {
+          new PartitionCopy(partition, connection, sink, timeoutNanos).run();
         }
       }
       sink.finish();

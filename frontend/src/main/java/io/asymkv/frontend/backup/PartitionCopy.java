@@ -37,7 +37,7 @@ final class PartitionCopy {
 
   private final Host host;
   private final Reader reader;
-  private final RetryingConnection link;
+  private final RetryingConnection connection;
   private final BackupFile.Sink sink;
   private final long timeoutNanos;
 
@@ -45,15 +45,18 @@ final class PartitionCopy {
   private final Map<Long, ListCopy> lists = new HashMap<>();
 
   /** The ids of the partition's tables by name, as of the position. */
-  private final Map<String, Long> grant = new HashMap<>();
+  private final Map<String, Long> tableIds = new HashMap<>();
 
   private long position;
 
   PartitionCopy(
-      Backup.Source source, RetryingConnection link, BackupFile.Sink sink, long timeoutNanos) {
-    this.host = source.peer().host();
+      Backup.Source source,
+      RetryingConnection connection,
+      BackupFile.Sink sink,
+      long timeoutNanos) {
+    this.host = source.endpoint().host();
     this.reader = source.reader();
-    this.link = link;
+    this.connection = connection;
     this.sink = sink;
     this.timeoutNanos = timeoutNanos;
   }
@@ -109,7 +112,7 @@ final class PartitionCopy {
     while (position < end) {
       Request.Follow request = new Request.Follow(position, 0);
       Deadline deadline = Deadline.after(host, timeoutNanos);
-      for (LogRecord record : link.call(request, Reply.Records.class, deadline).records()) {
+      for (LogRecord record : connection.call(request, Reply.Records.class, deadline).records()) {
         if (record.position() < end) {
           OpCodec.decode(record.position(), record.time(), record.payload()).forEach(this::copy);
           position = record.end();
@@ -141,7 +144,7 @@ final class PartitionCopy {
         }
       }
       case Op.Drop drop -> {
-        grant.values().remove(drop.table());
+        tableIds.values().remove(drop.table());
         OpCodec.drop(sink.next(), drop.table());
       }
     }
@@ -149,12 +152,12 @@ final class PartitionCopy {
 
   /** It may have lost a race for its name, or repeat a share that is there already. */
   private boolean takesEffect(Op.Create create) {
-    Long existing = grant.get(create.name());
+    Long existing = tableIds.get(create.name());
     return existing == null || (create.replaces() && existing < create.table());
   }
 
   private void create(long id, String name, String kind) {
-    grant.put(name, id);
+    tableIds.put(name, id);
     OpCodec.create(sink.next(), id, name, kind);
   }
 }

@@ -41,7 +41,8 @@ public final class Restore {
   private final Map<Integer, List<Consumer<Transaction>>> waiting = new TreeMap<>();
 
   /** A table, or a list with the partition that it lies in. */
-  private record Target(String name, @Nullable Table table, @Nullable ItemList list, int home) {}
+  private record Target(
+      String name, @Nullable Table table, @Nullable ItemList list, int partition) {}
 
   private Restore(Store store) {
     this.store = store;
@@ -136,7 +137,7 @@ public final class Restore {
     ItemList list = target == null ? null : target.list();
     if (target != null && list != null) {
       later(
-          target.home(),
+          target.partition(),
           change instanceof Op.Push push
               ? tx -> tx.push(list, push.item().copyValue())
               : tx -> tx.pop(list));

@@ -75,7 +75,7 @@ public final class BlockCache {
 
   /** Takes a block that was missed, if it is worth its room. */
   public void offer(HeapBlock block) {
-    if (isWelcome(block) || random.nextInt(UNFAVOURED_ONE_IN) == 0) {
+    if (admits(block) || random.nextInt(UNFAVOURED_ONE_IN) == 0) {
       put(block);
     }
   }
@@ -86,12 +86,12 @@ public final class BlockCache {
    */
   public void replace(HeapBlock block) {
     boolean patchedHere = block.residentIndex >= 0;
-    if (!patchedHere && (find(block.reference()) != null || isWelcome(block))) {
+    if (!patchedHere && (find(block.reference()) != null || admits(block))) {
       put(block);
     }
   }
 
-  private boolean isWelcome(HeapBlock block) {
+  private boolean admits(HeapBlock block) {
     clock++;
     boolean fits = bytes + cost(block) <= budgetBytes;
     full = !fits || (full && bytes > budgetBytes / 10 * 9);

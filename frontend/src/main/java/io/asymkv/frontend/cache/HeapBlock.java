@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * A block's {@linkplain BlockImage image} on the heap, exactly as it lay in the pool at its
  * version.
  *
- * <p>The folding thread {@linkplain #patch patches} an image in place, since a copy of each changed
+ * <p>The fold loop {@linkplain #patch patches} an image in place, since a copy of each changed
  * block would cost more than all the rest of a fold, most of it in the collector. So a reader takes
  * the version first, and its bytes count only if the block {@linkplain #isAt is still at} that one.
  */

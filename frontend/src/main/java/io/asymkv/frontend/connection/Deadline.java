@@ -26,9 +26,9 @@ public record Deadline(Host host, long atNanos) {
     return allowsWaiting();
   }
 
-  /** The same, for news that may well come within a round trip. */
-  public boolean parkFor(BooleanSupplier changes) {
-    host.parkFor(changes, remainingNanos());
+  /** The same, for a condition that may well come within a round trip. */
+  public boolean parkFor(BooleanSupplier condition) {
+    host.parkFor(condition, remainingNanos());
     return allowsWaiting();
   }
 

@@ -14,16 +14,16 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
- * Keeps a front-end's lease, on a thread and a link of its own.
+ * Keeps a front-end's lease, on a thread and a connection of its own.
  *
- * <p>One renewal is always waiting at the primary, which answers it early if it has news. Each
- * renewal confirms the standing before it, so that standing is in force here before it is sent.
+ * <p>One renewal is always waiting at the primary, which answers it early if the grant changes.
+ * Each renewal confirms the grant before it, so that grant is in force here before it is sent.
  */
 public final class Lease implements AutoCloseable {
   private static final long RETRY_NANOS = SECONDS.toNanos(1);
 
   /**
-   * A standing, and when it ends on this host's clock.
+   * A lease grant, and when it ends on this host's clock.
    *
    * @param untilNanos counted from the request's sending, less a tenth for clocks that drift
    */
@@ -37,67 +37,69 @@ public final class Lease implements AutoCloseable {
     }
   }
 
-  private final PartitionEndpoint peer;
+  private final PartitionEndpoint endpoint;
   private final Host host;
-  private final RetryingConnection link;
+  private final RetryingConnection connection;
   private final Worker worker;
-  private volatile Held term;
+  private volatile Held held;
   private boolean answered;
 
-  public Lease(PartitionEndpoint peer) {
-    this.peer = peer;
-    host = peer.host();
-    link = new RetryingConnection(peer);
+  public Lease(PartitionEndpoint endpoint) {
+    this.endpoint = endpoint;
+    host = endpoint.host();
+    connection = new RetryingConnection(endpoint);
     worker = new Worker(host);
-    term = new Held(new LeaseGrant(0, 0, 0, false, 0, Reply.LockDuty.NONE), host.nanoTime());
+    held = new Held(new LeaseGrant(0, 0, 0, false, 0, Reply.LockDuty.NONE), host.nanoTime());
   }
 
   /**
    * Starts renewing.
    *
    * @param ableToFold says whether this front-end may be given the writer lock
-   * @param onGrant runs after each new standing
+   * @param onGrant runs after each new lease grant
    */
   public void start(BooleanSupplier ableToFold, Runnable onGrant, Consumer<Throwable> onFailure) {
     worker.start("asymkv-lease", () -> renew(ableToFold.getAsBoolean(), onGrant), onFailure);
   }
 
-  public Held term() {
-    return term;
+  public Held current() {
+    return held;
   }
 
   public boolean isExclusive() {
-    return term.isExclusiveAt(host.nanoTime());
+    return held.isExclusiveAt(host.nanoTime());
   }
 
   private long renew(boolean ableToFold, Runnable onGrant) {
     Deadline never = Deadline.after(host, Signal.FOREVER);
     try {
-      if (link.connect(never)) {
+      if (connection.connect(never)) {
         long sentAt = host.nanoTime();
-        boolean await = answered && term.holdsAt(sentAt + term.grant().leaseNanos() / 2);
-        Reply reply = link.send(new Request.Renew(term.grant().serial(), await, ableToFold), never);
+        boolean await = answered && held.holdsAt(sentAt + held.grant().leaseNanos() / 2);
+        Reply reply =
+            connection.send(new Request.Renew(held.grant().serial(), await, ableToFold), never);
         answered = reply != null;
         if (reply != null) {
           LeaseGrant grant = RetryingConnection.expect(reply, LeaseGrant.class);
-          report(term.grant(), grant);
-          term = new Held(grant, sentAt + grant.leaseNanos() / 10 * 9);
+          report(held.grant(), grant);
+          held = new Held(grant, sentAt + grant.leaseNanos() / 10 * 9);
           onGrant.run();
-          // A primary that is short of authority grants slivers. Asking at once would only spin.
+          // A primary that is near the end of its own lease grants very short ones. Asking at once
+          // would only spin.
           return await || grant.leaseNanos() == 0 ? 0 : MILLISECONDS.toNanos(1);
         }
       }
       return 0;
     } catch (StoreException e) {
-      // Callers meet the same refusal on their own links, and report it.
+      // Callers meet the same refusal on their own connections, and report it.
       return RETRY_NANOS;
     }
   }
 
   private void report(LeaseGrant last, LeaseGrant next) {
-    MetricsListener probe = peer.probe();
-    if (probe != null && (next.epoch() != last.epoch() || next.exclusive() != last.exclusive())) {
-      probe.leaseChanged();
+    MetricsListener metrics = endpoint.metrics();
+    if (metrics != null && (next.epoch() != last.epoch() || next.exclusive() != last.exclusive())) {
+      metrics.leaseChanged();
     }
   }
 
@@ -105,8 +107,8 @@ public final class Lease implements AutoCloseable {
   @Override
   public void close() {
     worker.askToStop();
-    link.close();
+    connection.close();
     worker.stop();
-    term = new Held(term.grant(), host.nanoTime());
+    held = new Held(held.grant(), host.nanoTime());
   }
 }

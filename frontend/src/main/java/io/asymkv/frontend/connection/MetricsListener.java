@@ -6,7 +6,7 @@ public interface MetricsListener {
    * A read has ended.
    *
    * @param asked whether it had to ask the primary
-   * @param beganAt on the host's clock, which is left to the probe to read again if it cares
+   * @param beganAt on the host's clock, which is left to the listener to read again if it cares
    */
   void read(boolean asked, long beganAt);
 

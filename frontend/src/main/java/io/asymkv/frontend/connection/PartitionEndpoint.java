@@ -13,7 +13,7 @@ import io.asymkv.host.Signal;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** What all of a front-end's links to one partition have in common. It is thread-safe. */
+/** What all of a front-end's connections to one partition have in common. It is thread-safe. */
 public final class PartitionEndpoint {
   private final Host host;
   private final Routes routes;
@@ -23,7 +23,7 @@ public final class PartitionEndpoint {
   private final long client;
 
   private volatile Reply.@Nullable Welcome welcome;
-  private volatile @Nullable MetricsListener probe;
+  private volatile @Nullable MetricsListener metrics;
 
   public PartitionEndpoint(Host host, Routes routes, int partition) {
     this.host = host;
@@ -37,15 +37,15 @@ public final class PartitionEndpoint {
   }
 
   /** Null unless somebody wants metrics. */
-  public @Nullable MetricsListener probe() {
-    return probe;
+  public @Nullable MetricsListener metrics() {
+    return metrics;
   }
 
-  public void setProbe(@Nullable MetricsListener next) {
-    probe = next;
+  public void setMetrics(@Nullable MetricsListener next) {
+    metrics = next;
   }
 
-  /** The primary's terms. A link must have connected. */
+  /** What the primary said in reply to the hello. A connection must have connected. */
   public Reply.Welcome welcome() {
     return requireNonNull(welcome);
   }
@@ -56,7 +56,7 @@ public final class PartitionEndpoint {
   }
 
   /** A batch of writes that takes only a modest part of the op log, whatever its size. */
-  public int modestBytes() {
+  public int maxGroupBytes() {
     return Math.min(1 << 20, welcome().maxRecordBytes() / 8);
   }
 

@@ -22,7 +22,7 @@ public final class RetryingConnection implements AutoCloseable {
   private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(1);
   private static final long LONGEST_PAUSE_NANOS = MILLISECONDS.toNanos(40);
 
-  private final PartitionEndpoint peer;
+  private final PartitionEndpoint endpoint;
   private final Signal closing;
   private volatile @Nullable Fabric fabric;
   private volatile boolean greeted;
@@ -30,14 +30,14 @@ public final class RetryingConnection implements AutoCloseable {
   private volatile String obstacle = "no reply has come";
   private long pauseNanos;
 
-  public RetryingConnection(PartitionEndpoint peer) {
-    this.peer = peer;
-    this.closing = new Signal(peer.host());
+  public RetryingConnection(PartitionEndpoint endpoint) {
+    this.endpoint = endpoint;
+    this.closing = new Signal(endpoint.host());
   }
 
-  /** A new link to the same partition. */
+  /** A new connection to the same partition. */
   public RetryingConnection another() {
-    return new RetryingConnection(peer);
+    return new RetryingConnection(endpoint);
   }
 
   /** What last kept a request from being answered. */
@@ -79,11 +79,11 @@ public final class RetryingConnection implements AutoCloseable {
       closing.await(Math.min(pauseNanos, deadline.remainingNanos()));
       requireOpen();
       try {
-        fabric = peer.dial(patienceNanos(deadline));
+        fabric = endpoint.dial(patienceNanos(deadline));
         requireOpen();
-        Reply reply = send(peer.hello(), deadline);
+        Reply reply = send(endpoint.hello(), deadline);
         if (reply != null) {
-          peer.accept(expect(reply, Reply.Welcome.class));
+          endpoint.accept(expect(reply, Reply.Welcome.class));
           greeted = true;
         }
       } catch (IOException e) {
@@ -122,7 +122,8 @@ public final class RetryingConnection implements AutoCloseable {
   }
 
   private long patienceNanos(Deadline deadline) {
-    return Math.max(FIRST_PAUSE_NANOS, Math.min(deadline.remainingNanos(), peer.patienceNanos()));
+    return Math.max(
+        FIRST_PAUSE_NANOS, Math.min(deadline.remainingNanos(), endpoint.patienceNanos()));
   }
 
   /** Gives the connection up. A try that the deadline cut short says less than the one before. */

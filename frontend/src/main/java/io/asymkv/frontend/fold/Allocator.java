@@ -19,7 +19,7 @@ import java.util.function.IntFunction;
 /**
  * The second tier of allocation: it cuts the back-end's slabs into objects, for one fold.
  *
- * <p>All its state is in the pool, and changes in the same transaction as the blocks that it hands
+ * <p>All its state is in the pool, and changes in the same fold record as the blocks that it hands
  * out. So a crash leaks nothing, and the next fold loop has nothing to rebuild. Its root is a
  * block, bound to the name {@code allocator}:
  *
@@ -32,7 +32,7 @@ final class Allocator {
   private static final int ROOT_BYTES = headOffset(BlockRef.LARGEST_CLASS + 1);
 
   private final FoldMemory memory;
-  private final FoldRecord.Writer transaction;
+  private final FoldRecord.Writer record;
   private final IntFunction<List<Integer>> askForSlabs;
   private final Deque<Integer> granted = new ArrayDeque<>();
   private final List<Integer> emptied = new ArrayList<>();
@@ -43,13 +43,13 @@ final class Allocator {
 
   Allocator(
       FoldMemory memory,
-      NameTable directory,
-      FoldRecord.Writer transaction,
+      NameTable nameTable,
+      FoldRecord.Writer record,
       IntFunction<List<Integer>> askForSlabs) {
     this.memory = memory;
-    this.transaction = transaction;
+    this.record = record;
     this.askForSlabs = askForSlabs;
-    this.rootReference = rootOf(directory);
+    this.rootReference = rootOf(nameTable);
     this.root =
         rootReference == Memory.NONE
             ? new byte[ROOT_BYTES]
@@ -57,8 +57,8 @@ final class Allocator {
   }
 
   /** The root, or {@link Memory#NONE} before the first fold. */
-  static long rootOf(NameTable directory) {
-    byte[] bound = directory.names().get(NAME);
+  static long rootOf(NameTable nameTable) {
+    byte[] bound = nameTable.names().get(NAME);
     return bound == null ? Memory.NONE : Bytes.getLong(bound, 0);
   }
 
@@ -88,7 +88,7 @@ final class Allocator {
     }
     int number = granted.removeFirst();
     claimed++;
-    transaction.claim(number);
+    record.claim(number);
     Block header =
         memory.create(SlabLayout.headerOf(number), SlabLayout.headerBytes(sizeClass), Slab.HEAT);
     Slab slab = Slab.format(header, sizeClass);
@@ -101,7 +101,7 @@ final class Allocator {
     Block rootBlock;
     if (rootReference == Memory.NONE) {
       rootBlock = memory.allocate(ROOT_BYTES, Memory.HOTTEST);
-      transaction.bind(NAME, new Encoder(Long.BYTES).putLong(rootBlock.reference()).finish());
+      record.bind(NAME, new Encoder(Long.BYTES).putLong(rootBlock.reference()).finish());
     } else {
       rootBlock = memory.edit(rootReference, Memory.HOTTEST);
     }

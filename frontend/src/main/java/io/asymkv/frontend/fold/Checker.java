@@ -29,7 +29,7 @@ final class Checker implements Index.Inspector {
 
   private final Memory memory;
   private final View view;
-  private final Reply.ClaimedSlabs inventory;
+  private final Reply.ClaimedSlabs claimedSlabs;
   private final BitSet claimed;
 
   /**
@@ -45,11 +45,11 @@ final class Checker implements Index.Inspector {
   private long allocatedBytes;
   private long leakedBytes;
 
-  Checker(Memory memory, View view, Reply.ClaimedSlabs inventory) {
+  Checker(Memory memory, View view, Reply.ClaimedSlabs claimedSlabs) {
     this.memory = memory;
     this.view = view;
-    this.inventory = inventory;
-    this.claimed = BitSet.valueOf(inventory.claimed());
+    this.claimedSlabs = claimedSlabs;
+    this.claimed = BitSet.valueOf(claimedSlabs.claimed());
   }
 
   CheckReport run() {
@@ -65,13 +65,18 @@ final class Checker implements Index.Inspector {
     subject = "the blocks kept for snapshots";
     surviveDamage(
         () ->
-            RetiredBlocks.allIn(memory, view.directory())
+            RetiredBlocks.allIn(memory, view.nameTable())
                 .forEach(chain -> chain.forEachBlock(this::unread)));
     readValues();
     subject = "the allocator";
     surviveDamage(this::checkAllocator);
     return new CheckReport(
-        tables, entries, allocatedBytes, leakedBytes, inventory.poolBytes(), List.copyOf(problems));
+        tables,
+        entries,
+        allocatedBytes,
+        leakedBytes,
+        claimedSlabs.poolBytes(),
+        List.copyOf(problems));
   }
 
   private void walk(StoredTable table) {
@@ -154,7 +159,7 @@ final class Checker implements Index.Inspector {
   }
 
   private void checkAllocator() {
-    long rootReference = Allocator.rootOf(view.directory());
+    long rootReference = Allocator.rootOf(view.nameTable());
     BitSet listed = new BitSet();
     long recordedBytes = 0;
     if (rootReference != Memory.NONE) {

@@ -15,8 +15,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A block that a fold has made or changed. Nobody else sees its bytes until the transaction is
- * replayed. It belongs to the folding thread.
+ * A block that a fold has made or changed. Nobody else sees its bytes until the fold record is
+ * replayed. It belongs to the fold loop.
  */
 final class EditedBlock implements Block, BlockRevision {
   private static final long NOT_LOGGED = -1;
@@ -59,33 +59,33 @@ final class EditedBlock implements Block, BlockRevision {
     return before == null;
   }
 
-  /** Fills a new block with a part of a put's value, which the transaction will only refer to. */
+  /** Fills a new block with a part of a put's value, which the fold record will only refer to. */
   void fillFrom(Op.Write put, int from) {
     put(0, put.payload(), put.valueOffset() + from, size);
     opPosition = put.valuePosition() + from;
   }
 
-  /** Ends all changes, adds them to a transaction, and says whether there were any. */
-  boolean logTo(FoldRecord.Writer transaction) {
+  /** Ends all changes, adds them to a fold record, and says whether there were any. */
+  boolean logTo(FoldRecord.Writer record) {
     if (before == null) {
       byte[] image = patches.image();
       BlockImage.seal(reference, image);
-      transaction.block(reference);
-      transaction.store(0, image, 0, opPosition == NOT_LOGGED ? image.length : HEADER_BYTES);
+      record.block(reference);
+      record.store(0, image, 0, opPosition == NOT_LOGGED ? image.length : HEADER_BYTES);
       if (opPosition != NOT_LOGGED) {
-        transaction.copy(HEADER_BYTES, size, opPosition);
+        record.copy(HEADER_BYTES, size, opPosition);
       }
       return true;
     }
-    patches.forEach(patch -> logDifferences(patch, transaction));
+    patches.forEach(patch -> logDifferences(patch, record));
     if (differs) {
-      transaction.storeInt(BlockImage.CHECKSUM_OFFSET, checksum);
+      record.storeInt(BlockImage.CHECKSUM_OFFSET, checksum);
     }
     return differs;
   }
 
   /** A run ends at eight equal bytes, which cost more to send than a new entry does. */
-  private void logDifferences(Patch patch, FoldRecord.Writer transaction) {
+  private void logDifferences(Patch patch, FoldRecord.Writer record) {
     byte[] old = patch.old;
     byte[] bytes = patch.bytes;
     for (int from = 0; from < bytes.length; ) {
@@ -101,10 +101,10 @@ final class EditedBlock implements Block, BlockRevision {
       }
       to = to + Long.BYTES > bytes.length ? bytes.length : to;
       if (!differs) {
-        transaction.block(reference);
+        record.block(reference);
         differs = true;
       }
-      transaction.store(patch.from + from, bytes, from, to - from);
+      record.store(patch.from + from, bytes, from, to - from);
       from = to;
     }
     checksum ^= BlockImage.changeOfChecksum(old, bytes, HEADER_BYTES + size - patch.to());

@@ -168,13 +168,13 @@ final class Fold {
     before.forEach(
         (id, table) -> {
           if (!tables.containsKey(id)) {
-            memory.bind(table.directoryName(), UNBOUND);
+            memory.bind(table.boundName(), UNBOUND);
           }
         });
     tables.forEach(
         (id, table) -> {
           if (!table.equals(before.get(id))) {
-            memory.bind(table.directoryName(), table.encode());
+            memory.bind(table.boundName(), table.encode());
           }
         });
     return memory.finish(folded);

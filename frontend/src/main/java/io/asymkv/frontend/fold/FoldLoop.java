@@ -42,7 +42,7 @@ public final class FoldLoop implements AutoCloseable {
   private static final long DUE_NANOS = MILLISECONDS.toNanos(250);
 
   /** A pause in the writes is a good time to fold, and may be a writer that waits for room. */
-  private static final long LULL_NANOS = MILLISECONDS.toNanos(25);
+  private static final long QUIET_NANOS = MILLISECONDS.toNanos(25);
 
   /** How often the fold loop asks what others have written, while they may. */
   private static final long FOLLOW_NANOS = MILLISECONDS.toNanos(20);
@@ -51,34 +51,34 @@ public final class FoldLoop implements AutoCloseable {
   private static final long IDLE_NANOS = MILLISECONDS.toNanos(250);
   private static final long CALL_NANOS = SECONDS.toNanos(30);
 
-  /** What a tenure works with. */
-  record Parts(
-      PartitionEndpoint peer,
+  /** What a lock holder works with. */
+  record Context(
+      PartitionEndpoint endpoint,
       LocalState local,
       NewestHeader newestHeader,
-      RetryingConnection link,
+      RetryingConnection connection,
       Fetcher fetcher,
       LongAdder calls) {
     Deadline deadline() {
-      return Deadline.after(peer.host(), CALL_NANOS);
+      return Deadline.after(endpoint.host(), CALL_NANOS);
     }
 
     Reply call(Request request) {
       calls.increment();
-      return link.call(request, deadline());
+      return connection.call(request, deadline());
     }
   }
 
-  private record Inspection(CompletableFuture<CheckReport> report, Deadline deadline) {}
+  private record CheckRequest(CompletableFuture<CheckReport> report, Deadline deadline) {}
 
   private final Host host;
   private final Lease lease;
   private final LocalState local;
-  private final Parts parts;
+  private final Context context;
   private final Worker worker;
   private final FoldPacing pacing;
   private final LongAdder folds = new LongAdder();
-  private final Queue<Inspection> inspections = new ConcurrentLinkedQueue<>();
+  private final Queue<CheckRequest> checkRequests = new ConcurrentLinkedQueue<>();
 
   /** The backlog at which a writer wakes the thread. */
   private volatile int wakeAtOps = Integer.MAX_VALUE;
@@ -87,21 +87,21 @@ public final class FoldLoop implements AutoCloseable {
 
   // These belong to the thread.
   private @Nullable LockHolder holder;
-  private long standingActedOn;
+  private long grantActedOn;
   private boolean backlogSeen;
   private long backlogSince;
   private long writesSeen;
-  private long lullSince;
-  private String lastComplaint = "";
+  private long quietSince;
+  private String lastWarning = "";
 
   public FoldLoop(
-      PartitionEndpoint peer, Lease lease, LocalState local, NewestHeader newestHeader) {
-    this.host = peer.host();
+      PartitionEndpoint endpoint, Lease lease, LocalState local, NewestHeader newestHeader) {
+    this.host = endpoint.host();
     this.lease = lease;
     this.local = local;
-    RetryingConnection link = new RetryingConnection(peer);
-    Fetcher fetcher = new Fetcher(host, List.of(link), lease, local);
-    this.parts = new Parts(peer, local, newestHeader, link, fetcher, new LongAdder());
+    RetryingConnection connection = new RetryingConnection(endpoint);
+    Fetcher fetcher = new Fetcher(host, List.of(connection), lease, local);
+    this.context = new Context(endpoint, local, newestHeader, connection, fetcher, new LongAdder());
     this.worker = new Worker(host);
     this.pacing = new FoldPacing(local, worker::wake);
   }
@@ -120,11 +120,11 @@ public final class FoldLoop implements AutoCloseable {
   }
 
   public long roundTrips() {
-    return parts.calls().sum() + parts.fetcher().roundTrips();
+    return context.calls().sum() + context.fetcher().roundTrips();
   }
 
   /** Only a front-end that knows every kind of table in the partition may fold. */
-  public boolean isAble() {
+  public boolean canFold() {
     LocalState.State state = local.state();
     return Stream.concat(
             state.catalog().all().stream(),
@@ -132,7 +132,7 @@ public final class FoldLoop implements AutoCloseable {
         .allMatch(table -> Kinds.isKnown(table.kind()));
   }
 
-  /** Has the thread look at the lease's standing. */
+  /** Has the thread look at the newest lease grant. */
   public void wake() {
     worker.wake();
   }
@@ -140,44 +140,44 @@ public final class FoldLoop implements AutoCloseable {
   private void wakeIfDue() {
     LocalState.State state = local.state();
     int threshold = wakeAtOps;
-    if (threshold != Integer.MAX_VALUE && (state.backlog() >= threshold || isBulky(state))) {
+    if (threshold != Integer.MAX_VALUE && (state.backlog() >= threshold || isLarge(state))) {
       wakeAtOps = Integer.MAX_VALUE;
       worker.wake();
     }
   }
 
-  private boolean isBulky(LocalState.State state) {
-    return state.backlogBytes() >= 2L * parts.peer().modestBytes();
+  private boolean isLarge(LocalState.State state) {
+    return state.backlogBytes() >= 2L * context.endpoint().maxGroupBytes();
   }
 
   /** Takes the lock by the deadline, folds what is committed, and verifies the pool. */
   public CompletableFuture<CheckReport> check(Deadline deadline) {
-    Inspection inspection = new Inspection(new CompletableFuture<>(), deadline);
-    inspections.add(inspection);
+    CheckRequest request = new CheckRequest(new CompletableFuture<>(), deadline);
+    checkRequests.add(request);
     worker.wake();
     if (closed) {
-      failInspections(new StoreClosedException("The store is closed."));
+      failChecks(new StoreClosedException("The store is closed."));
     }
-    return inspection.report();
+    return request.report();
   }
 
   private long step() {
     wakeAtOps = Integer.MAX_VALUE;
     try {
-      Inspection inspection = inspections.peek();
-      if (inspection != null && inspection.deadline().hasPassed()) {
-        inspections.remove().report().completeExceptionally(whyNoCheck());
+      CheckRequest request = checkRequests.peek();
+      if (request != null && request.deadline().hasPassed()) {
+        checkRequests.remove().report().completeExceptionally(whyNoCheck());
         return 0;
       }
-      followDuty(inspection != null);
+      acquireOrReleaseLock(request != null);
       if (holder == null) {
-        return inspection != null ? FOLLOW_NANOS : Signal.FOREVER;
+        return request != null ? FOLLOW_NANOS : Signal.FOREVER;
       }
-      if (inspection == null) {
+      if (request == null) {
         return foldIfDue(holder);
       }
-      inspection.report().complete(inspect(holder));
-      inspections.remove();
+      request.report().complete(runCheck(holder));
+      checkRequests.remove();
       return 0;
     } catch (UnavailableException | StoreClosedException | StaleViewException e) {
       holder = null;
@@ -185,57 +185,59 @@ public final class FoldLoop implements AutoCloseable {
     } catch (RuntimeException e) {
       // Damage, a full disk, or a fault in an index. The writes are safe in the op log meanwhile.
       holder = null;
-      complain(e);
+      warn(e);
       return IDLE_NANOS;
     }
   }
 
   private StoreException whyNoCheck() {
     return new UnavailableException(
-        isAble()
-            ? "The check did not get the writer lock in time: " + parts.link().obstacle() + "."
+        canFold()
+            ? "The check did not get the writer lock in time: "
+                + context.connection().obstacle()
+                + "."
             : "The store has a kind of table that is not on the class path, and cannot be checked.");
   }
 
-  private void complain(RuntimeException cause) {
-    if (!cause.toString().equals(lastComplaint)) {
-      lastComplaint = cause.toString();
+  private void warn(RuntimeException cause) {
+    if (!cause.toString().equals(lastWarning)) {
+      lastWarning = cause.toString();
       LOG.log(System.Logger.Level.WARNING, "Writes cannot be folded into the indexes.", cause);
     }
-    failInspections(cause);
+    failChecks(cause);
   }
 
-  private void followDuty(boolean demand) {
-    Reply.LeaseGrant grant = lease.term().grant();
-    boolean fresh = grant.serial() != standingActedOn;
+  private void acquireOrReleaseLock(boolean demand) {
+    Reply.LeaseGrant grant = lease.current().grant();
+    boolean fresh = grant.serial() != grantActedOn;
     Reply.LockDuty duty = grant.duty();
     if (duty == Reply.LockDuty.YIELD && !(demand && holder != null)) {
       holder = null;
       if (fresh) {
-        parts.call(new Request.Unlock());
+        context.call(new Request.Unlock());
       }
     } else if (fresh && duty != Reply.LockDuty.KEEP && duty != Reply.LockDuty.YIELD) {
       holder = null;
     }
     boolean wanted =
         demand || duty == Reply.LockDuty.KEEP || (duty == Reply.LockDuty.TAKE && fresh);
-    if (holder == null && wanted && isAble()) {
-      if (parts.call(new Request.Lock(demand)) instanceof Reply.Locked locked) {
-        holder = new LockHolder(parts, locked);
+    if (holder == null && wanted && canFold()) {
+      if (context.call(new Request.Lock(demand)) instanceof Reply.Locked locked) {
+        holder = new LockHolder(context, locked);
       }
     }
-    standingActedOn = grant.serial();
+    grantActedOn = grant.serial();
   }
 
-  private long foldIfDue(LockHolder held) {
-    Lease.Held term = lease.term();
-    boolean alone =
-        term.isExclusiveAt(host.nanoTime())
-            && local.state().applied() >= Math.max(term.grant().exclusiveFrom(), local.ownEnd());
-    if (!alone && local.state().backlog() < pacing.dueOps()) {
-      held.catchUp();
+  private long foldIfDue(LockHolder lock) {
+    Lease.Held held = lease.current();
+    boolean exclusive =
+        held.isExclusiveAt(host.nanoTime())
+            && local.state().applied() >= Math.max(held.grant().exclusiveFrom(), local.ownEnd());
+    if (!exclusive && local.state().backlog() < pacing.dueOps()) {
+      lock.catchUp();
     }
-    if (!isAble()) {
+    if (!canFold()) {
       return IDLE_NANOS;
     }
     LocalState.State state = local.state();
@@ -243,47 +245,47 @@ public final class FoldLoop implements AutoCloseable {
     boolean backlog = state.writesEnd() > state.view().folded();
     backlogSince = backlog && backlogSeen ? backlogSince : now;
     backlogSeen = backlog;
-    boolean heavy = state.backlog() >= pacing.dueOps() || isBulky(state);
-    lullSince = state.writesEnd() == writesSeen ? lullSince : now;
+    boolean full = state.backlog() >= pacing.dueOps() || isLarge(state);
+    quietSince = state.writesEnd() == writesSeen ? quietSince : now;
     writesSeen = state.writesEnd();
-    long untilOld =
+    long untilDue =
         backlog
-            ? Math.min(backlogSince - now + DUE_NANOS, lullSince - now + LULL_NANOS)
+            ? Math.min(backlogSince - now + DUE_NANOS, quietSince - now + QUIET_NANOS)
             : IDLE_NANOS;
-    if (heavy || untilOld <= 0 || held.hasReaping()) {
-      fold(held);
+    if (full || untilDue <= 0 || lock.hasReaping()) {
+      fold(lock);
       backlogSeen = false;
       return backlog ? 0 : REAPING_PAUSE_NANOS;
     }
     wakeAtOps = backlog ? pacing.dueOps() : 1;
     wakeIfDue();
-    return alone ? untilOld : Math.min(untilOld, FOLLOW_NANOS);
+    return exclusive ? untilDue : Math.min(untilDue, FOLLOW_NANOS);
   }
 
-  private void fold(LockHolder held) {
-    if (held.fold(pacing.mostOps())) {
+  private void fold(LockHolder lock) {
+    if (lock.fold(pacing.mostOps())) {
       folds.increment();
       pacing.onFold();
-      lastComplaint = "";
+      lastWarning = "";
     }
   }
 
-  private CheckReport inspect(LockHolder held) {
-    held.catchUp();
+  private CheckReport runCheck(LockHolder lock) {
+    lock.catchUp();
     long target = local.state().writesEnd();
     try {
       while (local.state().view().folded() < target) {
-        fold(held);
+        fold(lock);
       }
     } catch (DamageException e) {
       // The check will meet the same block, and any others.
       holder = null;
     }
-    return held.check();
+    return lock.check();
   }
 
-  private void failInspections(RuntimeException cause) {
-    for (Inspection next = inspections.poll(); next != null; next = inspections.poll()) {
+  private void failChecks(RuntimeException cause) {
+    for (CheckRequest next = checkRequests.poll(); next != null; next = checkRequests.poll()) {
       next.report().completeExceptionally(cause);
     }
   }
@@ -293,8 +295,8 @@ public final class FoldLoop implements AutoCloseable {
   public void close() {
     closed = true;
     worker.askToStop();
-    parts.link().close();
+    context.connection().close();
     worker.stop();
-    failInspections(new StoreClosedException("The store is closed."));
+    failChecks(new StoreClosedException("The store is closed."));
   }
 }

@@ -24,12 +24,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The pool as one fold sees it: a view, under the blocks that the fold has changed so far.
  *
- * <p>Changes go to patches, which nobody else sees until the transaction is replayed. Only the
+ * <p>Changes go to patches, which nobody else sees until the fold record is replayed. Only the
  * bytes that differ in the end are logged, so writes to the same bytes coalesce. Dropping this
  * object undoes the fold. It belongs to one thread.
  */
 final class FoldMemory extends ViewMemory {
-  private final FoldRecord.Writer transaction = new FoldRecord.Writer();
+  private final FoldRecord.Writer record = new FoldRecord.Writer();
   private final BlockMap<EditedBlock> changes = new BlockMap<>();
   private final List<EditedBlock> written = new ArrayList<>();
   private final LongStream.Builder freed = LongStream.builder();
@@ -54,14 +54,14 @@ final class FoldMemory extends ViewMemory {
       Host host) {
     super(local, view, source, true);
     this.host = host;
-    allocator = new Allocator(this, view.directory(), transaction, askForSlabs);
+    allocator = new Allocator(this, view.nameTable(), record, askForSlabs);
   }
 
   @Override
-  protected @Nullable Block atHand(long reference, int heat) {
+  protected @Nullable Block readLocally(long reference, int heat) {
     IdleStrategy.afterStep(host, ++steps);
     EditedBlock changed = changes.get(reference);
-    return changed != null ? changed : super.atHand(reference, heat);
+    return changed != null ? changed : super.readLocally(reference, heat);
   }
 
   /** A fold fetches leaves to change them, and the cache is offered what they become. */
@@ -88,7 +88,7 @@ final class FoldMemory extends ViewMemory {
     return note(new EditedBlock(reference, bytes, heat));
   }
 
-  /** Allocates a block for a part of a put's value, which the transaction will only refer to. */
+  /** Allocates a block for a part of a put's value, which the fold record will only refer to. */
   long allocateLogged(Op.Write put, int from, int length) {
     EditedBlock block = note(new EditedBlock(allocator.allocate(length), length, 0));
     block.fillFrom(put, from);
@@ -134,11 +134,11 @@ final class FoldMemory extends ViewMemory {
   void forget(long reference) {
     changes.put(reference, null);
     gone.add(reference);
-    transaction.block(reference);
+    record.block(reference);
   }
 
   void bind(String name, byte[] value) {
-    transaction.bind(name, value);
+    record.bind(name, value);
   }
 
   /** Ends the fold, and returns all that it changed. */
@@ -146,16 +146,16 @@ final class FoldMemory extends ViewMemory {
     allocator.finish(freed.build().toArray());
     for (EditedBlock block : changes.values()) {
       IdleStrategy.afterStep(host, ++steps);
-      if (block.logTo(transaction)) {
+      if (block.logTo(record)) {
         written.add(block);
       }
     }
-    allocator.emptied().forEach(transaction::release);
-    return transaction.finish(folded, allocator.liveBytes());
+    allocator.emptied().forEach(record::release);
+    return record.finish(folded, allocator.liveBytes());
   }
 
-  /** What the finished transaction has done, once it is replayed up to a position. */
-  LocalState.Written written(long replayed) {
-    return new LocalState.Written(replayed, written, gone.build().toArray());
+  /** What the finished fold record has done, once it is replayed up to a position. */
+  LocalState.FoldResult written(long replayed) {
+    return new LocalState.FoldResult(replayed, written, gone.build().toArray());
   }
 }

@@ -14,14 +14,14 @@ public final class FoldPacing {
   private record Waiter(Thread thread, long position) {}
 
   private final LocalState local;
-  private final Runnable wakeDirectory;
+  private final Runnable wakeFoldLoop;
   private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
   private volatile int dueOps = 1024;
   private volatile int mostOps = Integer.MAX_VALUE;
 
-  FoldPacing(LocalState local, Runnable wakeDirectory) {
+  FoldPacing(LocalState local, Runnable wakeFoldLoop) {
     this.local = local;
-    this.wakeDirectory = wakeDirectory;
+    this.wakeFoldLoop = wakeFoldLoop;
   }
 
   /** Makes a fold due at so many operations, and lets it take no more. */
@@ -35,7 +35,7 @@ public final class FoldPacing {
     Waiter waiter = new Waiter(Thread.currentThread(), local.ownEnd());
     waiters.add(waiter);
     try {
-      wakeDirectory.run();
+      wakeFoldLoop.run();
       while (!isServed(waiter)) {
         if (!deadline.park()) {
           throw Deadline.giveUp("its writes have not been folded");

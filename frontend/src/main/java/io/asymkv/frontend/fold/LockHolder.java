@@ -14,11 +14,11 @@ import io.asymkv.structure.Memory;
 import java.util.List;
 
 /**
- * One holding of the writer lock, and the folds made under it.
+ * Makes the folds under one acquisition of the writer lock.
  *
- * <p>Any call may fail with a {@link StoreException} or {@link Overtaken}. The tenure is then over,
- * whatever became of its last transaction: the next one starts from what the primary says. It
- * belongs to the folding thread.
+ * <p>Any call may fail with a {@link StoreException} or {@code StaleViewException}. The holder is
+ * then of no further use, whatever became of its last fold record: the next one starts from what
+ * the primary says. It belongs to the fold loop.
  */
 final class LockHolder {
   /** An operation pins up to 8 KiB, so a large fold takes a quarter of the cache's size again. */
@@ -26,29 +26,29 @@ final class LockHolder {
 
   private static final long[] NO_BLOCKS = new long[0];
 
-  private final FoldLoop.Parts parts;
+  private final FoldLoop.Context context;
   private final Reaper reaper;
   private final VersionRetention retention;
   private long token;
   private long replayed;
 
-  /** Halved while transactions come out too large for the mem log. */
+  /** Halved while fold records come out too large for the mem log. */
   private int maxOps;
 
   private final int heapBoundOps;
 
   /**
-   * It begins with what closed snapshots have left, as the last one may have ended for want of it.
+   * It begins with what closed snapshots have left, as the last holder may have run out of space.
    */
   private boolean onlyReleases = true;
 
   /** Takes over from a grant of the lock, and catches up with all earlier folds. */
-  LockHolder(FoldLoop.Parts parts, Reply.Locked locked) {
-    this.parts = parts;
-    this.retention = new VersionRetention(parts.peer().host(), this::askForPins);
-    this.reaper = new Reaper(parts.peer().host(), retention::allowsReaping);
+  LockHolder(FoldLoop.Context context, Reply.Locked locked) {
+    this.context = context;
+    this.retention = new VersionRetention(context.endpoint().host(), this::askForPins);
+    this.reaper = new Reaper(context.endpoint().host(), retention::allowsReaping);
     this.heapBoundOps =
-        Math.clamp(parts.local().cache().budgetBytes() / CACHE_BYTES_PER_OP, 1024, 8192);
+        Math.clamp(context.local().cache().budgetBytes() / CACHE_BYTES_PER_OP, 1024, 8192);
     this.maxOps = heapBoundOps;
     this.token = locked.token();
     this.replayed = locked.replayed();
@@ -58,86 +58,87 @@ final class LockHolder {
   /** Takes in all that is committed by now. */
   void catchUp() {
     long committed = fetch(NO_BLOCKS, true).header().committed();
-    while (parts.local().state().applied() < committed) {
+    while (context.local().state().applied() < committed) {
       fetch(NO_BLOCKS, true);
     }
   }
 
   /** Whether there is space to give back. It has a stamp committed if only that is missing. */
   boolean hasReaping() {
-    LocalState.State state = parts.local().state();
+    LocalState.State state = context.local().state();
     if (hasUnpinnedBlocks()) {
       return true;
     }
     long dueAt = reaper.dueAt(state.view());
     if (dueAt > state.stamp()
-        && dueAt <= parts.newestHeader().clockAt(parts.peer().host().nanoTime())) {
+        && dueAt <= context.newestHeader().clockAt(context.endpoint().host().nanoTime())) {
       call(new Request.Stamp(dueAt), Reply.Done.class);
       catchUp();
     }
-    return dueAt <= parts.local().state().stamp();
+    return dueAt <= context.local().state().stamp();
   }
 
   private boolean hasUnpinnedBlocks() {
-    View view = parts.local().state().view();
+    View view = context.local().state().view();
     return retention.isDue(
-        view, () -> new ViewMemory(parts.local(), view, this::fetchBlocks, true));
+        view, () -> new ViewMemory(context.local(), view, this::fetchBlocks, true));
   }
 
   /** Folds the oldest operations, and reaps a little. Says whether it committed anything. */
   boolean fold(int mostOps) {
-    LocalState local = parts.local();
+    LocalState local = context.local();
     onlyReleases &= hasUnpinnedBlocks();
-    FoldInput slice =
+    FoldInput input =
         onlyReleases
             ? FoldInput.none(local.state())
             : local.inspect(
                 (state, overlay) -> FoldInput.of(state, overlay, Math.min(maxOps, mostOps)));
-    View view = slice.view();
+    View view = input.view();
     requireOwn(view);
     FoldMemory memory =
-        new FoldMemory(local, view, this::fetchBlocks, this::askForSlabs, parts.peer().host());
+        new FoldMemory(
+            local, view, this::fetchBlocks, this::askForSlabs, context.endpoint().host());
     Fold fold = new Fold(memory, view);
-    fold.apply(slice.ops());
+    fold.apply(input.ops());
     if (!onlyReleases) {
-      reaper.step(fold, slice, maxOps);
+      reaper.step(fold, input, maxOps);
     }
     boolean released = retention.settle(memory, view, maxOps);
     if (!fold.hasChanges()
         && !released
-        && view.folded() >= Math.min(slice.folded(), local.state().writesEnd())) {
+        && view.folded() >= Math.min(input.folded(), local.state().writesEnd())) {
       return false;
     }
-    FoldRecord transaction = fold.finish(slice.folded());
-    if (transaction.payload().length > parts.peer().welcome().maxFoldBytes() && maxOps > 1) {
-      maxOps = Math.max(1, Math.min(maxOps, Math.max(slice.ops().size(), 64)) / 2);
+    FoldRecord record = fold.finish(input.folded());
+    if (record.payload().length > context.endpoint().welcome().maxFoldBytes() && maxOps > 1) {
+      maxOps = Math.max(1, Math.min(maxOps, Math.max(input.ops().size(), 64)) / 2);
       reaper.reset();
       relock();
       return fold(mostOps);
     }
     Reply.Data data =
-        call(new Request.AppendFold(token++, transaction, local.known(false)), Reply.Data.class);
+        call(new Request.AppendFold(token++, record, local.progress(false)), Reply.Data.class);
     // The reply may come after later folds by others. Ours is the one that began at our view.
     Reply.Replay own =
         data.changes().replays().stream().filter(r -> r.from() == replayed).findAny().orElse(null);
     replayed = own != null ? own.to() : replayed;
-    local.accept(data, own != null ? memory.written(own.to()) : LocalState.Written.NONE);
+    local.accept(data, own != null ? memory.written(own.to()) : LocalState.FoldResult.NONE);
     maxOps = Math.min(heapBoundOps, maxOps + Math.ceilDiv(maxOps, 8));
     return true;
   }
 
-  /** Gets a new fence, which gives the slabs of an abandoned fold back. */
+  /** Gets a new fencing token, which gives the slabs of an abandoned fold back. */
   private void relock() {
     token = call(new Request.Lock(false), Reply.Locked.class).token();
   }
 
   /** Verifies the pool, which holds still for as long as this front-end keeps the lock. */
   CheckReport check() {
-    View view = parts.local().state().view();
+    View view = context.local().state().view();
     requireOwn(view);
-    Reply.ClaimedSlabs inventory = call(new Request.ListSlabs(token), Reply.ClaimedSlabs.class);
-    Memory pool = new ViewMemory(parts.local(), view, this::fetchBlocks, false);
-    return new Checker(pool, view, inventory).run();
+    Reply.ClaimedSlabs claimedSlabs = call(new Request.ListSlabs(token), Reply.ClaimedSlabs.class);
+    Memory pool = new ViewMemory(context.local(), view, this::fetchBlocks, false);
+    return new Checker(pool, view, claimedSlabs).run();
   }
 
   private void requireOwn(View view) {
@@ -151,8 +152,8 @@ final class LockHolder {
   }
 
   private Fetcher.Fetched fetch(long[] references, boolean wantsRecords) {
-    Fetcher.Fetched fetched = parts.fetcher().fetch(references, wantsRecords, parts.deadline());
-    parts.newestHeader().add(fetched);
+    Fetcher.Fetched fetched = context.fetcher().fetch(references, wantsRecords, context.deadline());
+    context.newestHeader().add(fetched);
     return fetched;
   }
 
@@ -165,6 +166,6 @@ final class LockHolder {
   }
 
   private <R extends Reply> R call(Request request, Class<R> expected) {
-    return RetryingConnection.expect(parts.call(request), expected);
+    return RetryingConnection.expect(context.call(request), expected);
   }
 }

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It removes what it finds in the index as that fold leaves it, so it can never take a newer
  * version of a key for the expired one. Tables are swept one at a time, once the earliest deadline
  * in them has passed, and each rests for several times as long as its sweep took. Its progress is
- * only in memory, and a new fold loop starts over. It belongs to the folding thread.
+ * only in memory, and a new fold loop starts over. It belongs to the fold loop.
  */
 final class Reaper {
   private static final int PAGE_ENTRIES = 1024;
@@ -67,11 +67,11 @@ final class Reaper {
     return restingUntil.containsKey(table.info().id()) ? Expiry.NEVER : table.earliestDeadline();
   }
 
-  /** Does one step, in a fold that has applied a slice. */
-  void step(Fold fold, FoldInput slice, int maxEntries) {
+  /** Does one step, in a fold that has applied its input. */
+  void step(Fold fold, FoldInput input, int maxEntries) {
     if (sweep != null) {
       long earliest = sweep.earliest();
-      for (Op op : slice.ops()) {
+      for (Op op : input.ops()) {
         if (op instanceof Op.Write write && write.key().table() == sweep.table()) {
           earliest = Math.min(earliest, write.deadline());
         }
@@ -88,14 +88,14 @@ final class Reaper {
         shrink(fold, table, maxEntries);
         return;
       }
-      if (running != null ? table.info().id() == running.table() : dueAt(table) <= slice.stamp()) {
+      if (running != null ? table.info().id() == running.table() : dueAt(table) <= input.stamp()) {
         next = table;
       }
     }
     sweep = null;
     if (next != null) {
       Sweep begun = new Sweep(next.info().id(), ScanRange.ALL, Expiry.NEVER, host.nanoTime());
-      sweepPage(fold, next, running != null ? running : begun, slice.stamp(), maxEntries);
+      sweepPage(fold, next, running != null ? running : begun, input.stamp(), maxEntries);
     }
   }
 
@@ -110,23 +110,23 @@ final class Reaper {
       }
       return;
     }
-    ExpiredEntries harvest = new ExpiredEntries(Expiry.NEVER, maxEntries);
-    ScanRange.ALL.scan(fold.memory(), table, PAGE_ENTRIES, harvest);
-    if (harvest.removals.isEmpty()) {
+    ExpiredEntries expired = new ExpiredEntries(Expiry.NEVER, maxEntries);
+    ScanRange.ALL.scan(fold.memory(), table, PAGE_ENTRIES, expired);
+    if (expired.removals.isEmpty()) {
       fold.destroy(table);
     } else {
-      fold.change(table, harvest.removals);
+      fold.change(table, expired.removals);
     }
   }
 
   private void sweepPage(Fold fold, StoredTable table, Sweep soFar, long stamp, int maxEntries) {
-    ExpiredEntries harvest = new ExpiredEntries(stamp, maxEntries);
-    soFar.rest().scan(fold.memory(), table, PAGE_ENTRIES, harvest);
-    fold.change(table, harvest.removals);
-    long earliest = Math.min(soFar.earliest(), harvest.earliestLeft);
-    if (harvest.stoppedAt != null) {
+    ExpiredEntries expired = new ExpiredEntries(stamp, maxEntries);
+    soFar.rest().scan(fold.memory(), table, PAGE_ENTRIES, expired);
+    fold.change(table, expired.removals);
+    long earliest = Math.min(soFar.earliest(), expired.earliestLeft);
+    if (expired.stoppedAt != null) {
       sweep =
-          new Sweep(soFar.table(), soFar.rest().past(harvest.stoppedAt), earliest, soFar.beganAt());
+          new Sweep(soFar.table(), soFar.rest().past(expired.stoppedAt), earliest, soFar.beganAt());
     } else {
       fold.update(table.withEarliestDeadline(earliest));
       long now = host.nanoTime();

@@ -31,13 +31,13 @@ record RetiredBlocks(Memory memory, long reference) {
   private static final int PAGE = TO + Long.BYTES;
   private static final int PAGE_REFERENCES = Memory.PAGE_BLOCK_BYTES / Long.BYTES - 1;
 
-  static boolean anyIn(NameTable directory) {
-    return directory.names().containsKey(NAME);
+  static boolean anyIn(NameTable nameTable) {
+    return nameTable.names().containsKey(NAME);
   }
 
-  static List<RetiredBlocks> allIn(Memory memory, NameTable directory) {
+  static List<RetiredBlocks> allIn(Memory memory, NameTable nameTable) {
     List<RetiredBlocks> chains = new ArrayList<>();
-    byte[] bound = directory.names().get(NAME);
+    byte[] bound = nameTable.names().get(NAME);
     for (long next = bound == null ? Memory.NONE : Bytes.getLong(bound, 0); next != Memory.NONE; ) {
       chains.add(new RetiredBlocks(memory, next));
       next = chains.getLast().get(NEXT);
@@ -46,14 +46,14 @@ record RetiredBlocks(Memory memory, long reference) {
   }
 
   /** Makes these chains the whole list. */
-  static void link(FoldMemory memory, NameTable directory, List<RetiredBlocks> chains) {
+  static void link(FoldMemory memory, NameTable nameTable, List<RetiredBlocks> chains) {
     long next = Memory.NONE;
     for (RetiredBlocks chain : chains.reversed()) {
       chain.set(NEXT, next);
       next = chain.reference();
     }
     byte[] first = chains.isEmpty() ? new byte[0] : new Encoder(Long.BYTES).putLong(next).finish();
-    if (!Arrays.equals(first, directory.names().getOrDefault(NAME, new byte[0]))) {
+    if (!Arrays.equals(first, nameTable.names().getOrDefault(NAME, new byte[0]))) {
       memory.bind(NAME, first);
     }
   }

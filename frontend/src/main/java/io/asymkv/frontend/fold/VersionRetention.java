@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps the blocks that pinned versions need, and frees them once no pin does.
  *
- * <p>A block that a multi-version table gives up was in the versions from its birth to the fold's
- * view. If any of them is pinned, the block joins the {@link RetiredBlocks} of the oldest such pin,
- * in the fold's own transaction. A later pin is on a later version, so an old list of pins is good
- * enough to free a chain by. It belongs to one tenure, and to the folding thread.
+ * <p>A block that a multi-version table gives up was in the versions from its allocation to the
+ * fold's view. If any of them is pinned, the block joins the {@link RetiredBlocks} of the oldest
+ * such pin, in the fold's own fold record. A later pin is on a later version, so an old list of
+ * pins is good enough to free a chain by. It belongs to one lock holder, and to the fold loop.
  */
 final class VersionRetention {
   private static final long POLL_NANOS = MILLISECONDS.toNanos(100);
@@ -63,10 +63,10 @@ final class VersionRetention {
   /** Whether there are blocks to free. */
   boolean isDue(View view, Supplier<Memory> pool) {
     if (!due
-        && (tight || RetiredBlocks.anyIn(view.directory()))
+        && (tight || RetiredBlocks.anyIn(view.nameTable()))
         && host.nanoTime() - nextPoll >= 0) {
       ask(false);
-      due = RetiredBlocks.allIn(pool.get(), view.directory()).stream().anyMatch(this::isUnneeded);
+      due = RetiredBlocks.allIn(pool.get(), view.nameTable()).stream().anyMatch(this::isUnneeded);
     }
     return due;
   }
@@ -80,13 +80,13 @@ final class VersionRetention {
     if (!retired.isEmpty()) {
       ask(true);
     }
-    List<RetiredBlocks> chains = RetiredBlocks.allIn(memory, view.directory());
+    List<RetiredBlocks> chains = RetiredBlocks.allIn(memory, view.nameTable());
     retired.forEach((table, blocks) -> retire(memory, chains, table, blocks, view.replayed()));
     if (!pins.isEmpty()) {
       memory.forEachNew(block -> allocations.note(block, view.replayed() + 1));
     }
     release(memory, chains, Math.ceilDiv(maxOps, OPS_PER_PAGE));
-    RetiredBlocks.link(memory, view.directory(), chains);
+    RetiredBlocks.link(memory, view.nameTable(), chains);
     return true;
   }
 

@@ -11,7 +11,7 @@ import java.util.List;
 
 /**
  * The op log as far as a front-end has taken it in: the tables that exist, the overlay, and what
- * was written lately. The replica guards it.
+ * was written lately. The local state guards it.
  */
 final class AppliedLog {
   final Overlay overlay = new Overlay();

@@ -40,7 +40,7 @@ public final class LocalState {
   private static final long UNREAD_BYTES = 64 << 20;
 
   /**
-   * Where the replica stands.
+   * Where the local state stands.
    *
    * @param applied the end of the last op-log record that it has taken in
    * @param stamp the time of that record
@@ -56,26 +56,26 @@ public final class LocalState {
       int backlog,
       long backlogBytes) {}
 
-  /** All that a transaction did, which was replayed up to a position. */
-  public record Written(long replayed, List<? extends BlockRevision> blocks, long[] freed) {
-    public static final Written NONE = new Written(0, List.of(), new long[0]);
+  /** The blocks that a fold changed and freed, and the position that its replay reached. */
+  public record FoldResult(long replayed, List<? extends BlockRevision> blocks, long[] freed) {
+    public static final FoldResult NONE = new FoldResult(0, List.of(), new long[0]);
   }
 
   private final BlockCache cache;
   private final Consumer<Throwable> onBroken;
   private final Mutex mutex = new Mutex();
-  private final AppliedLog unfolded = new AppliedLog();
-  private final Overlay overlay = unfolded.overlay;
-  private final UnappliedWrites lag = new UnappliedWrites();
+  private final AppliedLog log = new AppliedLog();
+  private final Overlay overlay = log.overlay;
+  private final UnappliedWrites unapplied = new UnappliedWrites();
   private View view = View.NONE;
 
-  private volatile State state = unfolded.stateWith(view);
+  private volatile State state = log.stateWith(view);
   private volatile long ownEnd;
   private volatile boolean knowsOwnWrites = true;
   private volatile @Nullable Throwable broken;
   private volatile Runnable onWrites = () -> {};
 
-  /** Makes an empty replica, with a listener for the error that leaves it useless. */
+  /** Makes an empty local state, with a listener for the error that leaves it useless. */
   public LocalState(BlockCache cache, Consumer<Throwable> onBroken) {
     this.cache = cache;
     this.onBroken = onBroken;
@@ -91,7 +91,7 @@ public final class LocalState {
 
   /** See {@link Overlay#newest}. */
   public Op.@Nullable Write newest(Key key) {
-    requireWhole();
+    requireIntact();
     return overlay.newest(key);
   }
 
@@ -102,20 +102,20 @@ public final class LocalState {
 
   /** The operations in the overlay, and this front-end's own that have yet to get there. */
   public long unfolded() {
-    return lag.ops() + state.backlog();
+    return unapplied.ops() + state.backlog();
   }
 
   /** Notes that a record of this front-end's may be committed without its ever being told. */
-  public void loseTrack() {
+  public void markOwnWritesUnknown() {
     knowsOwnWrites = false;
   }
 
-  /** If not, being the only writer no longer makes the replica current. */
+  /** If not, being the only writer no longer makes this state current. */
   public boolean knowsOwnWrites() {
     return knowsOwnWrites;
   }
 
-  public Request.Progress known(boolean wantsRecords) {
+  public Request.Progress progress(boolean wantsRecords) {
     State now = state;
     return new Request.Progress(now.view().replayed(), now.applied(), wantsRecords);
   }
@@ -129,13 +129,13 @@ public final class LocalState {
   public <T> T inspect(BiFunction<State, Overlay, T> inspection) {
     return mutex.get(
         () -> {
-          requireWhole();
+          requireIntact();
           return inspection.apply(state, overlay);
         });
   }
 
   /** Returns once no change is half made. */
-  public void awaitSettled() {
+  public void awaitPendingChange() {
     mutex.run(() -> {});
   }
 
@@ -145,13 +145,13 @@ public final class LocalState {
     change(
         () -> {
           ownEnd = end;
-          long applied = unfolded.applied();
+          long applied = log.applied();
           boolean next = applied >= appended.previousEnd() && applied <= appended.position();
           if (next && overlay.size() < UNREAD_OPS && overlay.bytes() < UNREAD_BYTES) {
-            unfolded.apply(appended.position(), appended.time(), payload, 0);
+            log.apply(appended.position(), appended.time(), payload, 0);
             publish();
           } else if (end > applied) {
-            lag.add(end, ops);
+            unapplied.add(end, ops);
           }
         });
     onWrites.run();
@@ -159,16 +159,16 @@ public final class LocalState {
 
   /** Takes in what a reply brought. Replies may come in any order. */
   public void accept(Reply.Data data) {
-    accept(data, Written.NONE);
+    accept(data, FoldResult.NONE);
   }
 
   /**
-   * The same, for the reply to a transaction.
+   * The same, for the reply to a fold record.
    *
    * @param written what it did. The fold has pinned those blocks until now, because the pool had
    *     older bytes.
    */
-  public void accept(Reply.Data data, Written written) {
+  public void accept(Reply.Data data, FoldResult written) {
     Reply.Header header = data.header();
     State seen = state;
     if (written.blocks().isEmpty()
@@ -188,7 +188,7 @@ public final class LocalState {
   private void change(Runnable change) {
     mutex.run(
         () -> {
-          requireWhole();
+          requireIntact();
           try {
             change.run();
           } catch (VirtualMachineError e) {
@@ -199,7 +199,7 @@ public final class LocalState {
         });
   }
 
-  private void requireWhole() {
+  private void requireIntact() {
     Throwable cause = broken;
     if (cause != null) {
       throw new StoreException(
@@ -207,12 +207,12 @@ public final class LocalState {
     }
   }
 
-  private void advance(Reply.Header header, Reply.Changes changes, Written written) {
+  private void advance(Reply.Header header, Reply.Changes changes, FoldResult written) {
     List<Replay> replays = new ArrayList<>(changes.replays());
     replays.removeIf(replay -> replay.to() <= view.replayed());
     boolean replayed = header.replayed() > view.replayed();
     View next = replayed ? view.after(header, replays, changes.directory()) : view;
-    unfolded.follow(header, changes, next);
+    log.follow(header, changes, next);
     if (replayed && !view.isContinuedBy(replays)) {
       cache.clear();
     }
@@ -230,7 +230,7 @@ public final class LocalState {
     }
   }
 
-  private void install(Written written, View next) {
+  private void install(FoldResult written, View next) {
     for (BlockRevision block : written.blocks()) {
       if (next.isUnchanged(block.reference(), written.replayed(), next.replayed())) {
         cache.replace(block.replayedAt(written.replayed()));
@@ -239,8 +239,8 @@ public final class LocalState {
   }
 
   private void publish() {
-    state = unfolded.stateWith(view);
-    lag.dropUpTo(unfolded.applied());
+    state = log.stateWith(view);
+    unapplied.dropUpTo(log.applied());
   }
 
   /** Offers the cache the blocks of one reply, except those that a replay has changed since. */
@@ -257,11 +257,11 @@ public final class LocalState {
 
   /** Starts or stops remembering what is written, which costs nothing while no transaction runs. */
   public void trackConflicts(boolean start) {
-    mutex.run(() -> unfolded.trackConflicts(start));
+    mutex.run(() -> log.trackConflicts(start));
   }
 
   /** Whether an applied record from a position on may have written any of the first hashes. */
   public boolean anyWrittenSince(long[] hashes, int count, long position) {
-    return mutex.get(() -> unfolded.anyWrittenSince(hashes, count, position));
+    return mutex.get(() -> log.anyWrittenSince(hashes, count, position));
   }
 }

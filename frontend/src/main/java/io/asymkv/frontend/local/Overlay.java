@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The committed operations that are not in the indexes yet.
  *
- * <p>{@link #newest} needs no lock. The replica guards everything else.
+ * <p>{@link #newest} needs no lock. The local state guards everything else.
  */
 public final class Overlay {
   private final Deque<Op> queue = new ArrayDeque<>();

@@ -5,8 +5,8 @@ import java.util.Deque;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Counts a front-end's own committed operations that its replica has yet to apply. The replica
- * guards all but {@link #ops}.
+ * Counts a front-end's own committed operations that its local state has yet to apply. The local
+ * state guards all but {@link #ops}.
  */
 final class UnappliedWrites {
   /** Beyond this, a record joins the run before it, which then counts until both are applied. */

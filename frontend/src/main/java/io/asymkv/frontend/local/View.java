@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public record View(
     long replayed,
     long folded,
-    NameTable directory,
+    NameTable nameTable,
     SortedMap<Long, StoredTable> tables,
     List<Replay> history) {
 
@@ -57,7 +57,7 @@ public record View(
     next.addAll(replays);
     next.subList(0, Math.max(0, next.size() - REMEMBERED_REPLAYS)).clear();
     return changed == null
-        ? new View(header.replayed(), header.folded(), directory, tables, next)
+        ? new View(header.replayed(), header.folded(), nameTable, tables, next)
         : new View(header.replayed(), header.folded(), changed, StoredTable.allIn(changed), next);
   }
 }

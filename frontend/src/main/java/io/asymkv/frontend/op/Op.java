@@ -41,7 +41,7 @@ public sealed interface Op {
     long table();
   }
 
-  /** Adds an item, which is stored like the value of a put. Its position is its place in line. */
+  /** Adds an item, which is stored like the value of a put. Its position orders the items. */
   record Push(long position, long time, long table, Write item) implements OnList {}
 
   /** Removes the newest item or the oldest. Its record's condition made sure that there is one. */

@@ -21,12 +21,12 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Fetches blocks for many threads over a few links, and passes the news in each reply to the
- * replica.
+ * Fetches blocks for many threads over a few connections, and passes the changes in each reply to
+ * the local state.
  *
- * <p>A thread that finds a link free makes the call itself. Those who come meanwhile queue up, and
- * the first of them then makes one call for all. So each reply is to a request that was sent after
- * its reader began, which is what lets it prove the reader current.
+ * <p>A thread that finds a connection free makes the call itself. Those who come meanwhile queue
+ * up, and the first of them then makes one call for all. So each reply is to a request that was
+ * sent after its reader began, which is what lets it prove the reader current.
  */
 public final class Fetcher {
   /**
@@ -55,7 +55,7 @@ public final class Fetcher {
     volatile @Nullable Fetched result;
 
     /** Set while it is this thread's turn to make a call. */
-    volatile @Nullable RetryingConnection link;
+    volatile @Nullable RetryingConnection connection;
 
     boolean abandoned;
 
@@ -67,8 +67,8 @@ public final class Fetcher {
 
   private final Host host;
 
-  /** The link for one-sided reads. Calls prefer it, since only a call connects it again. */
-  private final RetryingConnection link;
+  /** The connection for one-sided reads. Calls prefer it, since only a call connects it again. */
+  private final RetryingConnection preferred;
 
   private final Lease lease;
   private final LocalState local;
@@ -78,10 +78,10 @@ public final class Fetcher {
   private final Deque<Waiter> queue = new ArrayDeque<>();
   private final Deque<RetryingConnection> free;
 
-  public Fetcher(Host host, List<RetryingConnection> links, Lease lease, LocalState local) {
+  public Fetcher(Host host, List<RetryingConnection> connections, Lease lease, LocalState local) {
     this.host = host;
-    this.link = links.getFirst();
-    this.free = new ArrayDeque<>(links);
+    this.preferred = connections.getFirst();
+    this.free = new ArrayDeque<>(connections);
     this.lease = lease;
     this.local = local;
   }
@@ -90,17 +90,18 @@ public final class Fetcher {
     return roundTrips.sum();
   }
 
-  /** Fetches blocks, of which there may be none. The replica has the reply's news on return. */
+  /** Fetches blocks, of which there may be none, and applies the reply to the local state. */
   public Fetched fetch(long[] references, boolean wantsRecords, Deadline deadline) {
     roundTrips.increment();
     long sentAt = host.nanoTime();
     // The lease comes from before the read, since the published bound on the clock covers no later.
-    Lease.Held term = lease.term();
-    if (term.holdsAt(sentAt)) {
-      Reply.Data data = link.readOneSided(new Request.Read(references, local.known(wantsRecords)));
+    Lease.Held held = lease.current();
+    if (held.holdsAt(sentAt)) {
+      Reply.Data data =
+          preferred.readOneSided(new Request.Read(references, local.progress(wantsRecords)));
       if (data != null
-          && term.grant().epoch() == data.header().epoch()
-          && term.holdsAt(host.nanoTime())) {
+          && held.grant().epoch() == data.header().epoch()
+          && held.holdsAt(host.nanoTime())) {
         local.accept(data);
         return new Fetched(data.header(), sentAt, data.blocks(), true, repairBy(deadline));
       }
@@ -115,56 +116,56 @@ public final class Fetcher {
   }
 
   private Fetched await(long[] references, boolean wantsRecords, Deadline deadline) {
-    Waiter wish = new Waiter(references, wantsRecords);
+    Waiter waiter = new Waiter(references, wantsRecords);
     mutex.run(
         () -> {
-          wish.link = free.pollFirst();
-          if (wish.link == null) {
-            queue.add(wish);
+          waiter.connection = free.pollFirst();
+          if (waiter.connection == null) {
+            queue.add(waiter);
           }
         });
-    while (wish.result == null) {
-      RetryingConnection own = wish.link;
+    while (waiter.result == null) {
+      RetryingConnection own = waiter.connection;
       if (own != null) {
-        lead(wish, own, deadline);
-      } else if (!deadline.parkFor(() -> wish.result != null || wish.link != null)
-          && abandon(wish)) {
-        throw Deadline.giveUp(link.obstacle());
+        callForBatch(waiter, own, deadline);
+      } else if (!deadline.parkFor(() -> waiter.result != null || waiter.connection != null)
+          && abandon(waiter)) {
+        throw Deadline.giveUp(preferred.obstacle());
       }
     }
-    return requireNonNull(wish.result);
+    return requireNonNull(waiter.result);
   }
 
   private LongConsumer repairBy(Deadline deadline) {
     return block -> {
-      try (RetryingConnection errand = link.another()) {
-        errand.call(new Request.Repair(block), deadline);
+      try (RetryingConnection repairs = preferred.another()) {
+        repairs.call(new Request.Repair(block), deadline);
       }
     };
   }
 
-  private boolean abandon(Waiter wish) {
+  private boolean abandon(Waiter waiter) {
     return mutex.get(
         () -> {
-          wish.abandoned = wish.link == null && wish.result == null;
-          if (wish.abandoned) {
-            queue.remove(wish);
+          waiter.abandoned = waiter.connection == null && waiter.result == null;
+          if (waiter.abandoned) {
+            queue.remove(waiter);
           }
-          return wish.abandoned;
+          return waiter.abandoned;
         });
   }
 
-  /** Makes one call for its own wish and those at the head of the queue. */
-  private void lead(Waiter own, RetryingConnection taken, Deadline deadline) {
+  /** Makes one call for its own request and those at the head of the queue. */
+  private void callForBatch(Waiter own, RetryingConnection connection, Deadline deadline) {
     List<Waiter> batch = mutex.get(() -> takeBatch(own));
     try {
-      call(batch, taken, deadline);
+      call(batch, connection, deadline);
     } finally {
       own.abandoned = true;
-      mutex.run(() -> handOver(batch, taken));
+      mutex.run(() -> handOver(batch, connection));
     }
-    for (Waiter wish : batch.subList(1, batch.size())) {
-      LockSupport.unpark(wish.thread);
+    for (Waiter waiter : batch.subList(1, batch.size())) {
+      LockSupport.unpark(waiter.thread);
     }
   }
 
@@ -180,48 +181,48 @@ public final class Fetcher {
     return batch;
   }
 
-  private void call(List<Waiter> batch, RetryingConnection taken, Deadline deadline) {
+  private void call(List<Waiter> batch, RetryingConnection connection, Deadline deadline) {
     int count = 0;
     boolean wantsRecords = false;
-    for (Waiter wish : batch) {
-      count += wish.references.length;
-      wantsRecords |= wish.wantsRecords;
+    for (Waiter waiter : batch) {
+      count += waiter.references.length;
+      wantsRecords |= waiter.wantsRecords;
     }
     long[] references = new long[count];
     int at = 0;
-    for (Waiter wish : batch) {
-      System.arraycopy(wish.references, 0, references, at, wish.references.length);
-      at += wish.references.length;
+    for (Waiter waiter : batch) {
+      System.arraycopy(waiter.references, 0, references, at, waiter.references.length);
+      at += waiter.references.length;
     }
     long sentAt = host.nanoTime();
-    Request.Read read = new Request.Read(references, local.known(wantsRecords));
-    Reply.Data data = taken.call(read, Reply.Data.class, deadline);
+    Request.Read read = new Request.Read(references, local.progress(wantsRecords));
+    Reply.Data data = connection.call(read, Reply.Data.class, deadline);
     local.accept(data);
     at = 0;
-    for (Waiter wish : batch) {
-      int end = at + wish.references.length;
-      wish.result =
+    for (Waiter waiter : batch) {
+      int end = at + waiter.references.length;
+      waiter.result =
           new Fetched(
               data.header(), sentAt, data.blocks().subList(at, end), false, repairBy(deadline));
       at = end;
     }
   }
 
-  /** Picks the next leader. If the call failed, the others in it try again for themselves. */
-  private void handOver(List<Waiter> batch, RetryingConnection taken) {
-    for (Waiter wish : batch.reversed()) {
-      if (wish.result == null && !wish.abandoned) {
-        queue.addFirst(wish);
+  /** Picks the next caller. If the call failed, the others in it try again for themselves. */
+  private void handOver(List<Waiter> batch, RetryingConnection connection) {
+    for (Waiter waiter : batch.reversed()) {
+      if (waiter.result == null && !waiter.abandoned) {
+        queue.addFirst(waiter);
       }
     }
     Waiter next = queue.pollFirst();
     if (next != null) {
-      next.link = taken;
+      next.connection = connection;
       LockSupport.unpark(next.thread);
-    } else if (taken.equals(link)) {
-      free.addFirst(taken);
+    } else if (connection.equals(preferred)) {
+      free.addFirst(connection);
     } else {
-      free.addLast(taken);
+      free.addLast(connection);
     }
   }
 }

@@ -23,8 +23,8 @@ record FoundEntry(byte[] key, Op.@Nullable Write write, @Nullable Cell cell) {
     return new FoundEntry(key, null, Cell.decode(cell));
   }
 
-  boolean isLive(ReadCall attempt) {
-    return (write == null || !write.isDelete()) && attempt.isLive(deadline());
+  boolean isLive(ReadCall call) {
+    return (write == null || !write.isDelete()) && call.isLive(deadline());
   }
 
   private long deadline() {

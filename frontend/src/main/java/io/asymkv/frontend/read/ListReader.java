@@ -52,7 +52,7 @@ public final class ListReader {
     }
   }
 
-  /** Takes the overlay's share. The replica must hold still meanwhile. */
+  /** Takes the overlay's share. The local state must hold still meanwhile. */
   void takeLogged(ListChange change, Wanted wanted) {
     first += change.oldestPopped();
     seam -= change.newestPopped();

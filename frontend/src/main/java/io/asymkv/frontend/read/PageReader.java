@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class PageReader {
   private static final int PAGE_BYTES = 2 << 20;
 
-  private final ScanRange span;
+  private final ScanRange range;
   private final Index index;
   private final int limit;
   private final List<FoundEntry> logged = new ArrayList<>();
@@ -28,15 +28,15 @@ final class PageReader {
   /** The first key after which one of the two lists may be incomplete. */
   private byte @Nullable [] horizon;
 
-  PageReader(ScanRange span, Index index, int limit) {
-    this.span = span;
+  PageReader(ScanRange range, Index index, int limit) {
+    this.range = range;
     this.index = index;
     this.limit = limit;
   }
 
-  /** Takes the overlay's share. The replica must hold still meanwhile. */
+  /** Takes the overlay's share. The local state must hold still meanwhile. */
   void takeLogged(NavigableMap<byte[], Op.Write> writes) {
-    for (Op.Write write : span.of(writes, index)) {
+    for (Op.Write write : range.of(writes, index)) {
       if (logged.size() == limit) {
         horizon = logged.getLast().key();
         break;
@@ -54,15 +54,15 @@ final class PageReader {
           if (stored.size() < limit && storedKeyBytes < PAGE_BYTES) {
             return true;
           }
-          if (horizon == null || span.order(index).compare(key, horizon) < 0) {
+          if (horizon == null || range.order(index).compare(key, horizon) < 0) {
             horizon = key;
           }
           return false;
         });
   }
 
-  ScanPage merge(ReadCall attempt, Memory memory, boolean withValues) {
-    Comparator<byte[]> order = span.order(index);
+  ScanPage merge(ReadCall call, Memory memory, boolean withValues) {
+    Comparator<byte[]> order = range.order(index);
     List<FoundEntry> live = new ArrayList<>();
     long bytes = 0;
     ScanRange rest = null;
@@ -73,12 +73,12 @@ final class PageReader {
               : s == stored.size() ? -1 : order.compare(logged.get(l).key(), stored.get(s).key());
       FoundEntry next = comparison <= 0 ? logged.get(l++) : stored.get(s);
       s += comparison >= 0 ? 1 : 0;
-      if (next.isLive(attempt)) {
+      if (next.isLive(call)) {
         live.add(next);
         bytes += withValues ? next.valueLength() : 0;
       }
       if (live.size() == limit || bytes >= PAGE_BYTES || Arrays.equals(next.key(), horizon)) {
-        rest = span.past(next.key());
+        rest = range.past(next.key());
       }
     }
     List<Entry> entries = new ArrayList<>();

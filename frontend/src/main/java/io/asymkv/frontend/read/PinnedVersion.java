@@ -11,8 +11,8 @@ import io.asymkv.structure.Memory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One partition's share of a snapshot. No block of a pinned version changes, so its reads are never
- * overtaken: a block counts if the pin is known to hold after it was read. It is thread-safe.
+ * One partition's share of a snapshot. No block of a pinned version changes, so its reads never go
+ * stale: a block counts if the pin is known to hold after it was read. It is thread-safe.
  */
 public final class PinnedVersion implements AutoCloseable {
   private final Pins.Pin pin;
@@ -37,9 +37,9 @@ public final class PinnedVersion implements AutoCloseable {
       Pins.Pin pin = pins.newPin();
       boolean kept = false;
       try {
-        Reply.Data changes = pin.acquire(table.id(), reader.local().known(true), deadline);
-        if (changes != null) {
-          FrozenTable frozen = reader.freezeAfter(changes, table, index);
+        Reply.Data reply = pin.acquire(table.id(), reader.local().progress(true), deadline);
+        if (reply != null) {
+          FrozenTable frozen = reader.freezeAfter(reply, table, index);
           kept = pin.holds(frozen.state().view().replayed());
           if (kept) {
             return new PinnedVersion(pin, reader, table, index, frozen);
@@ -57,28 +57,28 @@ public final class PinnedVersion implements AutoCloseable {
   /** Reads one key. The entry has the key's own array. */
   public @Nullable Entry get(byte[] key) {
     requirePin();
-    ReadCall attempt = reader.attemptAsOf(frozen.state());
-    Memory memory = new PinnedMemory(attempt);
+    ReadCall call = reader.callAsOf(frozen.state());
+    Memory memory = new PinnedMemory(call);
     Op.Write write = frozen.logged().get(key);
     FoundEntry found = write == null ? null : FoundEntry.of(write);
     if (found == null && frozen.stored() != null) {
       byte[] cell = index.getAt(memory, frozen.version(), key);
       found = cell == null ? null : FoundEntry.of(key, cell);
     }
-    return found != null && found.isLive(attempt) ? found.load(key, memory) : null;
+    return found != null && found.isLive(call) ? found.load(key, memory) : null;
   }
 
-  /** Reads up to {@code limit} entries from the beginning of a span. */
-  public ScanPage page(ScanRange span, int limit) {
+  /** Reads up to {@code limit} entries from the beginning of a range. */
+  public ScanPage page(ScanRange range, int limit) {
     requirePin();
-    ReadCall attempt = reader.attemptAsOf(frozen.state());
-    Memory memory = new PinnedMemory(attempt);
-    PageReader page = new PageReader(span, index, limit);
+    ReadCall call = reader.callAsOf(frozen.state());
+    Memory memory = new PinnedMemory(call);
+    PageReader page = new PageReader(range, index, limit);
     page.takeLogged(frozen.logged());
     if (frozen.stored() != null) {
-      page.takeStored(visitor -> span.scanAt(memory, index, frozen.version(), limit, visitor));
+      page.takeStored(visitor -> range.scanAt(memory, index, frozen.version(), limit, visitor));
     }
-    return page.merge(attempt, memory, true);
+    return page.merge(call, memory, true);
   }
 
   private void requirePin() {
@@ -90,12 +90,12 @@ public final class PinnedVersion implements AutoCloseable {
   }
 
   private final class PinnedMemory extends ViewMemory {
-    PinnedMemory(ReadCall attempt) {
-      super(reader.local(), frozen.state().view(), attempt, true);
+    PinnedMemory(ReadCall call) {
+      super(reader.local(), frozen.state().view(), call, true);
     }
 
     @Override
-    boolean holds(long reference, long version) {
+    boolean isInView(long reference, long version) {
       requirePin();
       return true;
     }

@@ -29,11 +29,11 @@ public final class Pins implements AutoCloseable {
   private final AtomicLong ids = new AtomicLong();
   private volatile boolean closed;
 
-  public Pins(PartitionEndpoint peer, Lease lease, long timeoutNanos) {
-    this.host = peer.host();
+  public Pins(PartitionEndpoint endpoint, Lease lease, long timeoutNanos) {
+    this.host = endpoint.host();
     this.lease = lease;
     this.timeoutNanos = timeoutNanos;
-    this.sideRequests = new SideRequests(peer);
+    this.sideRequests = new SideRequests(endpoint);
   }
 
   Pin newPin() {
@@ -42,13 +42,13 @@ public final class Pins implements AutoCloseable {
 
   /**
    * One pin. The primary keeps it for as long as the lease lasts. So once the primary has said that
-   * it holds, it does until the end of the term in which that was asked, unless the lease is given
-   * up first. After that the primary is asked again.
+   * it holds, it does until the end of the lease grant under which that was asked, unless the lease
+   * is given up first. After that the primary is asked again.
    */
   final class Pin {
     private final long id = ids.incrementAndGet();
     private final AtomicBoolean released = new AtomicBoolean();
-    private volatile Lease.@Nullable Held vouchedIn;
+    private volatile Lease.@Nullable Held confirmedIn;
 
     /**
      * Pins a table from now on. Returns null if this pin has come too late, and another must try.
@@ -61,13 +61,13 @@ public final class Pins implements AutoCloseable {
     /** Says whether the version at a position has been pinned all along, and lets the others go. */
     boolean holds(long position) {
       requireOpen();
-      Lease.Held vouched = vouchedIn;
-      Lease.Held term = lease.term();
+      Lease.Held confirmed = confirmedIn;
+      Lease.Held held = lease.current();
       long now = host.nanoTime();
-      if (vouched != null
-          && vouched.holdsAt(now)
-          && term.holdsAt(now)
-          && vouched.grant().epoch() == term.grant().epoch()) {
+      if (confirmed != null
+          && confirmed.holdsAt(now)
+          && held.holdsAt(now)
+          && confirmed.grant().epoch() == held.grant().epoch()) {
         return true;
       }
       Reply reply = sideRequests.call(new Request.Keep(id, position), deadline());
@@ -76,7 +76,7 @@ public final class Pins implements AutoCloseable {
         return false;
       }
       RetryingConnection.expect(reply, Reply.Done.class);
-      vouchedIn = term;
+      confirmedIn = held;
       return true;
     }
 

@@ -9,8 +9,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One read, over all its tries. It knows whether the replica is current enough for it, and which
- * deadlines have passed. It belongs to the reading thread.
+ * One read, over all its tries. It knows whether the local state is current enough for it, and
+ * which deadlines have passed. It belongs to the reading thread.
  *
  * <p>A read is current once it has seen every record that was committed before it began. An
  * exclusive front-end knows that from its lease. Any other needs the header of one reply, and takes
@@ -21,12 +21,12 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   private static final long UNKNOWN = Long.MAX_VALUE;
 
   /** An entry's deadline is so near that only the primary can say whether it has passed. */
-  static final class Undecided extends RuntimeException {
+  static final class ExpiryUndecided extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
     final long deadline;
 
-    Undecided(long deadline) {
+    ExpiryUndecided(long deadline) {
       super(null, null, false, false);
       this.deadline = deadline;
     }
@@ -37,7 +37,7 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   private final NewestHeader newestHeader;
   private final Deadline deadline;
 
-  /** The op-log position that the replica must have applied. */
+  /** The op-log position that the local state must have applied. */
   private long required = UNKNOWN;
 
   /** The partition's clock was not past this at some instant of the read. */
@@ -54,10 +54,8 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
     this.deadline = deadline;
   }
 
-  /**
-   * Lets the read do without a header, as the replica is known to be current from a position on.
-   */
-  void trust(long position, long clockAtMost) {
+  /** Lets the read do without a header, as it is known to be current from a position on. */
+  void assumeCurrentFrom(long position, long clockAtMost) {
     required = position;
     clockBound = clockAtMost;
   }
@@ -66,7 +64,7 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
     return state.applied() >= required;
   }
 
-  /** Asks the primary until the replica is current. */
+  /** Asks the primary until the local state is current. */
   void catchUp() {
     while (!isCurrent(local.state())) {
       note(fetcher.fetch(NO_BLOCKS, true, deadline));
@@ -74,7 +72,7 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   }
 
   /** Makes the read wait for all that is committed by now, and tells it the exact time. */
-  void distrust() {
+  void refreshTime() {
     required = UNKNOWN;
     note(fetcher.fetchExactTime(deadline));
   }
@@ -123,7 +121,7 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
     if (entryDeadline <= stamp) {
       return false;
     }
-    throw new Undecided(entryDeadline);
+    throw new ExpiryUndecided(entryDeadline);
   }
 
   /** Whether the primary has told this read its time, or the lease lets the read work it out. */

@@ -33,9 +33,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Linearizable reads of one partition. It is thread-safe.
  *
- * <p>A read first runs against the replica as it is. If the front-end is exclusive, that is the
- * answer. Otherwise the read's own fetch, or else one round trip more, shows whether the replica
- * was current, and the read runs again if it was not: this time from blocks that it already has.
+ * <p>A read first runs against the local state as it is. If the front-end is exclusive, that is the
+ * answer. Otherwise the read's own fetch, or else one round trip more, shows whether the local
+ * state was current, and the read runs again if it was not: this time from blocks that it already
+ * has.
  */
 public final class Reader implements AutoCloseable {
   /** The staleness of a linearizable read. */
@@ -51,10 +52,10 @@ public final class Reader implements AutoCloseable {
   public record Exact<T>(T value, LocalState.State state) {}
 
   private interface Body<T extends @Nullable Object> {
-    T run(ReadCall attempt, LocalState.State state);
+    T run(ReadCall call, LocalState.State state);
   }
 
-  private final PartitionEndpoint peer;
+  private final PartitionEndpoint endpoint;
   private final Host host;
   private final Lease lease;
   private final LocalState local;
@@ -62,26 +63,26 @@ public final class Reader implements AutoCloseable {
   private final long timeoutNanos;
 
   /** With two, the primary answers one call while the threads of the other take their blocks. */
-  private final List<RetryingConnection> links;
+  private final List<RetryingConnection> connections;
 
   private final Fetcher fetcher;
   private final SideRequests sideRequests;
 
   public Reader(
-      PartitionEndpoint peer,
+      PartitionEndpoint endpoint,
       Lease lease,
       LocalState local,
       NewestHeader newestHeader,
       long timeoutNanos) {
-    this.peer = peer;
-    this.host = peer.host();
+    this.endpoint = endpoint;
+    this.host = endpoint.host();
     this.lease = lease;
     this.local = local;
     this.newestHeader = newestHeader;
     this.timeoutNanos = timeoutNanos;
-    this.links = List.of(new RetryingConnection(peer), new RetryingConnection(peer));
-    this.fetcher = new Fetcher(host, links, lease, local);
-    this.sideRequests = new SideRequests(peer);
+    this.connections = List.of(new RetryingConnection(endpoint), new RetryingConnection(endpoint));
+    this.fetcher = new Fetcher(host, connections, lease, local);
+    this.sideRequests = new SideRequests(endpoint);
   }
 
   public long roundTrips() {
@@ -95,18 +96,18 @@ public final class Reader implements AutoCloseable {
   }
 
   public Catalog catalog() {
-    return run(CURRENT, (attempt, state) -> state.catalog());
+    return run(CURRENT, (call, state) -> state.catalog());
   }
 
   /** Reads one key, without a lock. The entry has the key's own array. */
   public @Nullable Entry get(TableInfo table, Index index, Key key, long stalenessNanos) {
     return this.<@Nullable Entry>run(
         stalenessNanos,
-        (attempt, state) -> {
+        (call, state) -> {
           state.catalog().require(table);
           Op.Write write = local.newest(key);
           View view = local.state().view();
-          Memory memory = attempt.memoryOf(view);
+          Memory memory = call.memoryOf(view);
           FoundEntry found;
           if (write != null && write.position() >= view.folded()) {
             found = FoundEntry.of(write);
@@ -115,7 +116,7 @@ public final class Reader implements AutoCloseable {
             byte[] cell = stored == null ? null : index.get(memory, stored.anchor(), key.bytes());
             found = cell == null ? null : FoundEntry.of(key.bytes(), cell);
           }
-          return found != null && found.isLive(attempt) ? found.load(key.bytes(), memory) : null;
+          return found != null && found.isLive(call) ? found.load(key.bytes(), memory) : null;
         });
   }
 
@@ -124,11 +125,11 @@ public final class Reader implements AutoCloseable {
       TableInfo table, Index index, List<Key> keys, long stalenessNanos) {
     return run(
         stalenessNanos,
-        (attempt, _) -> {
+        (call, _) -> {
           List<@Nullable FoundEntry> found = new ArrayList<>(keys.size());
           LocalState.State state =
-              freeze(
-                  attempt,
+              copyOverlay(
+                  call,
                   table,
                   overlay -> {
                     for (Key key : keys) {
@@ -136,12 +137,12 @@ public final class Reader implements AutoCloseable {
                       found.add(write == null ? null : FoundEntry.of(write));
                     }
                   });
-          Memory memory = attempt.memoryOf(state.view());
+          Memory memory = call.memoryOf(state.view());
           StoredTable stored = stored(table, state.view());
           if (stored != null) {
             searchIndex(memory, index, stored.anchor(), keys, found);
           }
-          found.replaceAll(each -> each != null && each.isLive(attempt) ? each : null);
+          found.replaceAll(each -> each != null && each.isLive(call) ? each : null);
           return new Exact<>(FoundEntry.loadAll(found, memory), state);
         });
   }
@@ -179,26 +180,27 @@ public final class Reader implements AutoCloseable {
     }
   }
 
-  /** Reads up to {@code limit} entries from the beginning of a span. */
+  /** Reads up to {@code limit} entries from the beginning of a range. */
   public Exact<ScanPage> page(
       TableInfo table,
       Index index,
-      ScanRange span,
+      ScanRange range,
       int limit,
       boolean withValues,
       long stalenessNanos) {
     return run(
         stalenessNanos,
-        (attempt, _) -> {
-          PageReader page = new PageReader(span, index, limit);
+        (call, _) -> {
+          PageReader page = new PageReader(range, index, limit);
           LocalState.State state =
-              freeze(attempt, table, overlay -> page.takeLogged(overlay.sorted(table.id(), index)));
-          Memory memory = attempt.memoryOf(state.view());
+              copyOverlay(
+                  call, table, overlay -> page.takeLogged(overlay.sorted(table.id(), index)));
+          Memory memory = call.memoryOf(state.view());
           StoredTable stored = stored(table, state.view());
           if (stored != null) {
-            page.takeStored(visitor -> span.scan(memory, stored, limit, visitor));
+            page.takeStored(visitor -> range.scan(memory, stored, limit, visitor));
           }
-          return new Exact<>(page.merge(attempt, memory, withValues), state);
+          return new Exact<>(page.merge(call, memory, withValues), state);
         });
   }
 
@@ -206,12 +208,12 @@ public final class Reader implements AutoCloseable {
   public Exact<Items> items(TableInfo list, ListReader.Wanted wanted, long stalenessNanos) {
     return run(
         stalenessNanos,
-        (attempt, before) -> {
+        (call, before) -> {
           View view = before.view();
-          ListReader items = new ListReader(list, attempt.memoryOf(view), stored(list, view));
+          ListReader items = new ListReader(list, call.memoryOf(view), stored(list, view));
           LocalState.State state =
-              freeze(
-                  attempt,
+              copyOverlay(
+                  call,
                   list,
                   overlay -> {
                     if (local.state().view().replayed() != view.replayed()) {
@@ -241,24 +243,23 @@ public final class Reader implements AutoCloseable {
   private FrozenTable freezeVersion(TableInfo table, Index index) {
     return run(
         ANY_AGE,
-        (attempt, _) -> {
+        (call, _) -> {
           NavigableMap<byte[], Op.Write> logged = new TreeMap<>(index::compare);
           LocalState.State state =
-              freeze(attempt, table, overlay -> logged.putAll(overlay.sorted(table.id(), index)));
+              copyOverlay(call, table, overlay -> logged.putAll(overlay.sorted(table.id(), index)));
           StoredTable stored = stored(table, state.view());
           long version =
-              stored == null ? 0 : index.version(attempt.memoryOf(state.view()), stored.anchor());
+              stored == null ? 0 : index.version(call.memoryOf(state.view()), stored.anchor());
           return new FrozenTable(state, logged, stored, version);
         });
   }
 
   /** Begins a read for which time stands still at a state's stamp. */
-  ReadCall attemptAsOf(LocalState.State state) {
-    ReadCall attempt =
-        new ReadCall(local, fetcher, newestHeader, Deadline.after(host, timeoutNanos));
-    attempt.trust(state.applied(), state.stamp());
-    attempt.begin(state);
-    return attempt;
+  ReadCall callAsOf(LocalState.State state) {
+    ReadCall call = new ReadCall(local, fetcher, newestHeader, Deadline.after(host, timeoutNanos));
+    call.assumeCurrentFrom(state.applied(), state.stamp());
+    call.begin(state);
+    return call;
   }
 
   LocalState local() {
@@ -266,11 +267,11 @@ public final class Reader implements AutoCloseable {
   }
 
   /** Copies from the overlay, and returns the state that goes with the copy. */
-  private LocalState.State freeze(ReadCall attempt, TableInfo table, Consumer<Overlay> copy) {
+  private LocalState.State copyOverlay(ReadCall call, TableInfo table, Consumer<Overlay> copy) {
     return local.inspect(
         (state, overlay) -> {
           state.catalog().require(table);
-          attempt.begin(state);
+          call.begin(state);
           copy.accept(overlay);
           return state;
         });
@@ -288,38 +289,38 @@ public final class Reader implements AutoCloseable {
   private <T extends @Nullable Object> T run(long stalenessNanos, Body<T> body) {
     long now = host.nanoTime();
     Deadline deadline = new Deadline(host, now + timeoutNanos);
-    ReadCall attempt = new ReadCall(local, fetcher, newestHeader, deadline);
-    trustIfPossible(attempt, now, stalenessNanos);
+    ReadCall call = new ReadCall(local, fetcher, newestHeader, deadline);
+    assumeCurrentIfPossible(call, now, stalenessNanos);
     int losses = 0;
     try {
       while (true) {
         LocalState.State state = local.state();
-        boolean current = attempt.isCurrent(state);
-        attempt.begin(state);
+        boolean current = call.isCurrent(state);
+        call.begin(state);
         try {
-          T result = body.run(attempt, state);
+          T result = body.run(call, state);
           if (current) {
             return result;
           }
-          attempt.catchUp();
+          call.catchUp();
           if (local.state().applied() == state.applied()) {
             return result;
           }
           continue;
         } catch (StaleViewException e) {
-          local.awaitSettled();
+          local.awaitPendingChange();
           if (++losses >= LOSSES_BEFORE_HOLD) {
             sideRequests.run(
                 new Request.HoldFolds(FIRST_HOLD_NANOS << Math.min(8, losses - LOSSES_BEFORE_HOLD)),
                 deadline);
           }
-        } catch (ReadCall.Undecided near) {
-          if (attempt.knowsTheTime()) {
+        } catch (ReadCall.ExpiryUndecided near) {
+          if (call.knowsTheTime()) {
             sideRequests.run(new Request.Stamp(near.deadline), deadline);
-            attempt.distrust();
+            call.refreshTime();
           }
         }
-        attempt.catchUp();
+        call.catchUp();
         if (deadline.hasPassed()) {
           throw Deadline.giveUp("folds kept changing what the read needed");
         }
@@ -328,31 +329,32 @@ public final class Reader implements AutoCloseable {
       if (losses >= LOSSES_BEFORE_HOLD) {
         sideRequests.tryOnce(new Request.HoldFolds(0));
       }
-      MetricsListener probe = peer.probe();
-      if (probe != null) {
-        probe.read(attempt.hasAsked(), now);
+      MetricsListener metrics = endpoint.metrics();
+      if (metrics != null) {
+        metrics.read(call.hasAsked(), now);
       }
     }
   }
 
-  private void trustIfPossible(ReadCall attempt, long now, long stalenessNanos) {
-    Lease.Held term = lease.term();
+  private void assumeCurrentIfPossible(ReadCall call, long now, long stalenessNanos) {
+    Lease.Held held = lease.current();
     NewestHeader.Received seen = newestHeader.newest();
-    if (term.isExclusiveAt(now)
+    if (held.isExclusiveAt(now)
         && local.knowsOwnWrites()
-        && seen.header().epoch() == term.grant().epoch()) {
-      long position = Math.max(term.grant().exclusiveFrom(), local.ownEnd());
-      attempt.trust(position, seen.clockAtMost(now));
+        && seen.header().epoch() == held.grant().epoch()) {
+      long position = Math.max(held.grant().exclusiveFrom(), local.ownEnd());
+      call.assumeCurrentFrom(position, seen.clockAtMost(now));
     } else if (stalenessNanos == ANY_AGE) {
-      attempt.trust(local.ownEnd(), seen.clockAtMost(now));
+      call.assumeCurrentFrom(local.ownEnd(), seen.clockAtMost(now));
     } else if (now - seen.sentAt() < stalenessNanos) {
-      attempt.trust(Math.max(seen.header().committed(), local.ownEnd()), seen.clockAtMost(now));
+      call.assumeCurrentFrom(
+          Math.max(seen.header().committed(), local.ownEnd()), seen.clockAtMost(now));
     }
   }
 
   @Override
   public void close() {
-    links.forEach(RetryingConnection::close);
+    connections.forEach(RetryingConnection::close);
     sideRequests.close();
   }
 }

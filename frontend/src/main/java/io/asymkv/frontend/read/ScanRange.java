@@ -35,7 +35,7 @@ public record ScanRange(
     return reversed ? forward.reversed() : forward;
   }
 
-  /** The values of a sorted map that lie in this span, in the scan's direction. */
+  /** The values of a sorted map that lie in this range, in the scan's direction. */
   public <V> Collection<V> of(NavigableMap<byte[], V> sorted, Index index) {
     if (isEmpty(index)) {
       return List.of();
@@ -45,7 +45,7 @@ public record ScanRange(
     return (reversed ? part.descendingMap() : part).values();
   }
 
-  /** Visits the entries of a stored table that lie in this span. */
+  /** Visits the entries of a stored table that lie in this range. */
   public void scan(Memory memory, StoredTable table, int expected, Index.Visitor visitor) {
     Index index = table.index();
     if (!isEmpty(index)) {

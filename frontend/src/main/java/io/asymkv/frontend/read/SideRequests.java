@@ -17,19 +17,19 @@ import java.util.Set;
 
 /**
  * The rare requests that a read makes beside its fetches. They may wait at the primary, so each has
- * a link to itself, and the last one used is kept for the next. It is thread-safe.
+ * a connection to itself, and the last one used is kept for the next. It is thread-safe.
  */
 final class SideRequests implements AutoCloseable {
   private static final long BRIEF_NANOS = MILLISECONDS.toNanos(100);
 
-  private final PartitionEndpoint peer;
+  private final PartitionEndpoint endpoint;
   private final Mutex mutex = new Mutex();
   private final Deque<RetryingConnection> idle = new ArrayDeque<>();
   private final Set<RetryingConnection> busy = new LinkedHashSet<>();
   private boolean closed;
 
-  SideRequests(PartitionEndpoint peer) {
-    this.peer = peer;
+  SideRequests(PartitionEndpoint endpoint) {
+    this.endpoint = endpoint;
   }
 
   void run(Request request, Deadline deadline) {
@@ -37,17 +37,17 @@ final class SideRequests implements AutoCloseable {
   }
 
   Reply call(Request request, Deadline deadline) {
-    RetryingConnection link = mutex.get(this::borrow);
+    RetryingConnection connection = mutex.get(this::borrow);
     try {
-      return link.call(request, deadline);
+      return connection.call(request, deadline);
     } finally {
       mutex.run(
           () -> {
-            busy.remove(link);
+            busy.remove(connection);
             if (idle.size() >= 4) {
-              link.close();
+              connection.close();
             } else {
-              idle.addFirst(link);
+              idle.addFirst(connection);
             }
           });
     }
@@ -57,15 +57,16 @@ final class SideRequests implements AutoCloseable {
     if (closed) {
       throw new StoreClosedException("The store is closed.");
     }
-    RetryingConnection link = idle.isEmpty() ? new RetryingConnection(peer) : idle.removeFirst();
-    busy.add(link);
-    return link;
+    RetryingConnection connection =
+        idle.isEmpty() ? new RetryingConnection(endpoint) : idle.removeFirst();
+    busy.add(connection);
+    return connection;
   }
 
   /** Sends a request whose effect would come about by itself in a while. */
   void tryOnce(Request request) {
     try {
-      run(request, Deadline.after(peer.host(), BRIEF_NANOS));
+      run(request, Deadline.after(endpoint.host(), BRIEF_NANOS));
     } catch (StoreException ignored) {
       // It will, then.
     }

@@ -23,7 +23,7 @@ public final class VersionedBlock implements Block {
     this.version = block.version();
   }
 
-  /** The block itself, which only the folding thread may read unchecked. */
+  /** The block itself, which only the fold loop may read unchecked. */
   public HeapBlock source() {
     return block;
   }

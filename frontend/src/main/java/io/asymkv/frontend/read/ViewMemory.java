@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A block comes from the cache or the pool, and is as of some replayed position. If that is not
  * the view's, the block still serves unless a replay in between has changed it. Otherwise the read
- * is {@link StaleViewException}. Only then is the checksum verified, so a structure never sees a
- * torn block.
+ * throws {@link StaleViewException}. Only then is the checksum verified, so a structure never sees
+ * a torn block.
  */
 public class ViewMemory implements Memory {
   private final LocalState local;
@@ -49,7 +49,7 @@ public class ViewMemory implements Memory {
     replayed = view.replayed();
     if (fetched != null) {
       for (VersionedBlock block : fetched.values()) {
-        if (!holds(block.reference(), block.version())) {
+        if (!isInView(block.reference(), block.version())) {
           fetched.put(block.reference(), null);
         }
       }
@@ -58,7 +58,7 @@ public class ViewMemory implements Memory {
 
   @Override
   public Block read(long reference, int heat) {
-    Block block = atHand(reference, heat);
+    Block block = readLocally(reference, heat);
     return block != null ? block : fetch(new long[] {reference}, heat, true).getFirst();
   }
 
@@ -68,7 +68,7 @@ public class ViewMemory implements Memory {
     int[] missing = new int[references.length];
     int count = 0;
     for (int i = 0; i < references.length; i++) {
-      Block block = atHand(references[i], heat);
+      Block block = readLocally(references[i], heat);
       if (block != null) {
         blocks[i] = block;
       } else {
@@ -92,12 +92,12 @@ public class ViewMemory implements Memory {
   }
 
   /** Returns a block if that takes no round trip. */
-  protected @Nullable Block atHand(long reference, int heat) {
+  protected @Nullable Block readLocally(long reference, int heat) {
     VersionedBlock block = fetched == null ? null : fetched.get(reference);
     if (block == null && cached) {
       HeapBlock resident = local.cache().get(reference, heat);
       block = resident == null ? null : new VersionedBlock(resident);
-      if (block != null && block.version() > replayed && !holds(reference, block.version())) {
+      if (block != null && block.version() > replayed && !isInView(reference, block.version())) {
         throw new StaleViewException();
       }
     }
@@ -113,7 +113,7 @@ public class ViewMemory implements Memory {
   }
 
   /** Whether a block, as it was at a replayed position, is the view's own. */
-  boolean holds(long reference, long version) {
+  boolean isInView(long reference, long version) {
     return local.state().view().isUnchanged(reference, replayed, version);
   }
 
@@ -122,13 +122,13 @@ public class ViewMemory implements Memory {
     long version = reply.header().replayed();
     List<HeapBlock> images = new ArrayList<>(references.length);
     List<VersionedBlock> blocks = new ArrayList<>(references.length);
-    boolean overtaken = false;
+    boolean stale = false;
     boolean repaired = false;
     for (int i = 0; i < references.length; i++) {
       byte[] image = reply.images().get(i);
       boolean sound = BlockImage.isSound(references[i], image);
-      boolean holds = holds(references[i], version);
-      if (!sound && holds) {
+      boolean isInView = isInView(references[i], version);
+      if (!sound && isInView) {
         // A repair also fails if the block has been freed meanwhile. The next fetch tells.
         if (!mayRepair) {
           throw new DamageException(
@@ -137,7 +137,7 @@ public class ViewMemory implements Memory {
         reply.repair().accept(references[i]);
         repaired = true;
       }
-      overtaken |= !holds;
+      stale |= !isInView;
       if (sound) {
         images.add(new HeapBlock(references[i], image, heat, version));
         blocks.add(new VersionedBlock(images.getLast()));
@@ -156,7 +156,7 @@ public class ViewMemory implements Memory {
         fetched.put(block.reference(), block);
       }
     }
-    if (overtaken) {
+    if (stale) {
       throw new StaleViewException();
     }
     return blocks;

@@ -103,7 +103,7 @@ public final class Client implements Store {
 
   /** Sets who hears what this front-end does. */
   public void setProbe(@Nullable MetricsListener probe) {
-    partitions.forEach(partition -> partition.peer.setProbe(probe));
+    partitions.forEach(partition -> partition.endpoint.setMetrics(probe));
   }
 
   Host host() {
@@ -275,7 +275,7 @@ public final class Client implements Store {
 
   @Override
   public boolean isEmbedded() {
-    return partitions.getFirst().peer.isEmbedded();
+    return partitions.getFirst().endpoint.isEmbedded();
   }
 
   @Override
@@ -306,7 +306,7 @@ public final class Client implements Store {
     // Listing the tables gives every partition its share of each.
     tables();
     List<Backup.Source> sources =
-        open().stream().map(each -> new Backup.Source(each.peer, each.reader)).toList();
+        open().stream().map(each -> new Backup.Source(each.endpoint, each.reader)).toList();
     Backup.take(sources, file, timeoutNanos);
   }
 

@@ -150,15 +150,15 @@ final class Completions {
   }
 
   private void watch() {
-    int reinforcements = 1;
+    int threadsToAdd = 1;
     for (long quietSince = host.nanoTime(); ; ) {
       long waitingBefore = added.get();
       Signal.sleep(host, OVERDUE_NANOS);
       long overdue = waitingBefore - taken.get();
-      for (int i = 0; i < Math.min(overdue, reinforcements) && awake.get() < MAX_THREADS; i++) {
+      for (int i = 0; i < Math.min(overdue, threadsToAdd) && awake.get() < MAX_THREADS; i++) {
         addThread();
       }
-      reinforcements = overdue > 0 ? Math.min(2 * reinforcements, 64) : 1;
+      threadsToAdd = overdue > 0 ? Math.min(2 * threadsToAdd, 64) : 1;
       if (overdue > 0 || added.get() != waitingBefore) {
         quietSince = host.nanoTime();
       } else if (host.nanoTime() - quietSince > IDLE_NANOS / 10) {

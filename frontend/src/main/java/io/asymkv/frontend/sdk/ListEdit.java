@@ -93,11 +93,11 @@ final class ListEdit {
         + pushed.stream().mapToInt(item -> OpCodec.pushBytes(id, item)).sum();
   }
 
-  void addTo(WriteSet draft) {
+  void addTo(WriteSet writeSet) {
     partition.local.state().catalog().require(list.info());
     for (long i = 0; i < popped; i++) {
-      draft.pop(list.info().id(), list.isStack());
+      writeSet.pop(list.info().id(), list.isStack());
     }
-    pushed.forEach(item -> draft.push(list.info().id(), item));
+    pushed.forEach(item -> writeSet.push(list.info().id(), item));
   }
 }

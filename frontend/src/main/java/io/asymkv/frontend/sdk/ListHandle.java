@@ -68,17 +68,17 @@ final class ListHandle implements ItemList {
 
   @Override
   public void push(byte[] item) {
-    partition().writer.write(draft(item), Request.Condition.NONE);
+    partition().writer.write(writeSet(item), Request.Condition.NONE);
   }
 
   @Override
   public CompletableFuture<Void> pushAsync(byte[] item) {
     return client
         .completions()
-        .write(listener -> partition().writer.writeAsync(draft(item), listener));
+        .write(listener -> partition().writer.writeAsync(writeSet(item), listener));
   }
 
-  private WriteSet draft(byte[] item) {
+  private WriteSet writeSet(byte[] item) {
     partition().local.state().catalog().require(info);
     checkItem(item);
     return new WriteSet(OpCodec.pushBytes(info.id(), item)).push(info.id(), item);

@@ -29,7 +29,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Watch} that reads the op logs over links of its own. The primary keeps nothing for it.
+ * A {@link Watch} that reads the op logs over connections of its own. The primary keeps nothing for
+ * it.
  *
  * <p>A position is one op-log position for each partition, joined by dots. All operations that
  * begin before them have been returned or passed over.
@@ -42,7 +43,7 @@ final class LogWatch implements Watch {
   private final TableInfo table;
   private final byte[] prefix;
   private final long[] positions;
-  private final List<RetryingConnection> links = new ArrayList<>();
+  private final List<RetryingConnection> connections = new ArrayList<>();
   private volatile boolean closed;
 
   /** The partition that was read last, its operations, and the end of the records with them. */
@@ -57,7 +58,7 @@ final class LogWatch implements Watch {
     this.prefix = prefix;
     this.positions = positions;
     this.readUpTo = positions[0];
-    client.open().forEach(partition -> links.add(new RetryingConnection(partition.peer)));
+    client.open().forEach(partition -> connections.add(new RetryingConnection(partition.endpoint)));
     client.watches().add(this);
     // A store that began to close just now may have gone through its watches without this one.
     client.open();
@@ -92,15 +93,15 @@ final class LogWatch implements Watch {
       if (Thread.currentThread().isInterrupted()) {
         throw Deadline.giveUp("");
       }
-      if (idle >= links.size() && deadline.hasPassed()) {
+      if (idle >= connections.size() && deadline.hasPassed()) {
         return null;
       }
       long wait = Math.max(0, deadline.remainingNanos());
-      if (links.size() > 1) {
-        wait = idle < links.size() ? 0 : Math.min(wait, SHARED_WAIT_NANOS);
+      if (connections.size() > 1) {
+        wait = idle < connections.size() ? 0 : Math.min(wait, SHARED_WAIT_NANOS);
       }
       // Others' keys may keep the log busy, and must not keep the caller past its timeout.
-      idle = read((current + 1) % links.size(), wait) && !deadline.hasPassed() ? 0 : idle + 1;
+      idle = read((current + 1) % connections.size(), wait) && !deadline.hasPassed() ? 0 : idle + 1;
     }
   }
 
@@ -153,7 +154,8 @@ final class LogWatch implements Watch {
     Deadline deadline = client.deadline();
     // A wait as long as the call's timeout would make an idle primary look dead.
     Request follow = new Request.Follow(from, Math.min(waitNanos, deadline.remainingNanos() / 4));
-    List<LogRecord> records = links.get(next).call(follow, Reply.Records.class, deadline).records();
+    List<LogRecord> records =
+        connections.get(next).call(follow, Reply.Records.class, deadline).records();
     current = next;
     readUpTo = records.isEmpty() ? from : records.getLast().end();
     for (LogRecord record : records) {
@@ -169,7 +171,7 @@ final class LogWatch implements Watch {
   @Override
   public void close() {
     closed = true;
-    links.forEach(RetryingConnection::close);
+    connections.forEach(RetryingConnection::close);
     client.watches().remove(this);
   }
 }

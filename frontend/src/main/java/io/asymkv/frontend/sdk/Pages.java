@@ -20,17 +20,19 @@ final class Pages implements Iterator<Entry> {
   private int size = FIRST_ENTRIES;
   private Iterator<Entry> page = Collections.emptyIterator();
 
-  Pages(ScanRange span, long wanted, BiFunction<ScanRange, Integer, ScanPage> reader) {
-    this.rest = span;
+  Pages(ScanRange bounds, long wanted, BiFunction<ScanRange, Integer, ScanPage> reader) {
+    this.rest = bounds;
     this.wanted = wanted;
     this.reader = reader;
   }
 
   @Override
   public boolean hasNext() {
-    for (boolean barren = false; !page.hasNext() && rest != null && wanted > 0; barren = true) {
+    for (boolean lastWasEmpty = false;
+        !page.hasNext() && rest != null && wanted > 0;
+        lastWasEmpty = true) {
       // After a page of deleted or expired keys, more of them are likely.
-      ScanPage next = reader.apply(rest, barren ? size : (int) Math.min(size, wanted));
+      ScanPage next = reader.apply(rest, lastWasEmpty ? size : (int) Math.min(size, wanted));
       page = next.entries().iterator();
       rest = next.rest();
       wanted -= next.count();

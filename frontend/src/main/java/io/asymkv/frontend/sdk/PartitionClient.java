@@ -22,7 +22,7 @@ final class PartitionClient {
   private static final System.Logger LOG = System.getLogger(PartitionClient.class.getName());
   private static final long GOODBYE_NANOS = MILLISECONDS.toNanos(500);
 
-  final PartitionEndpoint peer;
+  final PartitionEndpoint endpoint;
   final LocalState local;
   final NewestHeader newestHeader = new NewestHeader();
   final Lease lease;
@@ -34,14 +34,14 @@ final class PartitionClient {
   private final Mutex closing = new Mutex();
   private boolean closed;
 
-  PartitionClient(PartitionEndpoint peer, long cacheBytes, long timeoutNanos) {
-    this.peer = peer;
-    local = new LocalState(new BlockCache(cacheBytes, peer.host().randomLong()), this::fail);
-    lease = new Lease(peer);
-    reader = new Reader(peer, lease, local, newestHeader, timeoutNanos);
-    pins = new Pins(peer, lease, timeoutNanos);
-    writer = new Writer(peer, lease, local, timeoutNanos);
-    foldLoop = new FoldLoop(peer, lease, local, newestHeader);
+  PartitionClient(PartitionEndpoint endpoint, long cacheBytes, long timeoutNanos) {
+    this.endpoint = endpoint;
+    local = new LocalState(new BlockCache(cacheBytes, endpoint.host().randomLong()), this::fail);
+    lease = new Lease(endpoint);
+    reader = new Reader(endpoint, lease, local, newestHeader, timeoutNanos);
+    pins = new Pins(endpoint, lease, timeoutNanos);
+    writer = new Writer(endpoint, lease, local, timeoutNanos);
+    foldLoop = new FoldLoop(endpoint, lease, local, newestHeader);
   }
 
   /** Reaches the primary, learns the partition's state, and starts the threads. */
@@ -49,16 +49,14 @@ final class PartitionClient {
     reader.catchUp();
     writer.start(this::fail);
     foldLoop.start(this::fail);
-    lease.start(foldLoop::isAble, foldLoop::wake, this::fail);
+    lease.start(foldLoop::canFold, foldLoop::wake, this::fail);
   }
 
-  /**
-   * A thread or the replica is lost. The lease ends with it, so that another front-end takes over.
-   */
+  /** A thread or the local state has failed. The lease ends too, so that another takes over. */
   private void fail(Throwable cause) {
     String message = "The connection to the store has failed: " + cause + ". Connect anew.";
     LOG.log(System.Logger.Level.ERROR, message, cause);
-    peer.host().start("asymkv-close", () -> close(new StoreException(message, cause)));
+    endpoint.host().start("asymkv-close", () -> close(new StoreException(message, cause)));
   }
 
   /** Stops all parts, and then tells the primary, so that others need not wait for the lease. */
@@ -78,10 +76,10 @@ final class PartitionClient {
   }
 
   private void sayGoodbye() {
-    Deadline deadline = Deadline.after(peer.host(), GOODBYE_NANOS);
-    try (RetryingConnection link = new RetryingConnection(peer)) {
-      if (link.connect(deadline)) {
-        link.send(new Request.Goodbye(), deadline);
+    Deadline deadline = Deadline.after(endpoint.host(), GOODBYE_NANOS);
+    try (RetryingConnection connection = new RetryingConnection(endpoint)) {
+      if (connection.connect(deadline)) {
+        connection.send(new Request.Goodbye(), deadline);
       }
     } catch (StoreException ignored) {
       // The lease runs out by itself.

@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Lets the threads that pop from one list share a transaction, and so a flush.
  *
- * <p>A thread that finds nobody popping pops for itself. Those who come meanwhile wait in line, and
- * a background thread pops for all of them at once, so that no caller's interrupt can cost another
+ * <p>A thread that finds nobody popping pops for itself. Those who come meanwhile queue up, and a
+ * background thread pops for all of them at once, so that no caller's interrupt can cost another
  * its item. A waiter may leave only while no transaction is under way for it. It is thread-safe.
  */
 final class SharedPops {
@@ -35,8 +35,8 @@ final class SharedPops {
   private final Client client;
   private final Mutex mutex = new Mutex();
 
-  /** The line for each list that somebody is popping from, by its id. */
-  private final Map<Long, Deque<Waiter>> lines = new HashMap<>();
+  /** The waiters for each list that somebody is popping from, by its id. */
+  private final Map<Long, Deque<Waiter>> waitersByList = new HashMap<>();
 
   SharedPops(Client client) {
     this.client = client;
@@ -48,11 +48,11 @@ final class SharedPops {
     Deque<Waiter> joined =
         mutex.<@Nullable Deque<Waiter>>get(
             () -> {
-              Deque<Waiter> line = lines.putIfAbsent(list.info().id(), fresh);
-              if (line != null) {
-                line.add(waiter);
+              Deque<Waiter> waiters = waitersByList.putIfAbsent(list.info().id(), fresh);
+              if (waiters != null) {
+                waiters.add(waiter);
               }
-              return line;
+              return waiters;
             });
     if (joined != null) {
       return await(waiter, joined);
@@ -66,12 +66,12 @@ final class SharedPops {
     }
   }
 
-  private byte @Nullable [] await(Waiter waiter, Deque<Waiter> line) {
+  private byte @Nullable [] await(Waiter waiter, Deque<Waiter> waiters) {
     Deadline deadline = client.deadline();
     while (!waiter.served) {
       if (deadline.allowsWaiting()) {
         deadline.park();
-      } else if (mutex.get(() -> !waiter.taken && line.remove(waiter))) {
+      } else if (mutex.get(() -> !waiter.taken && waiters.remove(waiter))) {
         throw Deadline.giveUp("earlier pops have yet to be committed");
       } else {
         // The transaction has a deadline of its own, and may be taking an item for this thread.
@@ -85,14 +85,14 @@ final class SharedPops {
     };
   }
 
-  /** Says whether anyone is waiting, and closes the line if not. */
-  private boolean staysOpen(ListHandle list, Deque<Waiter> line) {
-    return mutex.get(() -> !line.isEmpty() || !lines.remove(list.info().id(), line));
+  /** Says whether anyone is waiting, and removes the entry if not. */
+  private boolean staysOpen(ListHandle list, Deque<Waiter> waiters) {
+    return mutex.get(() -> !waiters.isEmpty() || !waitersByList.remove(list.info().id(), waiters));
   }
 
-  private void serve(ListHandle list, Deque<Waiter> line) {
+  private void serve(ListHandle list, Deque<Waiter> waiters) {
     do {
-      List<Waiter> batch = mutex.get(() -> take(line));
+      List<Waiter> batch = mutex.get(() -> take(waiters));
       List<byte[]> items = List.of();
       Throwable failure = null;
       try {
@@ -102,7 +102,7 @@ final class SharedPops {
       }
       // Those for whom the items did not suffice try again, until the list is seen to be empty.
       int served = items.isEmpty() ? batch.size() : items.size();
-      mutex.run(() -> release(line, batch, served));
+      mutex.run(() -> release(waiters, batch, served));
       for (int i = 0; i < served; i++) {
         Waiter waiter = batch.get(i);
         waiter.item = items.isEmpty() ? null : items.get(i);
@@ -110,17 +110,17 @@ final class SharedPops {
         waiter.served = true;
         LockSupport.unpark(waiter.thread);
       }
-    } while (staysOpen(list, line));
+    } while (staysOpen(list, waiters));
   }
 
-  private static List<Waiter> take(Deque<Waiter> line) {
-    List<Waiter> batch = line.stream().limit(MAX_BATCH).toList();
+  private static List<Waiter> take(Deque<Waiter> waiters) {
+    List<Waiter> batch = waiters.stream().limit(MAX_BATCH).toList();
     batch.forEach(waiter -> waiter.taken = true);
     return batch;
   }
 
-  private static void release(Deque<Waiter> line, List<Waiter> batch, int served) {
+  private static void release(Deque<Waiter> waiters, List<Waiter> batch, int served) {
     batch.forEach(waiter -> waiter.taken = false);
-    batch.subList(0, served).forEach(line::remove);
+    batch.subList(0, served).forEach(waiters::remove);
   }
 }

@@ -53,12 +53,12 @@ final class SnapshotHandle implements Snapshot {
 
   @Override
   public Cursor scan(KeyRange range) {
-    ScanRange span = table.spanOf(range);
+    ScanRange bounds = table.boundsOf(range);
     List<Iterator<Entry>> sources = new ArrayList<>();
     for (PartitionClient partition : table.partitionsOf(range)) {
-      sources.add(new Pages(span, range.limit(), versionIn(partition)::page));
+      sources.add(new Pages(bounds, range.limit(), versionIn(partition)::page));
     }
-    return new MergedCursor(client, sources, span.order(table.index()), range.limit());
+    return new MergedCursor(client, sources, bounds.order(table.index()), range.limit());
   }
 
   private PinnedVersion versionIn(PartitionClient partition) {

@@ -145,7 +145,7 @@ final class TableHandle implements Table {
 
   private void write(byte[] key, byte @Nullable [] value, Expiry expiry) {
     PartitionClient partition = client.partition(key);
-    partition.writer.write(draft(partition, key, value, expiry), Condition.NONE);
+    partition.writer.write(writeSet(partition, key, value, expiry), Condition.NONE);
   }
 
   @Override
@@ -171,11 +171,11 @@ final class TableHandle implements Table {
             listener -> {
               Expiry expiry = timeToLive == null ? Expiry.NONE : Expiry.after(timeToLive);
               PartitionClient partition = client.partition(key);
-              partition.writer.writeAsync(draft(partition, key, value, expiry), listener);
+              partition.writer.writeAsync(writeSet(partition, key, value, expiry), listener);
             });
   }
 
-  private WriteSet draft(
+  private WriteSet writeSet(
       PartitionClient partition, byte[] key, byte @Nullable [] value, Expiry expiry) {
     Limits.checkWrite(key, value);
     return addTo(
@@ -187,21 +187,25 @@ final class TableHandle implements Table {
   }
 
   WriteSet addTo(
-      WriteSet draft, PartitionClient partition, Key key, byte @Nullable [] value, Expiry expiry) {
+      WriteSet writeSet,
+      PartitionClient partition,
+      Key key,
+      byte @Nullable [] value,
+      Expiry expiry) {
     partition.local.state().catalog().require(info);
-    return draft.write(index(), key, value, expiry);
+    return writeSet.write(index(), key, value, expiry);
   }
 
   @Override
   public Cursor scan(KeyRange range) {
-    ScanRange span = spanOf(range);
+    ScanRange bounds = boundsOf(range);
     List<Iterator<Entry>> sources = new ArrayList<>();
     for (PartitionClient partition : partitionsOf(range)) {
       partition.writer.awaitWrites(Hashes.ofTable(info.id()));
       sources.add(
-          new Pages(span, range.limit(), (rest, size) -> page(partition, rest, size, true)));
+          new Pages(bounds, range.limit(), (rest, size) -> page(partition, rest, size, true)));
     }
-    return new MergedCursor(client, sources, span.order(index()), range.limit());
+    return new MergedCursor(client, sources, bounds.order(index()), range.limit());
   }
 
   @Override
@@ -223,7 +227,7 @@ final class TableHandle implements Table {
     long count = 0;
     for (PartitionClient partition : partitionsOf(range)) {
       partition.writer.awaitWrites(Hashes.ofTable(info.id()));
-      for (ScanRange rest = spanOf(range); rest != null && count < range.limit(); ) {
+      for (ScanRange rest = boundsOf(range); rest != null && count < range.limit(); ) {
         ScanPage page = page(partition, rest, Pages.MAX_ENTRIES, false);
         count += page.count();
         rest = page.rest();
@@ -232,21 +236,21 @@ final class TableHandle implements Table {
     return Math.min(count, range.limit());
   }
 
-  private ScanPage page(PartitionClient partition, ScanRange span, int size, boolean withValues) {
+  private ScanPage page(PartitionClient partition, ScanRange bounds, int size, boolean withValues) {
     client.open();
-    return partition.reader.page(info, index(), span, size, withValues, stalenessNanos).value();
+    return partition.reader.page(info, index(), bounds, size, withValues, stalenessNanos).value();
   }
 
-  ScanRange spanOf(KeyRange range) {
+  ScanRange boundsOf(KeyRange range) {
     byte[] start = range.start();
-    ScanRange span =
+    ScanRange bounds =
         new ScanRange(start.length == 0 ? null : start, false, range.end(), range.isReversed());
-    if (!index().isOrdered() && !span.equals(ScanRange.ALL)) {
+    if (!index().isOrdered() && !bounds.equals(ScanRange.ALL)) {
       throw new InvalidRequestException(
           "The table '%s' is a %s, whose keys have no order. Scan all of it, or use an ordered kind."
               .formatted(info.name(), info.kind()));
     }
-    return span;
+    return bounds;
   }
 
   /** All partitions, or just one if every key in the range has the same tag. */

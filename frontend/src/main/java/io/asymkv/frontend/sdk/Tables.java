@@ -118,7 +118,7 @@ final class Tables {
     partition.reader.catchUp();
   }
 
-  private static void write(PartitionClient partition, WriteSet draft) {
-    partition.writer.write(draft, Condition.NONE);
+  private static void write(PartitionClient partition, WriteSet writeSet) {
+    partition.writer.write(writeSet, Condition.NONE);
   }
 }

@@ -44,7 +44,7 @@ final class TransactionRun implements Transaction {
 
   private final Client client;
   private final Thread owner = Thread.currentThread();
-  private final SinglePartition home;
+  private final SinglePartition single;
   private final Map<Key, Write> writes = new LinkedHashMap<>();
   private final Map<Long, ListEdit> lists = new LinkedHashMap<>();
   private long writtenBytes;
@@ -59,7 +59,7 @@ final class TransactionRun implements Transaction {
 
   TransactionRun(Client client) {
     this.client = client;
-    this.home = new SinglePartition(client, "transaction");
+    this.single = new SinglePartition(client, "transaction");
   }
 
   boolean hasLost() {
@@ -94,7 +94,7 @@ final class TransactionRun implements Transaction {
   public @Nullable Entry getEntry(Table of, byte[] bytes) {
     TableHandle table = enter(of);
     Key key = table.key(bytes);
-    PartitionClient partition = home.enter(bytes);
+    PartitionClient partition = single.enter(bytes);
     Write own = writes.get(key);
     if (own != null) {
       return entryOf(own);
@@ -131,8 +131,8 @@ final class TransactionRun implements Transaction {
   @Override
   public Cursor scan(Table of, KeyRange range) {
     TableHandle table = enter(of);
-    ScanRange span = table.spanOf(range);
-    PartitionClient partition = home.enter(table.partitionsOf(range));
+    ScanRange bounds = table.boundsOf(range);
+    PartitionClient partition = single.enter(table.partitionsOf(range));
     NavigableMap<byte[], Write> own = new TreeMap<>(table.index()::compare);
     for (Write write : writes.values()) {
       if (write.key().table() == table.info().id()) {
@@ -140,27 +140,27 @@ final class TransactionRun implements Transaction {
       }
     }
     List<Entry> added = new ArrayList<>();
-    for (Write write : span.of(own, table.index())) {
+    for (Write write : bounds.of(own, table.index())) {
       Optional.ofNullable(entryOf(write)).ifPresent(added::add);
     }
     Pages stored =
-        new Pages(span, range.limit(), (rest, size) -> page(table, partition, rest, size, own));
+        new Pages(bounds, range.limit(), (rest, size) -> page(table, partition, rest, size, own));
     return new MergedCursor(
-        client, List.of(stored, added.iterator()), span.order(table.index()), range.limit());
+        client, List.of(stored, added.iterator()), bounds.order(table.index()), range.limit());
   }
 
   /** Reads a page, without the keys that this transaction has written. */
   private ScanPage page(
       TableHandle table,
       PartitionClient partition,
-      ScanRange span,
+      ScanRange bounds,
       int size,
       SortedMap<byte[], Write> own) {
     enter(table);
     long hash = Hashes.ofTable(table.info().id());
     ReadSet set = prepareRead(partition, hash);
     Reader.Exact<ScanPage> found =
-        partition.reader.page(table.info(), table.index(), span, size, true, set.staleness());
+        partition.reader.page(table.info(), table.index(), bounds, size, true, set.staleness());
     require(set.add(hash, found.state(), true));
     List<Entry> entries =
         found.value().entries().stream().filter(entry -> !own.containsKey(entry.key())).toList();
@@ -191,7 +191,7 @@ final class TransactionRun implements Transaction {
   private void write(Table to, byte[] bytes, byte @Nullable [] value, Expiry expiry) {
     TableHandle table = enter(to);
     long size = Limits.checkWrite(bytes, value);
-    home.enter(bytes);
+    single.enter(bytes);
     Key key = table.key(bytes.clone());
     Write old = writes.get(key);
     checkSize(size - (old == null ? 0 : old.bytes()));
@@ -230,7 +230,7 @@ final class TransactionRun implements Transaction {
   ListEdit edit(ItemList of) {
     requireRunning();
     ListHandle list = client.own(of);
-    PartitionClient partition = home.enter(List.of(list.partition()));
+    PartitionClient partition = single.enter(List.of(list.partition()));
     return lists.computeIfAbsent(list.info().id(), _ -> new ListEdit(list, partition, this));
   }
 
@@ -253,7 +253,7 @@ final class TransactionRun implements Transaction {
   @Override
   public Instant now() {
     PartitionClient partition =
-        Objects.requireNonNullElse(home.partition(), client.open().getFirst());
+        Objects.requireNonNullElse(single.partition(), client.open().getFirst());
     long estimate = partition.newestHeader.clockAt(client.host().nanoTime());
     return Instant.ofEpochMilli(Math.max(estimate, partition.local.state().stamp()));
   }
@@ -281,7 +281,7 @@ final class TransactionRun implements Transaction {
 
   void commit() {
     require(!lost);
-    PartitionClient partition = home.partition();
+    PartitionClient partition = single.partition();
     if (partition == null
         || (writes.isEmpty() && lists.values().stream().allMatch(ListEdit::isEmpty))) {
       return;
@@ -290,13 +290,13 @@ final class TransactionRun implements Transaction {
     for (Write write : writes.values()) {
       bytes += write.table().encodedBytes(write.key().bytes(), write.value(), write.expiry());
     }
-    WriteSet draft = new WriteSet(bytes);
+    WriteSet writeSet = new WriteSet(bytes);
     for (Write write : writes.values()) {
-      write.table().addTo(draft, partition, write.key(), write.value(), write.expiry());
+      write.table().addTo(writeSet, partition, write.key(), write.value(), write.expiry());
     }
-    lists.values().forEach(list -> list.addTo(draft));
+    lists.values().forEach(list -> list.addTo(writeSet));
     try {
-      partition.writer.write(draft, reads == null ? Request.Condition.NONE : reads.condition());
+      partition.writer.write(writeSet, reads == null ? Request.Condition.NONE : reads.condition());
     } catch (ConflictException e) {
       require(false);
     }
@@ -308,6 +308,6 @@ final class TransactionRun implements Transaction {
     if (reads != null) {
       reads.close();
     }
-    return home.partition();
+    return single.partition();
   }
 }

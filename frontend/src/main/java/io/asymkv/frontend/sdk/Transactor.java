@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Runs transactions until they commit.
  *
- * <p>A run is optimistic. One that has lost twice waits in line for a turn, in which no other write
+ * <p>A run is optimistic. One that has lost twice queues up for a turn, in which no other write
  * gets in, and each further loss doubles the turn's length. So none starves unless its body needs
  * longer than the longest turn.
  */

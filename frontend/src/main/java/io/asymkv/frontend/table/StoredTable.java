@@ -8,7 +8,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * A table's entry in the directory, under the name {@code table/ID}.
+ * A table's entry in the name table, under the name {@code table/ID}.
  *
  * <pre>
  * id(8) name kind anchor(8) earliestDeadline(8) dropped(1)      texts after their length(4)
@@ -20,10 +20,10 @@ import java.util.TreeMap;
 public record StoredTable(TableInfo info, long anchor, long earliestDeadline, boolean dropped) {
   private static final String PREFIX = "table/";
 
-  /** All tables in a directory, by id. */
-  public static SortedMap<Long, StoredTable> allIn(NameTable directory) {
+  /** All tables in a name table, by id. */
+  public static SortedMap<Long, StoredTable> allIn(NameTable nameTable) {
     SortedMap<Long, StoredTable> tables = new TreeMap<>();
-    directory
+    nameTable
         .names()
         .forEach(
             (name, value) -> {
@@ -37,7 +37,7 @@ public record StoredTable(TableInfo info, long anchor, long earliestDeadline, bo
     return tables;
   }
 
-  public String directoryName() {
+  public String boundName() {
     return PREFIX + info.id();
   }
 

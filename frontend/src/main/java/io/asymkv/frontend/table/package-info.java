@@ -1,6 +1,4 @@
-/**
- * Tables as they are stored: their entries in the directory, their cells, and their large values.
- */
+/** Tables as they are stored: their entries in the name table, cells and large values. */
 @NullMarked
 package io.asymkv.frontend.table;
 

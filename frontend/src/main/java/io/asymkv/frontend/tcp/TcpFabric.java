@@ -108,7 +108,7 @@ public final class TcpFabric implements Fabric {
     } catch (AuthenticationException e) {
       throw e;
     } catch (StoreException e) {
-      throw stranger();
+      throw notABackEnd();
     } catch (IOException e) {
       throw broken(e);
     }
@@ -129,7 +129,7 @@ public final class TcpFabric implements Fabric {
       throw e;
     } catch (StoreException e) {
       if (request instanceof Request.Hello) {
-        throw stranger();
+        throw notABackEnd();
       }
       throw broken(e);
     } catch (IOException | ClosedSelectorException | CancelledKeyException e) {
@@ -147,7 +147,7 @@ public final class TcpFabric implements Fabric {
     }
   }
 
-  private IncompatibleException stranger() {
+  private IncompatibleException notABackEnd() {
     return new IncompatibleException("What answers at " + address + " is no AsymKV back-end.");
   }
 

@@ -7,9 +7,7 @@ import io.asymkv.frontend.connection.Deadline;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A caller's place in the write queue: a draft to commit, or a turn to take. The queue guards it.
- */
+/** An entry of the write queue, which guards it: writes to commit, or a turn to take. */
 public final class PendingWrite {
   /** What a pending write takes on the heap beside its payload. */
   private static final int OVERHEAD_BYTES = 256;
@@ -20,7 +18,7 @@ public final class PendingWrite {
   }
 
   /** Null for a turn. */
-  final @Nullable WriteSet draft;
+  final @Nullable WriteSet writeSet;
 
   /** The length of the turn that it asks for, or 0 to give one back. */
   final long turnNanos;
@@ -45,12 +43,12 @@ public final class PendingWrite {
   volatile boolean settled;
 
   PendingWrite(
-      @Nullable WriteSet draft,
+      @Nullable WriteSet writeSet,
       long turnNanos,
       Request.Condition condition,
       Deadline deadline,
       @Nullable Listener listener) {
-    this.draft = draft;
+    this.writeSet = writeSet;
     this.turnNanos = turnNanos;
     this.condition = condition;
     this.deadline = deadline;
@@ -58,7 +56,7 @@ public final class PendingWrite {
   }
 
   long cost() {
-    return (long) OVERHEAD_BYTES + (draft == null ? 0 : draft.bytes());
+    return (long) OVERHEAD_BYTES + (writeSet == null ? 0 : writeSet.bytes());
   }
 
   boolean isConditional() {

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The pending writes that share one record. Whoever holds the write link owns it. */
+/** The pending writes that share one record. Whoever holds the write connection owns it. */
 final class WriteGroup {
   private static final int MAX_OPS = 2048;
 
@@ -43,21 +43,21 @@ final class WriteGroup {
   }
 
   boolean isTurn() {
-    return members.getFirst().draft == null;
+    return members.getFirst().writeSet == null;
   }
 
   boolean hasRoomFor(PendingWrite next) {
     return members.isEmpty()
-        || (next.draft != null
+        || (next.writeSet != null
             && !next.alone
             && !isTurn()
             && !members.getFirst().alone
-            && bytes + weight(next, next.draft) <= maxBytes
-            && ops + next.draft.ops() <= MAX_OPS);
+            && bytes + weight(next, next.writeSet) <= maxBytes
+            && ops + next.writeSet.ops() <= MAX_OPS);
   }
 
-  private static int weight(PendingWrite pending, WriteSet draft) {
-    return draft.bytes() + Long.BYTES * pending.condition.read().length;
+  private static int weight(PendingWrite pending, WriteSet writeSet) {
+    return writeSet.bytes() + Long.BYTES * pending.condition.read().length;
   }
 
   /** Whether a member writes any of the hashes. */
@@ -68,7 +68,7 @@ final class WriteGroup {
     if (written == null) {
       written = new HashSet<>();
       for (PendingWrite member : members) {
-        requireNonNull(member.draft).forEachHash(written::add);
+        requireNonNull(member.writeSet).forEachHash(written::add);
       }
     }
     return writesEverything || Arrays.stream(hashes).anyMatch(written::contains);
@@ -76,23 +76,23 @@ final class WriteGroup {
 
   void add(PendingWrite next) {
     members.add(next);
-    WriteSet draft = next.draft;
-    if (draft != null) {
-      bytes += weight(next, draft);
-      ops += draft.ops();
-      writesEverything |= draft.touchesEverything();
+    WriteSet writeSet = next.writeSet;
+    if (writeSet != null) {
+      bytes += weight(next, writeSet);
+      ops += writeSet.ops();
+      writesEverything |= writeSet.touchesEverything();
       if (written != null) {
-        draft.forEachHash(written::add);
+        writeSet.forEachHash(written::add);
       }
     }
   }
 
   Request.Append toAppend(long sequence, boolean exclusive) {
-    WriteSet all = requireNonNull(members.getFirst().draft);
+    WriteSet all = requireNonNull(members.getFirst().writeSet);
     if (members.size() > 1) {
       all = new WriteSet(bytes);
       for (PendingWrite member : members) {
-        all.add(requireNonNull(member.draft));
+        all.add(requireNonNull(member.writeSet));
       }
     }
     return all.toAppend(sequence, condition(), exclusive);

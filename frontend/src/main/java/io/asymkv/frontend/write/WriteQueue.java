@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each gets a ticket, and they leave in that order. Readers use the tickets to wait for the
  * writes that they might otherwise miss. A transaction that keeps losing queues up for a turn, and
- * while it has one, only its own write leaves. All methods are thread-safe.
+ * while it has one, only its own write leaves. One thread at a time has the connection, and sends
+ * for all. All methods are thread-safe.
  */
 final class WriteQueue {
   /** The last write may overshoot this. Else small ones could keep a large one out for good. */
@@ -40,11 +41,11 @@ final class WriteQueue {
   private final Mutex mutex = new Mutex();
   private final Deque<PendingWrite> queue = new ArrayDeque<>();
   private long bytes;
-  private boolean linkTaken;
+  private boolean connectionInUse;
   private volatile @Nullable StoreException closedBy;
 
   /** The group that has been taken and not finished. */
-  private @Nullable WriteGroup out;
+  private @Nullable WriteGroup inFlight;
 
   /** The granted turn, while it lasts. */
   private volatile @Nullable PendingWrite turn;
@@ -52,7 +53,7 @@ final class WriteQueue {
   private long turnUntil;
 
   /** The last ticket that wrote any hash of each stripe. */
-  private final AtomicLongArray stripes = new AtomicLongArray(STRIPES);
+  private final AtomicLongArray lastTicketByStripe = new AtomicLongArray(STRIPES);
 
   /** The last ticket that dropped a table, which any read may depend on. */
   private volatile long lastDrop;
@@ -61,22 +62,24 @@ final class WriteQueue {
   private volatile long resolved;
 
   /** Threads that wait for room, or for a ticket to be resolved. */
-  private final Set<Thread> watchers = new LinkedHashSet<>();
+  private final Set<Thread> waiters = new LinkedHashSet<>();
 
   WriteQueue(Host host, LocalState local) {
     this.host = host;
     this.local = local;
   }
 
-  /** Queues a write once there is room, and says whether its caller has got the link with it. */
+  /**
+   * Queues a write once there is room, and says whether its caller has got the connection with it.
+   */
   boolean add(PendingWrite pending, Supplier<String> obstacle) {
     while (true) {
-      Boolean leads = mutex.<@Nullable Boolean>get(() -> tryAdd(pending));
-      if (leads != null) {
-        return leads;
+      Boolean hasConnection = mutex.<@Nullable Boolean>get(() -> tryAdd(pending));
+      if (hasConnection != null) {
+        return hasConnection;
       }
       if (!pending.deadline.park()) {
-        mutex.run(() -> watchers.remove(pending.caller));
+        mutex.run(() -> waiters.remove(pending.caller));
         throw Deadline.giveUp("too many writes are waiting, because " + obstacle.get());
       }
     }
@@ -95,21 +98,22 @@ final class WriteQueue {
       queue.addLast(pending);
       issued = pending.ticket;
     } else {
-      watchers.add(pending.caller);
+      waiters.add(pending.caller);
       return null;
     }
     bytes += pending.cost();
-    if (pending.draft != null) {
-      pending.draft.forEachHash(
+    if (pending.writeSet != null) {
+      pending.writeSet.forEachHash(
           hash ->
-              stripes.lazySet(stripe(hash), Math.max(stripes.get(stripe(hash)), pending.ticket)));
-      if (pending.draft.touchesEverything()) {
+              lastTicketByStripe.lazySet(
+                  stripe(hash), Math.max(lastTicketByStripe.get(stripe(hash)), pending.ticket)));
+      if (pending.writeSet.touchesEverything()) {
         lastDrop = Math.max(lastDrop, pending.ticket);
       }
     }
-    boolean leads = !linkTaken;
-    linkTaken = true;
-    return leads;
+    boolean hasConnection = !connectionInUse;
+    connectionInUse = true;
+    return hasConnection;
   }
 
   /** Throws if the queue is closed. */
@@ -137,7 +141,7 @@ final class WriteQueue {
     if (resolved == issued) {
       return 0;
     }
-    long ticket = Math.max(stripes.get(stripe(hash)), lastDrop);
+    long ticket = Math.max(lastTicketByStripe.get(stripe(hash)), lastDrop);
     return ticket > resolved && !hasTurn() ? ticket : 0;
   }
 
@@ -149,23 +153,23 @@ final class WriteQueue {
   boolean awaitResolved(long ticket, Deadline deadline) {
     Thread self = Thread.currentThread();
     while (true) {
-      mutex.run(() -> watchers.add(self));
+      mutex.run(() -> waiters.add(self));
       if (resolved >= ticket
           || closedBy != null
           || !deadline.parkFor(() -> resolved >= ticket)
           || resolved >= ticket) {
-        mutex.run(() -> watchers.remove(self));
+        mutex.run(() -> waiters.remove(self));
         return resolved >= ticket;
       }
     }
   }
 
   /**
-   * Takes the writes for the next record, for whoever has the link. If there are none, it returns
-   * null and the link is free again.
+   * Takes the writes for the next record, for whoever has the connection. If there are none, it
+   * returns null and the connection is free again.
    */
   @Nullable WriteGroup take(int maxBytes, String obstacle) {
-    return this.<@Nullable WriteGroup>andWake(
+    return this.<@Nullable WriteGroup>updateAndWake(
         toWake -> {
           if (turn != null && host.nanoTime() - turnUntil > 0) {
             turn = null;
@@ -186,11 +190,11 @@ final class WriteQueue {
             }
           }
           if (group.members.isEmpty()) {
-            linkTaken = false;
+            connectionInUse = false;
             noteResolved(toWake);
             return null;
           }
-          out = group;
+          inFlight = group;
           return group;
         });
   }
@@ -205,25 +209,27 @@ final class WriteQueue {
     return local.anyWrittenSince(read, read.length, condition.position()) || group.writesAny(read);
   }
 
-  /** Gives the link up unless more writes are waiting, and says whether it did. */
+  /** Gives the connection up unless more writes are waiting, and says whether it did. */
   boolean releaseIfIdle() {
-    return andWake(
+    return updateAndWake(
         toWake -> {
-          linkTaken = !queue.isEmpty();
-          if (!linkTaken) {
+          connectionInUse = !queue.isEmpty();
+          if (!connectionInUse) {
             // The writes that were waiting when the last group ended may have been withdrawn.
             noteResolved(toWake);
           }
-          return !linkTaken;
+          return !connectionInUse;
         });
   }
 
-  /** Takes the link if writes are waiting with nobody to send them, as they do behind a turn. */
-  boolean reclaim() {
+  /**
+   * Takes the connection if writes are waiting with nobody to send them, as they do behind a turn.
+   */
+  boolean claimIfStranded() {
     return mutex.get(
         () -> {
-          boolean stranded = !linkTaken && !queue.isEmpty();
-          linkTaken |= stranded;
+          boolean stranded = !connectionInUse && !queue.isEmpty();
+          connectionInUse |= stranded;
           return stranded;
         });
   }
@@ -244,9 +250,9 @@ final class WriteQueue {
    * others get the outcome.
    */
   void finish(WriteGroup group, Predicate<PendingWrite> again, @Nullable StoreException outcome) {
-    andWake(
+    updateAndWake(
         toWake -> {
-          out = null;
+          inFlight = null;
           for (PendingWrite member : group.members.reversed()) {
             if (!member.settled && again.test(member) && closedBy == null) {
               member.taken = false;
@@ -275,13 +281,13 @@ final class WriteQueue {
     PendingWrite held = turn;
     PendingWrite oldest = held != null ? held : queue.peekFirst();
     resolved = oldest == null ? issued : Math.max(resolved, oldest.ticket - 1);
-    toWake.addAll(watchers);
-    watchers.clear();
+    toWake.addAll(waiters);
+    waiters.clear();
   }
 
   /** Fails the writes whose deadlines have passed while a group is in doubt. */
   void expire(WriteGroup inDoubt, String obstacle) {
-    andWake(
+    updateAndWake(
         toWake -> {
           for (PendingWrite member : inDoubt.members) {
             if (member.deadline.hasPassed()) {
@@ -297,12 +303,12 @@ final class WriteQueue {
 
   /** Ends the wait of a caller who gives up. */
   void withdraw(PendingWrite pending, String obstacle) {
-    andWake(
+    updateAndWake(
         toWake -> {
           if (!pending.settled && !pending.taken && queue.remove(pending)) {
             bytes -= pending.cost();
           }
-          boolean inDoubt = pending.taken && pending.draft != null;
+          boolean inDoubt = pending.taken && pending.writeSet != null;
           pending.settle(
               inDoubt ? PendingWrite.unknown(obstacle) : Deadline.giveUp(obstacle), toWake);
           return true;
@@ -311,24 +317,24 @@ final class WriteQueue {
 
   /** Refuses new writes, and fails those that have not been sent. */
   void close(StoreException cause) {
-    andWake(
+    updateAndWake(
         toWake -> {
           closedBy = closedBy != null ? closedBy : cause;
           turn = null;
           while (!queue.isEmpty()) {
             removeFirst().settle(cause, toWake);
           }
-          if (out != null) {
-            out.members.forEach(
+          if (inFlight != null) {
+            inFlight.members.forEach(
                 m -> m.settle(PendingWrite.unknown("the store was closed"), toWake));
           }
-          toWake.addAll(watchers);
+          toWake.addAll(waiters);
           return true;
         });
   }
 
   /** Runs a change under the lock, and then wakes the threads that it has named. */
-  private <T extends @Nullable Object> T andWake(Function<List<Thread>, T> change) {
+  private <T extends @Nullable Object> T updateAndWake(Function<List<Thread>, T> change) {
     List<Thread> toWake = new ArrayList<>();
     T result = mutex.get(() -> change.apply(toWake));
     Thread self = Thread.currentThread();

@@ -42,7 +42,7 @@ public final class WriteSet {
   private boolean onlyFrees = true;
   private boolean touchesEverything;
 
-  /** Begins a draft. If the size of its payload is exact, that is never copied. */
+  /** Begins a write set. If the size of its payload is exact, that is never copied. */
   public WriteSet(int expectedBytes) {
     payload = new Encoder(expectedBytes);
   }
@@ -93,7 +93,7 @@ public final class WriteSet {
     return this;
   }
 
-  /** Adds all of another draft. */
+  /** Adds all of another write set. */
   void add(WriteSet other) {
     payload.putRaw(other.payload.array(), 0, other.payload.size());
     other.forEachHash(this::addHash);

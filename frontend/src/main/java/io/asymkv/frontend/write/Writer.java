@@ -25,34 +25,34 @@ import org.jspecify.annotations.Nullable;
  * that may have reached the log is sent again until its outcome is known, even if its callers have
  * given up: reads of its keys depend on it.
  *
- * <p>A caller who finds the link free makes the first try itself. Anything more is left to a thread
- * of the writer's own. All methods are thread-safe.
+ * <p>A caller who finds the connection free makes the first try itself. Anything more is left to a
+ * thread of the writer's own. All methods are thread-safe.
  */
 public final class Writer {
-  private final PartitionEndpoint peer;
+  private final PartitionEndpoint endpoint;
   private final Host host;
   private final Lease lease;
   private final LocalState local;
   private final long timeoutNanos;
-  private final RetryingConnection link;
+  private final RetryingConnection connection;
   private final WriteQueue queue;
   private final Worker sender;
   private final LongAdder roundTrips = new LongAdder();
 
-  /** Whether the link has been passed to the sender. */
-  private final AtomicBoolean delegated = new AtomicBoolean();
+  /** Whether the connection has been passed to the sender. */
+  private final AtomicBoolean handedToSender = new AtomicBoolean();
 
-  // These belong to whoever has the link.
-  private volatile @Nullable WriteGroup underWay;
+  // These belong to whoever has the connection.
+  private volatile @Nullable WriteGroup inFlight;
   private long sequence;
 
-  public Writer(PartitionEndpoint peer, Lease lease, LocalState local, long timeoutNanos) {
-    this.peer = peer;
-    this.host = peer.host();
+  public Writer(PartitionEndpoint endpoint, Lease lease, LocalState local, long timeoutNanos) {
+    this.endpoint = endpoint;
+    this.host = endpoint.host();
     this.lease = lease;
     this.local = local;
     this.timeoutNanos = timeoutNanos;
-    this.link = new RetryingConnection(peer);
+    this.connection = new RetryingConnection(endpoint);
     this.queue = new WriteQueue(host, local);
     this.sender = new Worker(host);
   }
@@ -66,19 +66,20 @@ public final class Writer {
   }
 
   /**
-   * Returns once a draft is committed.
+   * Returns once a write set is committed.
    *
    * @throws ConflictException if the condition does not hold
    */
-  public void write(WriteSet draft, Condition condition) {
-    await(new PendingWrite(draft, 0, condition, deadline(), null));
+  public void write(WriteSet writeSet, Condition condition) {
+    await(new PendingWrite(writeSet, 0, condition, deadline(), null));
   }
 
-  /** Queues a draft, and waits only for room. */
-  public void writeAsync(WriteSet draft, PendingWrite.Listener listener) {
+  /** Queues a write set, and waits only for room. */
+  public void writeAsync(WriteSet writeSet, PendingWrite.Listener listener) {
     if (queue.add(
-        new PendingWrite(draft, 0, Condition.NONE, deadline(), listener), link::obstacle)) {
-      delegate();
+        new PendingWrite(writeSet, 0, Condition.NONE, deadline(), listener),
+        connection::obstacle)) {
+      handToSender();
     }
   }
 
@@ -92,8 +93,8 @@ public final class Writer {
   public void endTurn() {
     if (queue.hasTurn()
         && queue.add(
-            new PendingWrite(null, 0, Condition.NONE, deadline(), _ -> {}), link::obstacle)) {
-      delegate();
+            new PendingWrite(null, 0, Condition.NONE, deadline(), _ -> {}), connection::obstacle)) {
+      handToSender();
     }
   }
 
@@ -102,7 +103,8 @@ public final class Writer {
     long ticket = queue.ticketFor(hash);
     if (ticket != 0 && !queue.awaitResolved(ticket, deadline())) {
       queue.requireOpen();
-      throw Deadline.giveUp("an earlier write has no outcome yet, because " + link.obstacle());
+      throw Deadline.giveUp(
+          "an earlier write has no outcome yet, because " + connection.obstacle());
     }
   }
 
@@ -114,12 +116,12 @@ public final class Writer {
     if (Thread.currentThread().isInterrupted()) {
       throw Deadline.giveUp("");
     }
-    if (queue.add(pending, link::obstacle)) {
-      lead();
+    if (queue.add(pending, connection::obstacle)) {
+      sendOnCallingThread();
     }
     while (!pending.settled) {
       if (!pending.deadline.parkFor(() -> pending.settled)) {
-        queue.withdraw(pending, link.obstacle());
+        queue.withdraw(pending, connection.obstacle());
       }
     }
     if (pending.failure != null) {
@@ -127,27 +129,27 @@ public final class Writer {
     }
   }
 
-  private void lead() {
-    boolean linkFree = false;
+  private void sendOnCallingThread() {
+    boolean released = false;
     try {
-      linkFree = tryNext() == null || (underWay == null && queue.releaseIfIdle());
+      released = trySendNext() == null || (inFlight == null && queue.releaseIfIdle());
     } finally {
-      if (!linkFree) {
-        delegate();
+      if (!released) {
+        handToSender();
       }
     }
   }
 
-  private void delegate() {
-    delegated.set(true);
+  private void handToSender() {
+    handedToSender.set(true);
     sender.wake();
   }
 
   private long send() {
-    if (delegated.getAndSet(false) || queue.reclaim()) {
-      for (WriteGroup tried = tryNext(); tried != null; tried = tryNext()) {
-        if (underWay != null) {
-          queue.expire(tried, link.obstacle());
+    if (handedToSender.getAndSet(false) || queue.claimIfStranded()) {
+      for (WriteGroup tried = trySendNext(); tried != null; tried = trySendNext()) {
+        if (inFlight != null) {
+          queue.expire(tried, connection.obstacle());
         } else if (tried.members.getLast().listener == null) {
           // The callers that were just woken get the chance to join the next record.
           host.giveWay();
@@ -159,26 +161,27 @@ public final class Writer {
 
   /**
    * Makes one try at the group under way or the next one, and returns that group. With none, it
-   * gives the link up.
+   * gives the connection up.
    */
-  private @Nullable WriteGroup tryNext() {
-    WriteGroup group = underWay;
-    group = group != null ? group : queue.take(peer.modestBytes(), link.obstacle());
+  private @Nullable WriteGroup trySendNext() {
+    WriteGroup group = inFlight;
+    group = group != null ? group : queue.take(endpoint.maxGroupBytes(), connection.obstacle());
     if (group == null) {
       return null;
     }
-    underWay = group;
+    inFlight = group;
     try {
       if (group.isTurn() ? tryTurn(group) : tryAppend(group)) {
-        underWay = null;
+        inFlight = null;
       }
     } catch (StoreException e) {
-      // The link is closed, or the store behind it is not ours any more.
-      underWay = null;
+      // The connection is closed, or the store behind it is not ours any more.
+      inFlight = null;
       if (group.inDoubt) {
-        local.loseTrack();
+        local.markOwnWritesUnknown();
       }
-      queue.finish(group, _ -> false, group.inDoubt ? PendingWrite.unknown(link.obstacle()) : e);
+      queue.finish(
+          group, _ -> false, group.inDoubt ? PendingWrite.unknown(connection.obstacle()) : e);
     }
     return group;
   }
@@ -187,8 +190,8 @@ public final class Writer {
     PendingWrite turn = group.members.getFirst();
     boolean granted =
         lease.isExclusive()
-            || (link.connect(turn.deadline)
-                && link.send(new Request.Turn(turn.turnNanos), turn.deadline)
+            || (connection.connect(turn.deadline)
+                && connection.send(new Request.Turn(turn.turnNanos), turn.deadline)
                     instanceof Reply.Done);
     queue.finish(group, _ -> !granted && turn.turnNanos > 0, null);
     return true;
@@ -198,7 +201,7 @@ public final class Writer {
   private boolean tryAppend(WriteGroup group) {
     Deadline deadline = nextDeadline(group);
     Reply reply = null;
-    if (link.connect(deadline)) {
+    if (connection.connect(deadline)) {
       Request.Append append = group.append;
       append =
           append == null
@@ -208,13 +211,13 @@ public final class Writer {
       boolean firstTry = !group.inDoubt;
       group.inDoubt = true;
       roundTrips.increment();
-      reply = link.send(append, deadline);
+      reply = connection.send(append, deadline);
       if (reply instanceof Reply.Appended appended) {
         // Reads must find the writes before anyone hears that they are done.
         local.acceptOwn(appended, append.payload(), group.ops());
-        MetricsListener probe = peer.probe();
-        if (probe != null) {
-          probe.committed(
+        MetricsListener metrics = endpoint.metrics();
+        if (metrics != null) {
+          metrics.committed(
               group.ops(), timeoutNanos - group.members.getFirst().deadline.remainingNanos());
         }
         queue.finish(group, _ -> false, null);
@@ -223,7 +226,7 @@ public final class Writer {
       group.inDoubt = !(firstTry && reply instanceof Reply.Busy busy && !busy.logged());
     }
     if (reply instanceof Reply.Failure failure) {
-      refuse(group, failure);
+      handleRefusal(group, failure);
       return true;
     }
     if (!group.inDoubt) {
@@ -233,7 +236,7 @@ public final class Writer {
   }
 
   /** A refusal may be due to any member, so those who need not be its cause try again. */
-  private void refuse(WriteGroup group, Reply.Failure failure) {
+  private void handleRefusal(WriteGroup group, Reply.Failure failure) {
     boolean shared = group.members.size() > 1;
     switch (failure.cause()) {
       case CONFLICT -> {
@@ -270,7 +273,7 @@ public final class Writer {
   /** Fails all writes, now and later. */
   public void close(StoreException cause) {
     queue.close(cause);
-    link.close();
+    connection.close();
     sender.stop();
   }
 }

@@ -62,20 +62,20 @@ final class Leaf extends Slots {
   }
 
   /** Fills a block, whatever it held, and flushes it in a batch. The caller fences. */
-  static void write(Memory memory, Block block, LeafContents draft, long next) {
+  static void write(Memory memory, Block block, LeafContents contents, long next) {
     block.putLong(NEXT, next);
-    block.putLong(COUNT, draft.count());
-    block.putShort(PREFIX_LENGTH, draft.prefix().length);
-    block.put(PREFIX, draft.prefix());
-    memory.persist(block, 0, PREFIX + draft.prefix().length);
-    for (int slot = 0; slot < draft.count(); slot++) {
-      block.putLong(wordOffset(slot), draft.word(slot));
-      block.putLong(itemOffset(slot), draft.item(slot));
+    block.putLong(COUNT, contents.count());
+    block.putShort(PREFIX_LENGTH, contents.prefix().length);
+    block.put(PREFIX, contents.prefix());
+    memory.persist(block, 0, PREFIX + contents.prefix().length);
+    for (int slot = 0; slot < contents.count(); slot++) {
+      block.putLong(wordOffset(slot), contents.word(slot));
+      block.putLong(itemOffset(slot), contents.item(slot));
     }
-    if (draft.count() < CAPACITY) {
-      block.putLong(itemOffset(draft.count()), Memory.NONE);
+    if (contents.count() < CAPACITY) {
+      block.putLong(itemOffset(contents.count()), Memory.NONE);
     }
-    memory.persist(block, SLOTS, Math.min(draft.count() + 1, CAPACITY) * SLOT_BYTES);
+    memory.persist(block, SLOTS, Math.min(contents.count() + 1, CAPACITY) * SLOT_BYTES);
   }
 
   static int itemOffset(int slot) {

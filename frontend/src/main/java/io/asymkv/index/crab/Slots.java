@@ -6,7 +6,8 @@ import io.asymkv.structure.Memory;
 import java.util.Arrays;
 
 /**
- * Sorted pairs of an 8-byte word and a pointer to an item, in a leaf or in a draft of one.
+ * Sorted pairs of an 8-byte word and a pointer to an item, in a leaf or in the contents of a new
+ * one.
  *
  * <p>All the keys begin with one prefix. A word is the next 8 bytes of a key, padded with zeros.
  * Only where words tie does a search read items.

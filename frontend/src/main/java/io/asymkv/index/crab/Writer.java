@@ -53,9 +53,9 @@ final class Writer {
     int slot = ~found;
     long item = Item.create(memory, key, cell);
     if (leaf.count() == Leaf.CAPACITY) {
-      split(draft().with(slot, key, item), slot);
+      split(contents().with(slot, key, item), slot);
     } else if (!leaf.sharesPrefix(key) || copies(leaf.count() - slot, STORES_TO_INSERT)) {
-      replace(0, List.of(leaf), draft().with(slot, key, item));
+      replace(0, List.of(leaf), contents().with(slot, key, item));
     } else {
       Leaf.edit(memory, leaf.reference()).shiftIn(memory, slot, key, item);
     }
@@ -68,9 +68,9 @@ final class Writer {
     }
     long item = leaf.item(found);
     byte[] cell = Item.read(memory, item).cell();
-    if (leaf.count() > FEWEST || !rebalance(draft().without(found))) {
+    if (leaf.count() > FEWEST || !rebalance(contents().without(found))) {
       if (copies(leaf.count() - 1 - found, STORES_TO_REMOVE)) {
-        replace(0, List.of(leaf), draft().without(found));
+        replace(0, List.of(leaf), contents().without(found));
       } else {
         Leaf.edit(memory, leaf.reference()).shiftOut(memory, found);
       }
@@ -83,7 +83,7 @@ final class Writer {
     return probed != null || strategy.copies(leaf, moves, otherStores);
   }
 
-  private LeafContents draft() {
+  private LeafContents contents() {
     return probed != null ? probed : LeafContents.of(leaf);
   }
 
@@ -121,8 +121,8 @@ final class Writer {
     return true;
   }
 
-  private void replace(int distance, List<Leaf> old, LeafContents draft) {
-    install(distance, old, draft, old.getLast().next(), List.of());
+  private void replace(int distance, List<Leaf> old, LeafContents contents) {
+    install(distance, old, contents, old.getLast().next(), List.of());
   }
 
   private void replace(int distance, List<Leaf> old, LeafContents all, int cut, byte[] separator) {
@@ -136,10 +136,10 @@ final class Writer {
 
   /** Writes the first new leaf, and commits. Under a log it can take the first old one's block. */
   private void install(
-      int distance, List<Leaf> old, LeafContents draft, long next, List<Link> more) {
+      int distance, List<Leaf> old, LeafContents contents, long next, List<Link> more) {
     boolean copying = memory instanceof InPlaceMemory;
     Block first = copying ? pool.take() : memory.edit(old.getFirst().reference(), Leaf.HEAT);
-    Leaf.write(memory, first, draft, next);
+    Leaf.write(memory, first, contents, next);
     if (copying) {
       memory.fence();
       Block linker = memory.edit(route.linkerOf(distance), Leaf.HEAT);

@@ -88,7 +88,7 @@ class LocalStateTest {
         };
     commit(push(1));
     assertThatThrownBy(
-            () -> local.accept(wholeLog(), new LocalState.Written(0, tooMuch, new long[0])))
+            () -> local.accept(wholeLog(), new LocalState.FoldResult(0, tooMuch, new long[0])))
         .isInstanceOf(StackOverflowError.class);
     assertThat(failures).hasSize(1);
     assertThatThrownBy(() -> local.accept(wholeLog())).hasMessageContaining("Connect anew");
