@@ -51,7 +51,7 @@ class ListsAndSnapshotsTest {
         rewriting(
             request ->
                 request instanceof Request.Pin pin
-                    ? new Request.Pin(pin.id(), -1, pin.known())
+                    ? new Request.Pin(pin.id(), -1, pin.progress())
                     : request);
     assertThat(Seeds.firstFailure(seed -> run(seed, plant)))
         .containsPattern("snapshot of|nobody wrote|checksum|PinnedVersion");

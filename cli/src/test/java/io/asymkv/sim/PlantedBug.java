@@ -74,9 +74,9 @@ class PlantedBug {
         }
         if (request instanceof Request.AppendFold commit) {
           if (reply instanceof Reply.Failure) {
-            byte[] payload = commit.transaction().payload().clone();
-            Bytes.putLong(payload, 0, Math.max(folded, commit.transaction().folded()));
-            commit = new Request.AppendFold(token, new FoldRecord(payload), commit.known());
+            byte[] payload = commit.record().payload().clone();
+            Bytes.putLong(payload, 0, Math.max(folded, commit.record().folded()));
+            commit = new Request.AppendFold(token, new FoldRecord(payload), commit.progress());
             Reply forced = fabric.call(commit, patienceNanos);
             // A refusal on other grounds would give the plant away before it did any harm.
             reply = forced instanceof Reply.Failure ? reply : forced;
@@ -105,7 +105,7 @@ class PlantedBug {
             header,
             blocks,
             new Reply.Changes(
-                blank, changes.directory(), changes.recordsFrom(), changes.records()));
+                blank, changes.nameTable(), changes.recordsFrom(), changes.records()));
       }
     };
   }

@@ -80,11 +80,11 @@ public record PublishedHeader(long sequence, Reply.Header header, long dataBytes
         return false;
       }
     }
-    Request.Progress known = read.known();
+    Request.Progress progress = read.progress();
     return sequence % 2 == 0
-        && known.replayed() == header.replayed()
-        && known.applied() <= header.committed()
-        && known.applied() >= (known.wantsRecords() ? header.committed() : header.folded());
+        && progress.replayed() == header.replayed()
+        && progress.applied() <= header.committed()
+        && progress.applied() >= (progress.wantsRecords() ? header.committed() : header.folded());
   }
 
   /** The reply for blocks that were copied while the sequence number stood at this one. */

@@ -108,13 +108,13 @@ public sealed interface Reply {
    *
    * @param replays the last fold records, oldest first. If they do not reach back to the known one,
    *     any block may have changed.
-   * @param directory null if it has not changed
+   * @param nameTable null if it has not changed
    * @param recordsFrom where the records begin. If that is after the known position, the records in
    *     between are folded.
    */
   record Changes(
       List<Replay> replays,
-      @Nullable NameTable directory,
+      @Nullable NameTable nameTable,
       long recordsFrom,
       List<LogRecord> records) {
     public static final Changes NONE = new Changes(List.of(), null, 0, List.of());

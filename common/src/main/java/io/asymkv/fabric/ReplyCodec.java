@@ -108,10 +108,10 @@ public final class ReplyCodec {
     out.putList(data.blocks(), out::putBytes);
     Changes changes = data.changes();
     out.putList(changes.replays(), r -> out.putLong(r.from()).putLong(r.to()).putLongs(r.blocks()));
-    NameTable directory = changes.directory();
-    out.putBoolean(directory != null);
-    if (directory != null) {
-      directory.encode(out);
+    NameTable nameTable = changes.nameTable();
+    out.putBoolean(nameTable != null);
+    if (nameTable != null) {
+      nameTable.encode(out);
     }
     out.putLong(changes.recordsFrom()).putList(changes.records(), record -> record.encode(out));
   }

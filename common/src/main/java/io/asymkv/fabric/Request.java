@@ -87,7 +87,7 @@ public sealed interface Request {
   record Stamp(long time) implements Request {}
 
   /** Reads blocks as of one replayed position, and what is new. Gets {@link Reply.Data}. */
-  record Read(long[] blocks, Progress known) implements Request {
+  record Read(long[] blocks, Progress progress) implements Request {
     /** The most that the blocks of one read may take together. */
     public static final int MAX_BYTES = 4 << 20;
   }
@@ -138,7 +138,7 @@ public sealed interface Request {
    * Adds a fold record to the mem log. Gets {@link Reply.Data} once it is replayed. It spends the
    * fencing token and the reserved slabs, and the next token is one more.
    */
-  record AppendFold(long token, FoldRecord transaction, Progress known) implements Request {}
+  record AppendFold(long token, FoldRecord record, Progress progress) implements Request {}
 
   /**
    * Reports a block that fails its checksum. Gets {@link Reply.Done} once it is sound, or is
@@ -156,7 +156,7 @@ public sealed interface Request {
    *
    * @param id greater than that of the front-end's earlier pins
    */
-  record Pin(long id, long subject, Progress known) implements Request {}
+  record Pin(long id, long subject, Progress progress) implements Request {}
 
   /**
    * Narrows a pin to the version at one position. Gets {@link Reply.Done} if it has held that one

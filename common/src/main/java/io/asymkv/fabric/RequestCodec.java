@@ -41,19 +41,19 @@ public final class RequestCodec {
       }
       case Request.Turn r -> out.putByte(5).putLong(r.nanos());
       case Request.Stamp r -> out.putByte(6).putLong(r.time());
-      case Request.Read r -> putKnown(out.putByte(7).putLongs(r.blocks()), r.known());
+      case Request.Read r -> putProgress(out.putByte(7).putLongs(r.blocks()), r.progress());
       case Request.HoldFolds r -> out.putByte(8).putLong(r.nanos());
       case Request.Follow r -> out.putByte(9).putLong(r.position()).putLong(r.waitNanos());
       case Request.Lock r -> out.putByte(10).putBoolean(r.demand());
       case Request.Unlock _ -> out.putByte(11);
       case Request.ReserveSlabs r -> out.putByte(12).putLong(r.token()).putInt(r.count());
       case Request.AppendFold r ->
-          putKnown(
-              out.putByte(13).putLong(r.token()).putBytes(r.transaction().payload()), r.known());
+          putProgress(
+              out.putByte(13).putLong(r.token()).putBytes(r.record().payload()), r.progress());
       case Request.Repair r -> out.putByte(15).putLong(r.block());
       case Request.ListSlabs r -> out.putByte(14).putLong(r.token());
       case Request.Pin r ->
-          putKnown(out.putByte(21).putLong(r.id()).putLong(r.subject()), r.known());
+          putProgress(out.putByte(21).putLong(r.id()).putLong(r.subject()), r.progress());
       case Request.Keep r -> out.putByte(22).putLong(r.id()).putLong(r.position());
       case Request.Unpin r -> out.putByte(23).putLong(r.id());
       case Request.ListPins r -> out.putByte(24).putLong(r.token()).putBoolean(r.binding());
@@ -80,17 +80,18 @@ public final class RequestCodec {
               new Condition(in.getLongs(), in.getLong(), in.getLong()));
       case 5 -> new Request.Turn(in.getLong());
       case 6 -> new Request.Stamp(in.getLong());
-      case 7 -> new Request.Read(in.getLongs(), getKnown(in));
+      case 7 -> new Request.Read(in.getLongs(), getProgress(in));
       case 8 -> new Request.HoldFolds(in.getLong());
       case 9 -> new Request.Follow(in.getLong(), in.getLong());
       case 10 -> new Request.Lock(in.getBoolean());
       case 11 -> new Request.Unlock();
       case 12 -> new Request.ReserveSlabs(in.getLong(), in.getInt());
-      case 13 -> new Request.AppendFold(in.getLong(), new FoldRecord(in.getBytes()), getKnown(in));
+      case 13 ->
+          new Request.AppendFold(in.getLong(), new FoldRecord(in.getBytes()), getProgress(in));
       case 14 -> new Request.ListSlabs(in.getLong());
       case 15 -> new Request.Repair(in.getLong());
       case 20 -> new Request.Attach(in.getText(), in.getBytes());
-      case 21 -> new Request.Pin(in.getLong(), in.getLong(), getKnown(in));
+      case 21 -> new Request.Pin(in.getLong(), in.getLong(), getProgress(in));
       case 22 -> new Request.Keep(in.getLong(), in.getLong());
       case 23 -> new Request.Unpin(in.getLong());
       case 24 -> new Request.ListPins(in.getLong(), in.getBoolean());
@@ -103,7 +104,7 @@ public final class RequestCodec {
     return switch (request) {
       case Append r ->
           r.payload().length + Long.BYTES * (r.written().length + r.condition().read().length);
-      case Request.AppendFold r -> r.transaction().payload().length;
+      case Request.AppendFold r -> r.record().payload().length;
       case Request.Read r -> Long.BYTES * r.blocks().length;
       default -> 0;
     };
@@ -122,11 +123,13 @@ public final class RequestCodec {
     return new Request.Hello(client, partition, Release.decode(in));
   }
 
-  private static void putKnown(Encoder out, Progress known) {
-    out.putLong(known.replayed()).putLong(known.applied()).putBoolean(known.wantsRecords());
+  private static void putProgress(Encoder out, Progress progress) {
+    out.putLong(progress.replayed())
+        .putLong(progress.applied())
+        .putBoolean(progress.wantsRecords());
   }
 
-  private static Progress getKnown(Decoder in) {
+  private static Progress getProgress(Decoder in) {
     return new Progress(in.getLong(), in.getLong(), in.getBoolean());
   }
 }

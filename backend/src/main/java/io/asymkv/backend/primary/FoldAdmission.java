@@ -110,12 +110,12 @@ final class FoldAdmission {
           return refusal;
         }
         return appender.isReplayed()
-            ? reads.read(new Request.Read(new long[0], request.known()))
+            ? reads.read(new Request.Read(new long[0], request.progress()))
             : round.waitFor(REPLAY);
       }
 
       private @Nullable Reply admit(Round round) {
-        int length = request.transaction().payload().length;
+        int length = request.record().payload().length;
         if (length > pool.memLog().maxPayloadBytes()) {
           return new Failure(Cause.TOO_LARGE, "The transaction is larger than the mem log takes.");
         }
@@ -126,11 +126,11 @@ final class FoldAdmission {
           pool.makeRoom();
           return round.waitFor("the mem log is full until the next checkpoint");
         }
-        String fault = FoldRecordCheck.faultOf(request.transaction(), pool, lock.granted());
+        String fault = FoldRecordCheck.faultOf(request.record(), pool, lock.granted());
         if (fault != null) {
           return new Failure(Cause.INVALID, fault);
         }
-        appender.appendFold(session.client, request.token(), request.transaction());
+        appender.appendFold(session.client, request.token(), request.record());
         // The fence is spent, so that a copy of this request cannot be applied again.
         lock.spendFence();
         appended = true;

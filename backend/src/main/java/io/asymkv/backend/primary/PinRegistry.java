@@ -63,7 +63,7 @@ final class PinRegistry {
         session.pins.put(
             request.id(), new VersionRange(request.subject(), replayed, Long.MAX_VALUE));
       }
-      return reads.read(new Request.Read(new long[0], request.known()));
+      return reads.read(new Request.Read(new long[0], request.progress()));
     };
   }
 

@@ -48,7 +48,8 @@ final class ReadService {
     }
     OpLog.Commit commit = pool.opLog().committed();
     DataState image = state.image();
-    if (read.known().applied() > commit.position() || read.known().replayed() > image.replayed()) {
+    if (read.progress().applied() > commit.position()
+        || read.progress().replayed() > image.replayed()) {
       return new Failure(
           Cause.INCOMPATIBLE,
           "This front-end has seen writes that the pool does not have. If the pool was put back to"
@@ -63,11 +64,11 @@ final class ReadService {
             commit.stamp(),
             appender.time());
     try {
-      return new Reply.Data(header, blocks, changes(read.known(), state, commit.position()));
+      return new Reply.Data(header, blocks, changes(read.progress(), state, commit.position()));
     } catch (PositionLostException e) {
       return null;
     } catch (DamageException e) {
-      long applied = read.known().applied();
+      long applied = read.progress().applied();
       return isWithinRecord(applied)
           ? new Failure(Cause.INVALID, "No record begins at position " + applied + ".")
           : new Failure(Cause.DAMAGE, String.valueOf(e.getMessage()));

@@ -70,7 +70,7 @@ abstract class OneSidedContract extends FabricContract {
     for (int i = 0; i < blocks.length; i++) {
       caller.fill(i, blocks[i]);
     }
-    Request.Progress known = caller.currentRead(false).known();
+    Request.Progress known = caller.currentRead(false).progress();
     CompletableFuture<Reply> polling = inBackground(() -> pollUntilBroken(caller, PATIENCE));
     IntStream.range(0, blocks.length)
         .mapToObj(

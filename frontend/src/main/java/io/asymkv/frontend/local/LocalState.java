@@ -211,7 +211,7 @@ public final class LocalState {
     List<Replay> replays = new ArrayList<>(changes.replays());
     replays.removeIf(replay -> replay.to() <= view.replayed());
     boolean replayed = header.replayed() > view.replayed();
-    View next = replayed ? view.after(header, replays, changes.directory()) : view;
+    View next = replayed ? view.after(header, replays, changes.nameTable()) : view;
     log.follow(header, changes, next);
     if (replayed && !view.isContinuedBy(replays)) {
       cache.clear();

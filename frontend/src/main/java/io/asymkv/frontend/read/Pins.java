@@ -53,8 +53,8 @@ public final class Pins implements AutoCloseable {
     /**
      * Pins a table from now on. Returns null if this pin has come too late, and another must try.
      */
-    Reply.@Nullable Data acquire(long table, Request.Progress known, Deadline deadline) {
-      Reply reply = sideRequests.call(new Request.Pin(id, table, known), deadline);
+    Reply.@Nullable Data acquire(long table, Request.Progress progress, Deadline deadline) {
+      Reply reply = sideRequests.call(new Request.Pin(id, table, progress), deadline);
       return isLost(reply) ? null : RetryingConnection.expect(reply, Reply.Data.class);
     }
 
