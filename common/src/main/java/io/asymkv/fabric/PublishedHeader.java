@@ -73,18 +73,18 @@ public record PublishedHeader(long sequence, Reply.Header header, long dataBytes
     return hash;
   }
 
-  /** Whether the data area holds still and has the blocks, and the reader needs no news. */
+  /** Whether the data area holds still and has the blocks, and the reader has missed no changes. */
   public boolean answers(Request.Read read) {
     for (long reference : read.blocks()) {
       if (BlockRef.offset(reference) + BlockRef.capacity(reference) > dataBytes) {
         return false;
       }
     }
-    Request.Progress known = read.known();
+    Request.Progress progress = read.progress();
     return sequence % 2 == 0
-        && known.replayed() == header.replayed()
-        && known.applied() <= header.committed()
-        && known.applied() >= (known.wantsRecords() ? header.committed() : header.folded());
+        && progress.replayed() == header.replayed()
+        && progress.applied() <= header.committed()
+        && progress.applied() >= (progress.wantsRecords() ? header.committed() : header.folded());
   }
 
   /** The reply for blocks that were copied while the sequence number stood at this one. */

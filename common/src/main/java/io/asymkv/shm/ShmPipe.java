@@ -3,12 +3,12 @@ package io.asymkv.shm;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.fabric.Pipe;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.host.SharedArena;
 import io.asymkv.linux.Libc;
 import java.io.EOFException;
@@ -45,15 +45,12 @@ class ShmPipe implements Pipe {
   private static final int WRITTEN = 0;
   private static final int CPU = WRITTEN + Long.BYTES;
   private static final int READ = 64;
-  private static final int BELL = 128;
-  private static final int CLOSED = BELL + Integer.BYTES;
+  private static final int WAIT_WORD = 128;
+  private static final int CLOSED = WAIT_WORD + Integer.BYTES;
 
   private static final int AWAKE = 0;
   private static final int WANTS_BYTES = 1;
   private static final int WANTS_ROOM = 2;
-
-  /** Longer than it takes to wake the other side, or two sleepers would never get going. */
-  private static final long SPIN_NANOS = MICROSECONDS.toNanos(100);
 
   private static final VarHandle LONG = JAVA_LONG.varHandle();
   private static final VarHandle INT = JAVA_INT.varHandle();
@@ -64,11 +61,11 @@ class ShmPipe implements Pipe {
     BACK_END(1, SECONDS.toNanos(10));
 
     private final int index;
-    private final long napNanos;
+    private final long sleepNanos;
 
-    Side(int index, long napNanos) {
+    Side(int index, long sleepNanos) {
       this.index = index;
-      this.napNanos = napNanos;
+      this.sleepNanos = sleepNanos;
     }
   }
 
@@ -113,7 +110,7 @@ class ShmPipe implements Pipe {
         written += count;
         file.set(JAVA_INT, own + CPU, Libc.currentCpu());
         LONG.setVolatile(file, own + WRITTEN, written);
-        ring(WANTS_BYTES);
+        wakeIfWaitingFor(WANTS_BYTES);
       }
     } finally {
       memory.leave();
@@ -133,7 +130,7 @@ class ShmPipe implements Pipe {
         done += count;
         read += count;
         LONG.setVolatile(file, own + READ, read);
-        ring(WANTS_ROOM);
+        wakeIfWaitingFor(WANTS_ROOM);
       }
     } finally {
       memory.leave();
@@ -150,15 +147,15 @@ class ShmPipe implements Pipe {
   }
 
   /** Wakes the other end if it sleeps for this. */
-  private void ring(int changes) {
-    if ((int) INT.getVolatile(file, other + BELL) == changes) {
+  private void wakeIfWaitingFor(int wanted) {
+    if ((int) INT.getVolatile(file, other + WAIT_WORD) == wanted) {
       wake(other);
     }
   }
 
   private void wake(long whom) {
-    INT.setVolatile(file, whom + BELL, AWAKE);
-    Libc.futexWake(file.address() + whom + BELL);
+    INT.setVolatile(file, whom + WAIT_WORD, AWAKE);
+    Libc.futexWake(file.address() + whom + WAIT_WORD);
   }
 
   /** How many bytes can be read, or written. */
@@ -181,8 +178,7 @@ class ShmPipe implements Pipe {
     long start = System.nanoTime();
     // To spin on the processor that the other end needs would only keep it waiting.
     if (file.get(JAVA_INT, other + CPU) != Libc.currentCpu()) {
-      while (count == 0 && System.nanoTime() - start < SPIN_NANOS) {
-        Thread.onSpinWait();
+      while (count == 0 && IdleStrategy.spinAgain(start, IdleStrategy.SHM_SPIN_NANOS)) {
         count = available(wanted);
       }
     }
@@ -191,10 +187,10 @@ class ShmPipe implements Pipe {
 
   private int sleep(int wanted, long start, long patienceNanos) throws IOException {
     for (boolean first = true; ; first = false) {
-      INT.setVolatile(file, own + BELL, wanted);
+      INT.setVolatile(file, own + WAIT_WORD, wanted);
       int count = available(wanted);
       if (count > 0) {
-        INT.setVolatile(file, own + BELL, AWAKE);
+        INT.setVolatile(file, own + WAIT_WORD, AWAKE);
         return count;
       }
       if (closed.get()
@@ -207,7 +203,7 @@ class ShmPipe implements Pipe {
         throw new SocketTimeoutException(
             "silent for " + NANOSECONDS.toMillis(patienceNanos) + " ms");
       }
-      Libc.futexWait(file.address() + own + BELL, wanted, Math.min(left, side.napNanos));
+      Libc.futexWait(file.address() + own + WAIT_WORD, wanted, Math.min(left, side.sleepNanos));
     }
   }
 

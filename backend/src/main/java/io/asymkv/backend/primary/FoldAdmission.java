@@ -96,12 +96,12 @@ record FoldAdmission(
           return refusal;
         }
         return appender.isReplayed()
-            ? reads.read(new Request.Read(new long[0], request.known()))
+            ? reads.read(new Request.Read(new long[0], request.progress()))
             : round.waitFor(REPLAY);
       }
 
       private @Nullable Reply admit(Round round) {
-        int length = request.transaction().payload().length;
+        int length = request.record().payload().length;
         if (length > pool.reader(LogKind.MEM).maxPayloadBytes()) {
           return new Failure(Cause.TOO_LARGE, "The fold record is larger than the mem log takes.");
         }
@@ -112,11 +112,11 @@ record FoldAdmission(
           pool.makeRoom();
           return round.waitFor("the mem log is full until the next checkpoint");
         }
-        String fault = FoldRecordCheck.faultOf(request.transaction(), pool, lock.granted());
+        String fault = FoldRecordCheck.faultOf(request.record(), pool, lock.granted());
         if (fault != null) {
           return new Failure(Cause.INVALID, fault);
         }
-        appender.appendFold(session.client, request.token(), request.transaction());
+        appender.appendFold(session.client, request.token(), request.record());
         // The fencing token is spent, so that a copy of this request cannot be applied again.
         lock.spendToken();
         appended = true;

@@ -44,8 +44,8 @@ record ReadService(Pool pool, Appender appender) {
     }
     CommitPoint commit = pool.commits().opLog();
     DataState dataState = state.dataState();
-    if (read.known().applied() > commit.position()
-        || read.known().replayed() > dataState.replayed()) {
+    if (read.progress().applied() > commit.position()
+        || read.progress().replayed() > dataState.replayed()) {
       return new Failure(
           Cause.INCOMPATIBLE,
           "This front-end has seen writes that the pool does not have. If the pool was put back to"
@@ -60,11 +60,11 @@ record ReadService(Pool pool, Appender appender) {
             commit.stamp(),
             appender.time());
     try {
-      return new Reply.Data(header, blocks, changes(read.known(), state, commit.position()));
+      return new Reply.Data(header, blocks, changes(read.progress(), state, commit.position()));
     } catch (PositionLostException e) {
       return null;
     } catch (DamageException e) {
-      long applied = read.known().applied();
+      long applied = read.progress().applied();
       return isWithinRecord(applied)
           ? new Failure(Cause.INVALID, "No record begins at position " + applied + ".")
           : new Failure(Cause.DAMAGE, String.valueOf(e.getMessage()));

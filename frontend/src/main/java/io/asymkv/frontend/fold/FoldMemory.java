@@ -8,7 +8,8 @@ import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.read.Fetcher;
 import io.asymkv.frontend.read.VersionedBlock;
 import io.asymkv.frontend.read.ViewMemory;
-import io.asymkv.host.Courtesy;
+import io.asymkv.host.Host;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.structure.Block;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -23,12 +24,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The pool as one fold sees it: a view, under the blocks that the fold has changed so far.
  *
- * <p>Changes go to patches, which nobody else sees until the transaction is replayed. Only the
+ * <p>Changes go to patches, which nobody else sees until the fold record is replayed. Only the
  * bytes that differ in the end are logged, so writes to the same bytes coalesce. Dropping this
  * object undoes the fold. It belongs to one thread.
  */
 final class FoldMemory extends ViewMemory {
-  private final FoldRecord.Writer transaction = new FoldRecord.Writer();
+  private final FoldRecord.Writer record = new FoldRecord.Writer();
   private final BlockMap<EditedBlock> changes = new BlockMap<>();
   private final List<EditedBlock> written = new ArrayList<>();
   private final LongStream.Builder freed = LongStream.builder();
@@ -37,28 +38,30 @@ final class FoldMemory extends ViewMemory {
   private final LongStream.Builder gone = LongStream.builder();
 
   private final Allocator allocator;
-  private final Courtesy courtesy;
+  private final Host host;
   private final Map<Long, List<Long>> retired = new LinkedHashMap<>();
 
   /** The multi-version table that is being changed, or 0. */
   private long versioned;
+
+  private int steps;
 
   FoldMemory(
       LocalState local,
       View view,
       Function<long[], Fetcher.Fetched> source,
       IntFunction<List<Integer>> askForSlabs,
-      Courtesy courtesy) {
+      Host host) {
     super(local, view, source, true);
-    this.courtesy = courtesy;
-    allocator = new Allocator(this, view.directory(), transaction, askForSlabs);
+    this.host = host;
+    allocator = new Allocator(this, view.nameTable(), record, askForSlabs);
   }
 
   @Override
-  protected @Nullable Block atHand(long reference, int heat) {
-    courtesy.step();
+  protected @Nullable Block readLocally(long reference, int heat) {
+    IdleStrategy.afterStep(host, ++steps);
     EditedBlock changed = changes.get(reference);
-    return changed != null ? changed : super.atHand(reference, heat);
+    return changed != null ? changed : super.readLocally(reference, heat);
   }
 
   /** A fold fetches leaves to change them, and the cache is offered what they become. */
@@ -85,7 +88,7 @@ final class FoldMemory extends ViewMemory {
     return note(new EditedBlock(reference, bytes, heat));
   }
 
-  /** Allocates a block for a part of a put's value, which the transaction will only refer to. */
+  /** Allocates a block for a part of a put's value, which the fold record will only refer to. */
   long allocateLogged(Op.Write put, int from, int length) {
     EditedBlock block = note(new EditedBlock(allocator.allocate(length), length, 0));
     block.fillFrom(put, from);
@@ -131,28 +134,28 @@ final class FoldMemory extends ViewMemory {
   void forget(long reference) {
     changes.put(reference, null);
     gone.add(reference);
-    transaction.block(reference);
+    record.block(reference);
   }
 
   void bind(String name, byte[] value) {
-    transaction.bind(name, value);
+    record.bind(name, value);
   }
 
   /** Ends the fold, and returns all that it changed. */
   FoldRecord finish(long folded) {
     allocator.finish(freed.build().toArray());
     for (EditedBlock block : changes.values()) {
-      courtesy.step();
-      if (block.logTo(transaction)) {
+      IdleStrategy.afterStep(host, ++steps);
+      if (block.logTo(record)) {
         written.add(block);
       }
     }
-    allocator.emptied().forEach(transaction::release);
-    return transaction.finish(folded, allocator.liveBytes());
+    allocator.emptied().forEach(record::release);
+    return record.finish(folded, allocator.liveBytes());
   }
 
-  /** What the finished transaction has done, once it is replayed up to a position. */
-  LocalState.Written written(long replayed) {
-    return new LocalState.Written(replayed, written, gone.build().toArray());
+  /** What the finished fold record has done, once it is replayed up to a position. */
+  LocalState.FoldResult written(long replayed) {
+    return new LocalState.FoldResult(replayed, written, gone.build().toArray());
   }
 }

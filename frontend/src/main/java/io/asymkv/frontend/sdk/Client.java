@@ -34,6 +34,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -101,7 +103,7 @@ public final class Client implements Store {
 
   /** Sets who hears what this front-end does. */
   public void setProbe(@Nullable MetricsListener probe) {
-    partitions.forEach(partition -> partition.peer.setProbe(probe));
+    partitions.forEach(partition -> partition.endpoint.setMetrics(probe));
   }
 
   Host host() {
@@ -207,6 +209,24 @@ public final class Client implements Store {
   }
 
   @Override
+  public Optional<ItemList> findList(String name) {
+    open();
+    TableInfo found = tables.find(name);
+    if (found != null && !found.isList()) {
+      throw found.isNot(Kinds.QUEUE);
+    }
+    return Optional.ofNullable(found).map(list -> new ListHandle(this, list));
+  }
+
+  @Override
+  public SortedMap<String, String> catalog() {
+    open();
+    SortedMap<String, String> kinds = new TreeMap<>();
+    tables.list().forEach(info -> kinds.put(info.name(), info.kind()));
+    return kinds;
+  }
+
+  @Override
   public List<Table> tables() {
     open();
     return tables.list().stream().filter(info -> !info.isList()).map(this::handle).toList();
@@ -255,7 +275,7 @@ public final class Client implements Store {
 
   @Override
   public boolean isEmbedded() {
-    return partitions.getFirst().peer.isEmbedded();
+    return partitions.getFirst().endpoint.isEmbedded();
   }
 
   @Override
@@ -286,7 +306,7 @@ public final class Client implements Store {
     // Listing the tables gives every partition its share of each.
     tables();
     List<Backup.Source> sources =
-        open().stream().map(each -> new Backup.Source(each.peer, each.reader)).toList();
+        open().stream().map(each -> new Backup.Source(each.endpoint, each.reader)).toList();
     Backup.take(sources, file, timeoutNanos);
   }
 

@@ -15,7 +15,7 @@ import io.asymkv.fabric.ReplyCodec;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
 import io.asymkv.format.Bytes;
-import io.asymkv.host.Polling;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.trust.Trust;
 import java.io.EOFException;
 import java.io.IOException;
@@ -41,7 +41,7 @@ public final class TcpFabric implements Fabric {
 
   private final Address address;
   private final SocketChannel socket;
-  private final Selector selector;
+
   private final SelectionKey key;
   private final ByteBuffer buffer =
       ByteBuffer.allocateDirect(BUFFER_BYTES).order(ByteOrder.LITTLE_ENDIAN);
@@ -82,26 +82,24 @@ public final class TcpFabric implements Fabric {
         // With nobody listening on a port of this host, a socket can be given it and meet itself.
         throw new IOException("Connection refused");
       }
-      return new TcpFabric(address, socket, selector, key);
+      return new TcpFabric(address, socket, key);
     } catch (IOException e) {
       closeQuietly(socket, selector);
       throw new IOException("cannot connect to " + address + " (" + e.getMessage() + ")", e);
     }
   }
 
-  private TcpFabric(Address address, SocketChannel socket, Selector selector, SelectionKey key) {
+  private TcpFabric(Address address, SocketChannel socket, SelectionKey key) {
     this.address = address;
     this.socket = socket;
-    this.selector = selector;
+
     this.key = key;
   }
 
   private void secure(Trust trust, long patienceNanos) throws IOException {
     try {
       if (trust.dialing() != null) {
-        tls =
-            new TlsChannel(
-                trust.dialing(), address, socket, (ready, nanos) -> await(key, ready, nanos));
+        tls = new TlsChannel(trust.dialing(), address, socket, key);
         tls.shakeHands(patienceNanos);
       }
       if (trust.secret() != null) {
@@ -110,7 +108,7 @@ public final class TcpFabric implements Fabric {
     } catch (AuthenticationException e) {
       throw e;
     } catch (StoreException e) {
-      throw stranger();
+      throw notABackEnd();
     } catch (IOException e) {
       throw broken(e);
     }
@@ -131,7 +129,7 @@ public final class TcpFabric implements Fabric {
       throw e;
     } catch (StoreException e) {
       if (request instanceof Request.Hello) {
-        throw stranger();
+        throw notABackEnd();
       }
       throw broken(e);
     } catch (IOException | ClosedSelectorException | CancelledKeyException e) {
@@ -149,7 +147,7 @@ public final class TcpFabric implements Fabric {
     }
   }
 
-  private IncompatibleException stranger() {
+  private IncompatibleException notABackEnd() {
     return new IncompatibleException("What answers at " + address + " is no AsymKV back-end.");
   }
 
@@ -185,14 +183,14 @@ public final class TcpFabric implements Fabric {
 
   private byte[] readFrame(long patienceNanos) throws IOException {
     buffer.clear();
-    Polling polling = Polling.forReply();
+    IdleStrategy idle = IdleStrategy.forReply();
     while (buffer.position() < Integer.BYTES) {
-      if (!polling.again()) {
+      if (!idle.pollAgain()) {
         await(key, SelectionKey.OP_READ, patienceNanos);
       }
       read();
     }
-    polling.end();
+    idle.endWait();
     int length = buffer.getInt(0);
     Frame.checkLength(length, ReplyCodec.MAX_BYTES);
     byte[] frame = length <= smallFrame.length ? smallFrame : new byte[length];
@@ -219,8 +217,7 @@ public final class TcpFabric implements Fabric {
   }
 
   /** Waits until the socket is ready. An interrupt is left pending. */
-  private static void await(SelectionKey key, int operation, long patienceNanos)
-      throws IOException {
+  static void await(SelectionKey key, int operation, long patienceNanos) throws IOException {
     if (key.interestOps() != operation) {
       key.interestOps(operation);
     }
@@ -253,6 +250,6 @@ public final class TcpFabric implements Fabric {
 
   @Override
   public void close() {
-    closeQuietly(socket, selector);
+    closeQuietly(socket, key.selector());
   }
 }
