@@ -115,6 +115,18 @@
               <silent>true</silent>
             </configuration>
           </execution>
+          <!-- The same jars, for ModulePathTest, which runs before they are copied. -->
+          <execution>
+            <id>list-jars</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <outputFile>${project.build.directory}/runtime.classpath</outputFile>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>

@@ -8,7 +8,7 @@
   </parent>
 
   <artifactId>asymkv-common</artifactId>
-  <description>Formats, the fabric and the errors that front-ends and back-ends share.</description>
+  <description>The SDK's types, and the formats and the fabric that front-ends and back-ends share.</description>
 
   <dependencies>
     <dependency>
@@ -33,4 +33,23 @@
       </exclusions>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <!-- ZooKeeper and Curator stay on the class path. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compilerArgs combine.children="append">
+                <arg>--add-reads=io.asymkv.common=ALL-UNNAMED</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -1,15 +1,17 @@
 package io.asymkv.cli;
 
-import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
 import static com.tngtech.archunit.base.DescribedPredicate.describe;
+import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.assignableTo;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.conditions.ArchConditions.onlyHaveDependenciesWhere;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.ArchConfiguration;
@@ -23,8 +25,6 @@ import com.tngtech.archunit.lang.ArchRule;
 import com.tngtech.archunit.library.dependencies.SliceAssignment;
 import com.tngtech.archunit.library.dependencies.SliceIdentifier;
 import io.asymkv.Batch;
-import io.asymkv.DirectStore;
-import io.asymkv.Store;
 import io.asymkv.StoreException;
 import io.asymkv.format.Limits;
 import java.io.IOException;
@@ -58,6 +58,8 @@ class ArchitectureTest {
       Pattern.compile(".*/(?:(\\w+)/target/classes/|asymkv-(\\w+)-[^/]*\\.jar!)");
 
   private static final DescribedPredicate<JavaClass> ERRORS = assignableTo(StoreException.class);
+  private static final DescribedPredicate<JavaClass> SDK =
+      resideInAnyPackage("io.asymkv", "io.asymkv.structure");
   private static final DescribedPredicate<JavaClass> FOREIGN =
       resideOutsideOfPackage("io.asymkv..");
 
@@ -85,6 +87,7 @@ class ArchitectureTest {
     INDEXES_SEE_ONLY_MEMORY,
     STORE_COMMANDS_SEE_ONLY_THE_SDK,
     GATEWAY_SEES_ONLY_THE_SDK,
+    ONLY_FRONT_ENDS_SEE_THE_SDK,
     NO_PACKAGE_CYCLES,
     PACKAGES_ARE_NAMED_FOR_THEIR_JOB,
     NO_JDK_INTERNALS;
@@ -123,15 +126,12 @@ class ArchitectureTest {
                 .should()
                 .onlyDependOnClassesThat(
                     resideInAnyPackage("io.asymkv", "io.asymkv.gateway..").or(FOREIGN));
-        // Store.connect has to name the engine, which in turn implements Store.
-        // DirectStore likewise names its pool, which takes the SDK's ranges.
-        case NO_PACKAGE_CYCLES ->
-            slices()
-                .assignedFrom(PACKAGES)
+        case ONLY_FRONT_ENDS_SEE_THE_SDK ->
+            noClasses()
+                .that(describe("lie below the SDK or beside it", ArchitectureTest::isBelowTheSdk))
                 .should()
-                .beFreeOfCycles()
-                .ignoreDependency(equivalentTo(Store.class), alwaysTrue())
-                .ignoreDependency(equivalentTo(DirectStore.class), alwaysTrue());
+                .dependOnClassesThat(SDK.and(not(ERRORS)));
+        case NO_PACKAGE_CYCLES -> slices().assignedFrom(PACKAGES).should().beFreeOfCycles();
         case PACKAGES_ARE_NAMED_FOR_THEIR_JOB ->
             noClasses()
                 .should()
@@ -173,6 +173,16 @@ class ArchitectureTest {
         .isSubsetOf(MODULES.keySet());
   }
 
+  @Test
+  void noPackageIsSplitOverModules() {
+    assertThat(
+            product.stream()
+                .collect(
+                    groupingBy(
+                        JavaClass::getPackageName, mapping(ArchitectureTest::module, toSet()))))
+        .allSatisfy((name, modules) -> assertThat(modules).as(name).hasSize(1));
+  }
+
   @ParameterizedTest
   @EnumSource
   void theProductKeepsTo(Rule rule) {
@@ -181,8 +191,9 @@ class ArchitectureTest {
 
   @ParameterizedTest
   @CsvSource({
-    "MODULES_POINT_ONE_WAY, backend, io.asymkv.backend.pool, io.asymkv.Table",
-    "MODULES_POINT_ONE_WAY, backend, io.asymkv.backend.pool, io.asymkv.structure.Memory",
+    "MODULES_POINT_ONE_WAY, backend, io.asymkv.backend.pool, io.asymkv.frontend.sdk.Client",
+    "ONLY_FRONT_ENDS_SEE_THE_SDK, backend, io.asymkv.backend.pool, io.asymkv.Table",
+    "ONLY_FRONT_ENDS_SEE_THE_SDK, backend, io.asymkv.backend.pool, io.asymkv.structure.Memory",
     "INDEXES_SEE_ONLY_MEMORY, frontend, io.asymkv.index.btree, io.asymkv.host.Host",
     "STORE_COMMANDS_SEE_ONLY_THE_SDK, cli, io.asymkv.cli.store, io.asymkv.structure.Memory",
     "GATEWAY_SEES_ONLY_THE_SDK, gateway, io.asymkv.gateway.resp, io.asymkv.format.Limits",
@@ -213,6 +224,10 @@ class ArchitectureTest {
     }
     String from = module(dependency.getOriginClass());
     return from.equals(module(target)) || MODULES.get(from).contains(module(target));
+  }
+
+  private static boolean isBelowTheSdk(JavaClass type) {
+    return !SDK.test(type) && Set.of("common", "backend", "mirror", "rdma").contains(module(type));
   }
 
   private static String module(JavaClass type) {

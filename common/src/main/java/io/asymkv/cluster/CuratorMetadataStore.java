@@ -48,8 +48,8 @@ public final class CuratorMetadataStore implements MetadataStore {
 
   static {
     // ZooKeeper's client logs through SLF4J, which scolds a program that has chosen no provider.
-    String providers = "/META-INF/services/org.slf4j.spi.SLF4JServiceProvider";
-    if (CuratorMetadataStore.class.getResource(providers) == null) {
+    String providers = "META-INF/services/org.slf4j.spi.SLF4JServiceProvider";
+    if (CuratorMetadataStore.class.getClassLoader().getResource(providers) == null) {
       System.getProperties().putIfAbsent("slf4j.internal.verbosity", "ERROR");
     }
   }

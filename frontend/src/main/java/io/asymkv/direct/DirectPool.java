@@ -8,6 +8,7 @@ import io.asymkv.NoSpaceException;
 import io.asymkv.OutcomeUnknownException;
 import io.asymkv.StoreClosedException;
 import io.asymkv.StoreException;
+import io.asymkv.engine.DirectMap;
 import io.asymkv.format.Limits;
 import io.asymkv.host.Host;
 import io.asymkv.index.crab.CrabIndex;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A writer holds the write lock until its last fence, so readers see only what is durable. If it
  * fails before that, the pool serves nobody until it is opened again.
  */
-public final class DirectPool implements AutoCloseable {
+public final class DirectPool implements DirectMap<KeyRange, CheckReport> {
   private static final List<LogFreeIndex> KINDS =
       List.of(new RoartIndex(), new CrabIndex(), new NvbIndex());
 
@@ -108,7 +109,7 @@ public final class DirectPool implements AutoCloseable {
                     "'" + kind + "' has no direct mode. Choose roart, crab or nvb."));
   }
 
-  /** Returns a key's value, or null. */
+  @Override
   public byte @Nullable [] get(byte[] key) {
     Limits.checkKey(key);
     return this.<byte @Nullable []>read(
@@ -118,7 +119,7 @@ public final class DirectPool implements AutoCloseable {
         });
   }
 
-  /** Sets a key's value, or removes the key if that is null. Says whether the key was there. */
+  @Override
   public boolean write(byte[] key, byte @Nullable [] value) {
     Limits.checkWrite(key, value);
     while (true) {
@@ -137,11 +138,13 @@ public final class DirectPool implements AutoCloseable {
   }
 
   /** Walks a range. */
+  @Override
   public Iterator<Map.Entry<byte[], byte[]>> scan(KeyRange range) {
     return new RangeBatches(this, range);
   }
 
   /** Verifies the index, and accounts for every allocated byte. */
+  @Override
   public CheckReport check() {
     collect();
     return read(

@@ -20,6 +20,7 @@ public final class RdmaTransport implements Transport {
 
   @Override
   public String probe() {
+    readDisni();
     List<String> devices = NativeProvider.install().devices();
     if (devices.isEmpty()) {
       throw new IncompatibleException(
@@ -36,13 +37,25 @@ public final class RdmaTransport implements Transport {
 
   @Override
   public ClientEnd attach(Control control, long patienceNanos) throws IOException {
+    readDisni();
     NativeProvider.install();
     return RdmaClientEnd.connect(control, patienceNanos);
   }
 
   @Override
   public Acceptor open(ExposedMemory exposed) {
+    readDisni();
     NativeProvider.install();
     return new RdmaAcceptor(exposed);
+  }
+
+  /** Must come before any class that extends one of DiSNI's is loaded. */
+  private static void readDisni() {
+    try {
+      Class<?> disni = Class.forName("com.ibm.disni.verbs.RdmaVerbs");
+      RdmaTransport.class.getModule().addReads(disni.getModule());
+    } catch (ClassNotFoundException | NoClassDefFoundError e) {
+      throw new IncompatibleException("RDMA needs DiSNI and SLF4J on the class path.");
+    }
   }
 }

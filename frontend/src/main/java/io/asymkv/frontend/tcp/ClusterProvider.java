@@ -3,6 +3,7 @@ package io.asymkv.frontend.tcp;
 import io.asymkv.cluster.ClusterRoutes;
 import io.asymkv.cluster.CuratorMetadataStore;
 import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cluster.ZooKeeperLibraries;
 import io.asymkv.fabric.Dialer;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.RoutesProvider;
@@ -19,6 +20,7 @@ public final class ClusterProvider implements RoutesProvider {
 
   @Override
   public Routes open(StoreUrl url, Trust trust) {
+    ZooKeeperLibraries.require();
     Dialer dialer = Dialer.of(url.fabric(), TcpFabric.dialer(trust));
     MetadataStore records =
         new CuratorMetadataStore(url, CuratorMetadataStore.VISITOR_NANOS, trust);

@@ -1,6 +1,6 @@
 package io.asymkv;
 
-import io.asymkv.direct.DirectPool;
+import io.asymkv.engine.DirectMap;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;
@@ -21,9 +21,9 @@ import org.jspecify.annotations.Nullable;
  * before that. Keys sort as unsigned bytes, and keys and values have the limits of a {@link Table}.
  */
 public final class DirectStore implements AutoCloseable {
-  private final DirectPool pool;
+  private final DirectMap<KeyRange, CheckReport> pool;
 
-  private DirectStore(DirectPool pool) {
+  private DirectStore(DirectMap<KeyRange, CheckReport> pool) {
     this.pool = pool;
   }
 
@@ -34,7 +34,7 @@ public final class DirectStore implements AutoCloseable {
    * @throws PoolInUseException if this process or another has the file open
    */
   public static DirectStore open(Path file, String kind) {
-    return new DirectStore(DirectPool.open(file, kind));
+    return new DirectStore(Engines.find().openDirect(file, kind));
   }
 
   /** Returns a key's value, or null if it is absent. The caller owns the array. */

@@ -1,6 +1,5 @@
 package io.asymkv;
 
-import io.asymkv.frontend.sdk.Client;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -33,7 +32,7 @@ public interface Store extends AutoCloseable {
    * @throws AuthenticationException if a node and this process do not trust each other
    */
   static Store connect(String url, StoreOptions options) {
-    return Client.connect(url, options.trust());
+    return Engines.find().connect(url, options.trust());
   }
 
   /** Returns the table of that name, and creates it as a B+tree if there is none. */
