@@ -19,6 +19,7 @@
   <modules>
     <module>common</module>
     <module>backend</module>
+    <module>micrometer</module>
     <module>frontend</module>
     <module>gateway</module>
     <module>mirror</module>

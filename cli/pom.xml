@@ -153,6 +153,7 @@
                 <configurationFile><path>${project.basedir}/../frontend/target/asymkv-frontend-${project.version}.jar</path></configurationFile>
                 <configurationFile><path>${project.basedir}/../backend/target/asymkv-backend-${project.version}.jar</path></configurationFile>
                 <configurationFile><path>${project.basedir}/../rdma/target/asymkv-rdma-${project.version}.jar</path></configurationFile>
+                <configurationFile><path>${project.basedir}/../micrometer/target/asymkv-micrometer-${project.version}.jar</path></configurationFile>
               </newVersions>
               <parameter>
                 <includes>

@@ -16,10 +16,16 @@
       <artifactId>asymkv-common</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- It is part of the SDK, though nothing here calls it. -->
+    <dependency>
+      <groupId>io.asymkv</groupId>
+      <artifactId>asymkv-micrometer</artifactId>
+      <version>${project.version}</version>
+    </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-core</artifactId>
-      <optional>true</optional>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>io.asymkv</groupId>

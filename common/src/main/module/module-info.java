@@ -8,7 +8,8 @@ module io.asymkv.common {
   exports io.asymkv.cluster to
       io.asymkv;
   exports io.asymkv.engine to
-      io.asymkv;
+      io.asymkv,
+      io.asymkv.micrometer;
   exports io.asymkv.fabric to
       io.asymkv,
       io.asymkv.backend,

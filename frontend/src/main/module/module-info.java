@@ -1,10 +1,7 @@
-/** The SDK. It is the one module that a program requires. */
+/** The SDK. A program requires this module, and so reads the public packages. */
 module io.asymkv {
   requires transitive io.asymkv.common;
   requires jdk.nio.mapmode;
-  requires static micrometer.core;
-
-  exports io.asymkv.micrometer;
 
   uses io.asymkv.fabric.RoutesProvider;
   uses io.asymkv.structure.Index;

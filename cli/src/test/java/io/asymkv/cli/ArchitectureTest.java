@@ -50,9 +50,11 @@ class ArchitectureTest {
           "backend", Set.of("common"),
           "mirror", Set.of("common", "backend"),
           "frontend", Set.of("common"),
+          "micrometer", Set.of("common"),
           "rdma", Set.of("common"),
           "gateway", Set.of("common", "frontend"),
-          "cli", Set.of("common", "backend", "mirror", "frontend", "rdma", "gateway"));
+          "cli",
+              Set.of("common", "micrometer", "backend", "mirror", "frontend", "rdma", "gateway"));
 
   private static final Pattern MODULE_IN_PATH =
       Pattern.compile(".*/(?:(\\w+)/target/classes/|asymkv-(\\w+)-[^/]*\\.jar!)");

@@ -105,7 +105,7 @@ class ModulePathTest {
           System.out.println(registry.get("asymkv.sdk.writes").functionCounter().count());
         }
         """;
-    assertThat(compile(modules, "requires micrometer.core;", source)).isEmpty();
+    assertThat(compile(modules, "requires io.asymkv.micrometer;", source)).isEmpty();
     String url = "file:" + directory.resolve("embedded") + PATIENT;
     Child child = java("-p", directory + ":" + modules, "-m", "user/user.Main", url);
     assertThat(child.awaitSuccess().lines()).containsExactly("0.0");
@@ -122,7 +122,9 @@ class ModulePathTest {
 
   @Test
   void onlyThePublicPackagesAreExported() {
-    assertThat(SDK.stream().flatMap(module -> descriptor(module).exports().stream()))
+    assertThat(
+            Stream.concat(SDK.stream(), Stream.of("micrometer"))
+                .flatMap(module -> descriptor(module).exports().stream()))
         .filteredOn(exports -> !exports.isQualified())
         .extracting(Exports::source)
         .containsExactlyInAnyOrder("io.asymkv", "io.asymkv.structure", "io.asymkv.micrometer");

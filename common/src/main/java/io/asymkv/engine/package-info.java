@@ -1,6 +1,6 @@
 /**
- * What the SDK's entry points ask of the front-end's jar. The SDK's package depends on this one, so
- * its types appear here only as type parameters.
+ * What the SDK's public classes ask of the front-end's jar. The SDK's package depends on this one,
+ * so its types appear here only as type parameters.
  */
 @NullMarked
 package io.asymkv.engine;

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.StoreException;
+import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.LeaseGrant;
 import io.asymkv.fabric.Request;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.IncompatibleException;
+import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;

@@ -3,11 +3,11 @@ package io.asymkv.frontend.read;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.Entry;
+import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.frontend.connection.Deadline;
 import io.asymkv.frontend.connection.Lease;
-import io.asymkv.frontend.connection.MetricsListener;
 import io.asymkv.frontend.connection.PartitionEndpoint;
 import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.local.Catalog;

@@ -11,6 +11,8 @@ import io.asymkv.StoreException;
 import io.asymkv.Table;
 import io.asymkv.Transaction;
 import io.asymkv.UnavailableException;
+import io.asymkv.engine.Metered;
+import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Request.Condition;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.RoutesProvider;
@@ -18,7 +20,6 @@ import io.asymkv.fabric.StoreUrl;
 import io.asymkv.frontend.backup.Backup;
 import io.asymkv.frontend.backup.Restore;
 import io.asymkv.frontend.connection.Deadline;
-import io.asymkv.frontend.connection.MetricsListener;
 import io.asymkv.frontend.connection.PartitionEndpoint;
 import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.read.Reader;
@@ -41,7 +42,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Store}: one front-end, with its parts for each partition. */
-public final class Client implements Store {
+public final class Client implements Store, Metered {
   private final Host host;
   private final Routes routes;
   private final long timeoutNanos;
@@ -99,9 +100,9 @@ public final class Client implements Store {
     }
   }
 
-  /** Sets who hears what this front-end does. */
-  public void setProbe(@Nullable MetricsListener probe) {
-    partitions.forEach(partition -> partition.peer.setProbe(probe));
+  @Override
+  public void setMetrics(@Nullable MetricsListener listener) {
+    partitions.forEach(partition -> partition.peer.setProbe(listener));
   }
 
   Host host() {

@@ -1,12 +1,12 @@
 package io.asymkv.frontend.write;
 
 import io.asymkv.StoreException;
+import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.Request.Condition;
 import io.asymkv.frontend.connection.Deadline;
 import io.asymkv.frontend.connection.Lease;
-import io.asymkv.frontend.connection.MetricsListener;
 import io.asymkv.frontend.connection.PartitionEndpoint;
 import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.local.LocalState;

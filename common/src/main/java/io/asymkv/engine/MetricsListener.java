@@ -1,4 +1,4 @@
-package io.asymkv.frontend.connection;
+package io.asymkv.engine;
 
 /** Hears what a front-end does. It is called on the hot paths, from many threads at once. */
 public interface MetricsListener {
@@ -6,7 +6,7 @@ public interface MetricsListener {
    * A read has ended.
    *
    * @param asked whether it had to ask the primary
-   * @param beganAt on the host's clock, which is left to the probe to read again if it cares
+   * @param beganAt on the host's clock, which is left to the listener to read again if it cares
    */
   void read(boolean asked, long beganAt);
 

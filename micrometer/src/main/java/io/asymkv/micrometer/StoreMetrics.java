@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.asymkv.InvalidRequestException;
 import io.asymkv.Statistics;
 import io.asymkv.Store;
-import io.asymkv.frontend.connection.MetricsListener;
-import io.asymkv.frontend.sdk.Client;
+import io.asymkv.engine.Metered;
+import io.asymkv.engine.MetricsListener;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -45,7 +45,7 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
 
   private record Binding(MeterRegistry registry, Timer reads, Timer writes, List<Meter> all) {}
 
-  private final Client client;
+  private final Metered metered;
   private final Statistics statistics;
   private final Tags tags;
   private final LongAdder hits = new LongAdder();
@@ -57,13 +57,13 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
 
   /** Starts counting. The tags tell several stores in one registry apart. */
   public StoreMetrics(Store store, Tag... tags) {
-    if (!(store instanceof Client own)) {
+    if (!(store instanceof Metered own)) {
       throw new InvalidRequestException("Only a store from Store.connect has metrics.");
     }
-    this.client = own;
+    this.metered = own;
     this.statistics = store.statistics();
     this.tags = Tags.of(tags);
-    own.setProbe(new Listener());
+    own.setMetrics(new Listener());
   }
 
   private final class Listener implements MetricsListener {
@@ -177,7 +177,7 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
   /** Stops counting, and takes the meters out of their registries. The store stays open. */
   @Override
   public void close() {
-    client.setProbe(null);
+    metered.setMetrics(null);
     bindings.forEach(binding -> binding.all().forEach(binding.registry()::remove));
     bindings.clear();
   }
