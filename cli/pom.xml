@@ -115,6 +115,18 @@
               <silent>true</silent>
             </configuration>
           </execution>
+          <!-- The same jars, for ModulePathTest, which runs before they are copied. -->
+          <execution>
+            <id>list-jars</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <outputFile>${project.build.directory}/runtime.classpath</outputFile>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>
@@ -141,6 +153,7 @@
                 <configurationFile><path>${project.basedir}/../frontend/target/asymkv-frontend-${project.version}.jar</path></configurationFile>
                 <configurationFile><path>${project.basedir}/../backend/target/asymkv-backend-${project.version}.jar</path></configurationFile>
                 <configurationFile><path>${project.basedir}/../rdma/target/asymkv-rdma-${project.version}.jar</path></configurationFile>
+                <configurationFile><path>${project.basedir}/../micrometer/target/asymkv-micrometer-${project.version}.jar</path></configurationFile>
               </newVersions>
               <parameter>
                 <includes>

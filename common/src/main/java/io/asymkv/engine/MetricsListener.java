@@ -1,4 +1,4 @@
-package io.asymkv.frontend.connection;
+package io.asymkv.engine;
 
 /** Hears what a front-end does. It is called on the hot paths, from many threads at once. */
 public interface MetricsListener {
