@@ -35,7 +35,7 @@ public class Server {
     this.timeline = directory.timeline();
     this.inbound = inbound;
     this.arguments = new ArrayList<>(command);
-    arguments.addAll(List.of("--dir", directory.toString(), "--listen", "127.0.0.1:0"));
+    arguments.addAll(List.of("--dir", this.directory.toString(), "--listen", "127.0.0.1:0"));
   }
 
   public String name() {
