@@ -141,10 +141,7 @@ final class DirtyPages implements MappedMedium {
     medium.load(offset, target, targetOffset, length);
   }
 
-  @Override
-  public void touch(long offset) {
-    medium.touch(offset);
-  }
+  
 
   @Override
   public void scan(long offset, byte[] target) {

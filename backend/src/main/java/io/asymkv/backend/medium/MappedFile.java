@@ -29,7 +29,7 @@ final class MappedFile implements MappedMedium {
   /** Larger writes would make the kernel cache, and later flush, the file in larger units. */
   private static final int ZEROS_BYTES = PAGE_BYTES;
 
-  private static final VarHandle BYTE = ValueLayout.JAVA_BYTE.varHandle();
+  
 
   private final Path path;
   private final MediumKind kind;
@@ -159,13 +159,7 @@ final class MappedFile implements MappedMedium {
     }
   }
 
-  @Override
-  public void touch(long offset) {
-    MemorySegment window = window(offset);
-    long inWindow = offset % WINDOW_BYTES;
-    // A plain store of the same byte could be optimized away.
-    BYTE.setOpaque(window, inWindow, window.get(ValueLayout.JAVA_BYTE, inWindow));
-  }
+  
 
   @Override
   public void persist(long offset, long length) {
