@@ -46,11 +46,19 @@ public final class FrontEndConnection {
     }
   }
 
+  /** Whether this node is a partition's primary just now. It takes no lock. */
+  boolean canReach(int partition) {
+    return partitions.primaryOf(partition) != null;
+  }
+
+  static Failure notPrimary(int partition) {
+    return new Failure(Cause.NOT_SERVING, "this node is not the primary of partition " + partition);
+  }
+
   private Reply greet(Request.Hello hello) {
     Primary found = partitions.primaryOf(hello.partition());
     if (found == null) {
-      return new Failure(
-          Cause.NOT_SERVING, "this node is not the primary of partition " + hello.partition());
+      return notPrimary(hello.partition());
     }
     Reply reply = found.connect(hello, address);
     if (reply instanceof Reply.Welcome) {

@@ -42,7 +42,7 @@ public final class LoneBackend implements AutoCloseable {
             "There was no pool in " + directory + ". Made a new, empty one.");
       }
       partition.pool().medium().report(directory.toString());
-      return new LoneBackend(partition, new TcpServer(listen, partition, trust, pipeline -> {}));
+      return new LoneBackend(partition, new TcpServer(listen, partition, trust, (_, _) -> {}));
     } catch (RuntimeException e) {
       partition.close();
       throw e;

@@ -5,6 +5,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The primaries that a node serves just now. */
 public interface Partitions {
-  /** Returns a partition's primary, or null if this node is not that. */
+  /** Returns a partition's primary, or null if this node is not that. It must not block. */
   @Nullable Primary primaryOf(int partition);
 }

@@ -10,16 +10,11 @@ import io.asymkv.fabric.ReplyCodec;
 import io.asymkv.fabric.Request;
 import io.asymkv.fabric.RequestCodec;
 import io.asymkv.format.Limits;
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.handler.codec.ByteToMessageDecoder;
-import io.netty.handler.ssl.SslHandler;
-import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,63 +25,43 @@ import org.jspecify.annotations.Nullable;
  * has read from all its connections, which is how front-ends share one. A connection that has many
  * requests open, or does not read its replies, is not read from. The event loop owns all state.
  */
-final class RequestHandler extends ByteToMessageDecoder {
+final class RequestHandler extends FrameHandler {
   private static final int HELLO_BYTES = 1024;
   private static final int MAX_OPEN_REQUESTS = 64;
 
   private final FrontEndConnection connection;
+  private final EventLoops loops;
   private int open;
   private boolean flushDue;
   private boolean paused;
-  private boolean refused;
+
   private @Nullable TransportServer transportServer;
 
-  /** The frame being gathered, if it did not arrive in one piece. */
-  private byte @Nullable [] frame;
-
-  private int filled;
-
-  RequestHandler(FrontEndConnection connection) {
+  RequestHandler(FrontEndConnection connection, EventLoops loops) {
     this.connection = connection;
+    this.loops = loops;
   }
 
   @Override
-  protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> unused) {
-    try {
-      while (!refused && !pauseIfBehind(context)) {
-        byte[] whole = gather(in);
-        if (whole == null) {
-          return;
-        }
-        submit(context, Frame.id(whole), RequestCodec.decode(whole));
-      }
-    } catch (StoreException e) {
-      refuse(context, e);
-    }
-    if (refused) {
-      in.skipBytes(in.readableBytes());
-    }
+  protected int largestFrameBytes() {
+    return connection.primary() == null ? HELLO_BYTES : Limits.FRAME_BYTES;
   }
 
-  private byte @Nullable [] gather(ByteBuf in) {
-    if (frame == null) {
-      if (in.readableBytes() < Integer.BYTES) {
-        return null;
-      }
-      int length = in.getIntLE(in.readerIndex());
-      Frame.checkLength(length, connection.primary() == null ? HELLO_BYTES : Limits.FRAME_BYTES);
-      frame = new byte[length];
-      filled = 0;
+  @Override
+  protected void onFrame(ChannelHandlerContext context, byte[] whole) {
+    int id = Frame.id(whole);
+    Request request = RequestCodec.decode(whole);
+    if (connection.primary() != null
+        || !(request instanceof Request.Hello hello)
+        || hello.client() == 0) {
+      submit(context, id, request);
+    } else if (connection.canReach(hello.partition())) {
+      moveTo(loops.next(hello.partition()), context, () -> submit(context, id, hello));
+    } else {
+      // If it were submitted, it might find a primary that has just started, on the wrong loop.
+      open++;
+      send(context, id, FrontEndConnection.notPrimary(hello.partition()));
     }
-    byte[] target = frame;
-    int count = Math.min(in.readableBytes(), target.length - filled);
-    in.readBytes(target, filled, count);
-    filled += count;
-    if (filled < target.length) {
-      return null;
-    }
-    frame = null;
-    return target;
   }
 
   private void submit(ChannelHandlerContext context, int id, Request request) {
@@ -148,7 +123,8 @@ final class RequestHandler extends ByteToMessageDecoder {
     return transportServer;
   }
 
-  private boolean pauseIfBehind(ChannelHandlerContext context) {
+  @Override
+  protected boolean pauseIfBehind(ChannelHandlerContext context) {
     boolean behind = open >= MAX_OPEN_REQUESTS || !context.channel().isWritable();
     if (behind != paused) {
       paused = behind;
@@ -165,9 +141,7 @@ final class RequestHandler extends ByteToMessageDecoder {
           .execute(
               () -> {
                 if (!pauseIfBehind(context)) {
-                  // A TLS handler would not pass an empty buffer on.
-                  ChannelHandlerContext tls = context.pipeline().context(SslHandler.class);
-                  (tls == null ? context.pipeline() : tls).fireChannelRead(Unpooled.EMPTY_BUFFER);
+                  decodeBuffered(context);
                 }
               });
     }
@@ -181,6 +155,7 @@ final class RequestHandler extends ByteToMessageDecoder {
 
   @Override
   public void channelUnregistered(ChannelHandlerContext context) {
+    // A move ends up here too, but only before the welcome, when there is nothing to close.
     connection.close();
     context.fireChannelUnregistered();
   }
@@ -190,9 +165,8 @@ final class RequestHandler extends ByteToMessageDecoder {
     resumeSoon(context);
   }
 
-  /** After a bad frame the stream cannot be trusted, so the answer is the connection's last. */
-  private void refuse(ChannelHandlerContext context, StoreException fault) {
-    refused = true;
+  @Override
+  protected void refuse(ChannelHandlerContext context, StoreException fault) {
     Cause cause =
         switch (fault) {
           case LimitExceededException _ -> Cause.TOO_LARGE;
@@ -203,15 +177,5 @@ final class RequestHandler extends ByteToMessageDecoder {
     context
         .writeAndFlush(Unpooled.wrappedBuffer(ReplyCodec.encode(Frame.NO_ID, reply)))
         .addListener(ChannelFutureListener.CLOSE);
-  }
-
-  @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // Nothing is left to do if closing fails.
-  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    if (!(cause instanceof IOException)) {
-      System.getLogger(RequestHandler.class.getName())
-          .log(System.Logger.Level.WARNING, "A connection is closed after an error.", cause);
-    }
-    context.close();
   }
 }

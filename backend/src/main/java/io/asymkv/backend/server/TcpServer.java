@@ -1,7 +1,5 @@
 package io.asymkv.backend.server;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import io.asymkv.StoreException;
 import io.asymkv.fabric.Address;
 import io.asymkv.trust.Trust;
@@ -11,35 +9,33 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ChannelPipeline;
-import io.netty.channel.EventLoopGroup;
-import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
-import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.net.UnknownHostException;
 import java.nio.channels.SocketChannel;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 
 /** Listens for front-ends, with epoll where there is one. */
 public final class TcpServer implements AutoCloseable {
-  private final EventLoopGroup loops;
+  private final EventLoops loops;
   private final Address address;
   private final ConnectionLimits admission;
 
   /** Listens with no secret and no TLS. */
   public TcpServer(Address listen, Partitions partitions) {
-    this(listen, partitions, Trust.NONE, pipeline -> {});
+    this(listen, partitions, Trust.NONE, (_, _) -> {});
   }
 
   /** Listens on a port that others share: {@code setUp} may add to each connection's handlers. */
   public TcpServer(
-      Address listen, Partitions partitions, Trust trust, Consumer<ChannelPipeline> setUp) {
+      Address listen,
+      Partitions partitions,
+      Trust trust,
+      BiConsumer<ChannelPipeline, EventLoops> setUp) {
     this(listen, partitions, new ConnectionLimits(trust, ConnectionLimits.Bounds.STANDARD), setUp);
   }
 
@@ -47,7 +43,7 @@ public final class TcpServer implements AutoCloseable {
       Address listen,
       Partitions partitions,
       ConnectionLimits admission,
-      Consumer<ChannelPipeline> setUp) {
+      BiConsumer<ChannelPipeline, EventLoops> setUp) {
     this.admission = admission;
     InetSocketAddress local;
     try {
@@ -55,16 +51,12 @@ public final class TcpServer implements AutoCloseable {
     } catch (UnknownHostException e) {
       throw cannotListen(listen, e);
     }
-    boolean epoll = Epoll.isAvailable();
-    loops =
-        new MultiThreadIoEventLoopGroup(
-            Math.max(1, Runtime.getRuntime().availableProcessors() / 2),
-            new DefaultThreadFactory("asymkv-server", true),
-            epoll ? EpollIoHandler.newFactory(0, PollingSelect::new) : NioIoHandler.newFactory());
+    loops = new EventLoops();
     ChannelFuture bound =
         new ServerBootstrap()
-            .group(loops)
-            .channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+            .group(loops.shared())
+            .channel(
+                Epoll.isAvailable() ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
             .option(ChannelOption.SO_REUSEADDR, true)
             .childOption(ChannelOption.TCP_NODELAY, true)
             .childOption(ChannelOption.SO_KEEPALIVE, true)
@@ -72,19 +64,17 @@ public final class TcpServer implements AutoCloseable {
                 new ChannelInitializer<>() {
                   @Override
                   protected void initChannel(Channel channel) {
-                    channel
-                        .pipeline()
-                        .addLast(
-                            new RequestHandler(
-                                new FrontEndConnection(partitions, callerOf(channel))));
-                    setUp.accept(channel.pipeline());
+                    FrontEndConnection connection =
+                        new FrontEndConnection(partitions, callerOf(channel));
+                    channel.pipeline().addLast(new RequestHandler(connection, loops));
+                    setUp.accept(channel.pipeline(), loops);
                     admission.receive(channel);
                   }
                 })
             .bind(local)
             .awaitUninterruptibly();
     if (!bound.isSuccess()) {
-      stopLoops();
+      loops.stop();
       throw cannotListen(listen, bound.cause());
     }
     int port = ((InetSocketAddress) bound.channel().localAddress()).getPort();
@@ -125,12 +115,8 @@ public final class TcpServer implements AutoCloseable {
     return admission.refused();
   }
 
-  private void stopLoops() {
-    loops.shutdownGracefully(0, 5, SECONDS).awaitUninterruptibly();
-  }
-
   @Override
   public void close() {
-    stopLoops();
+    loops.stop();
   }
 }

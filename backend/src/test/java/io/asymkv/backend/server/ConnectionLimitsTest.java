@@ -125,7 +125,7 @@ class ConnectionLimitsTest {
           return null;
         };
     ConnectionLimits admission = new ConnectionLimits(Trust.NONE.withSecret(SECRET), bounds);
-    server = new TcpServer(new Address("127.0.0.1", 0), none, admission, pipeline -> {});
+    server = new TcpServer(new Address("127.0.0.1", 0), none, admission, (_, _) -> {});
     opened.add(server::close);
   }
 

@@ -159,7 +159,7 @@ class ProtocolTest {
     }
   }
 
-  private static Request.Append append(long sequence) {
+  static Request.Append append(long sequence) {
     return new Request.Append(
         sequence,
         Request.Append.FIRST_TRY,

@@ -72,7 +72,7 @@ class SecuredBackendTest {
   }
 
   private static String listen(Trust trust) {
-    servers.push(new TcpServer(new Address("127.0.0.1", 0), partition, trust, pipeline -> {}));
+    servers.push(new TcpServer(new Address("127.0.0.1", 0), partition, trust, (_, _) -> {}));
     return "tcp://" + servers.getFirst().address() + "?timeout=10m";
   }
 

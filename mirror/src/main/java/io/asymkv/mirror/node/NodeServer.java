@@ -73,7 +73,9 @@ public final class NodeServer implements AutoCloseable {
               addresses.listen(),
               node,
               trust,
-              pipeline -> ProtocolDetector.context(pipeline, node::accept));
+              (pipeline, loops) ->
+                  ProtocolDetector.install(
+                      pipeline, node::accept, p -> node.local(p) == null ? null : loops.next(p)));
       undo.add(server::close);
       Address address = Objects.requireNonNullElse(addresses.advertise(), server.address());
       node.start(address, Objects.requireNonNullElse(addresses.advertisePeers(), address));

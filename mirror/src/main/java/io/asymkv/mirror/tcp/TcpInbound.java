@@ -1,32 +1,31 @@
 package io.asymkv.mirror.tcp;
 
 import io.asymkv.StoreException;
-import io.asymkv.fabric.Frame;
+import io.asymkv.backend.server.FrameHandler;
 import io.asymkv.mirror.protocol.InboundConnection;
 import io.asymkv.mirror.protocol.Message;
 import io.asymkv.mirror.protocol.MessageCodec;
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.handler.codec.ByteToMessageDecoder;
-import java.io.IOException;
-import java.lang.System.Logger.Level;
+import io.netty.channel.EventLoop;
 import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Function;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A connection that another node has opened, on the server's event loop.
+ * A connection that another node has opened.
  *
- * <p>That loop also admits and flushes front-ends' writes. So records go out to a mirror, and its
- * acknowledgement turns into replies, without a change of thread.
+ * <p>A mirror's moves to a loop of the partition that it follows, which also admits and flushes
+ * front-ends' writes. So records go out, and acknowledgements turn into replies, without a change
+ * of thread.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write reaches exceptionCaught.
-final class TcpInbound extends ByteToMessageDecoder implements InboundConnection {
+final class TcpInbound extends FrameHandler implements InboundConnection {
   /** Callers only ever send questions and acknowledgements. */
   private static final int LARGEST_FRAME_BYTES = 1024;
 
@@ -36,42 +35,57 @@ final class TcpInbound extends ByteToMessageDecoder implements InboundConnection
   /** Netty would let a write on the loop overtake an earlier one from another thread. */
   private final Queue<ByteBuffer> outgoing = new ConcurrentLinkedQueue<>();
 
-  TcpInbound(Channel channel, Function<InboundConnection, InboundConnection.Listener> accept) {
+  private final IntFunction<@Nullable EventLoop> loopOf;
+  private Message.@Nullable Follow followed;
+
+  TcpInbound(
+      Channel channel,
+      Function<InboundConnection, InboundConnection.Listener> accept,
+      IntFunction<@Nullable EventLoop> loopOf) {
     this.channel = channel;
+    this.loopOf = loopOf;
     this.listener = accept.apply(this);
   }
 
   @Override
-  protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> unused) {
-    try {
-      while (in.readableBytes() >= Integer.BYTES) {
-        int length = in.getIntLE(in.readerIndex());
-        Frame.checkLength(length, LARGEST_FRAME_BYTES);
-        if (in.readableBytes() < length) {
-          return;
-        }
-        byte[] frame = new byte[length];
-        in.readBytes(frame);
-        listener.onMessage(MessageCodec.decode(frame));
+  protected int largestFrameBytes() {
+    return LARGEST_FRAME_BYTES;
+  }
+
+  @Override
+  protected void onFrame(ChannelHandlerContext context, byte[] whole) {
+    Message message = MessageCodec.decode(whole);
+    if (message instanceof Message.Follow follow) {
+      if (followed != null && followed.partition() != follow.partition()) {
+        throw new StoreException("a connection follows only one partition");
       }
-    } catch (StoreException e) {
-      in.skipBytes(in.readableBytes());
-      send(new Message.Refusal(String.valueOf(e.getMessage())));
-      close();
+      EventLoop loop = followed == null ? loopOf.apply(follow.partition()) : null;
+      if (loop != null) {
+        followed = follow;
+        moveTo(loop, context, () -> listener.onMessage(follow));
+        return;
+      }
     }
+    listener.onMessage(message);
+  }
+
+  @Override
+  protected void refuse(ChannelHandlerContext context, StoreException fault) {
+    send(new Message.Refusal(String.valueOf(fault.getMessage())));
+    close();
   }
 
   @Override
   public void send(Message message) {
     outgoing.add(MessageCodec.encode(message));
-    if (channel.eventLoop().inEventLoop()) {
-      writeOutgoing();
-    } else {
-      onLoop(this::writeOutgoing);
-    }
+    writeOutgoing();
   }
 
   private void writeOutgoing() {
+    if (!channel.eventLoop().inEventLoop()) {
+      onLoop(this::writeOutgoing);
+      return;
+    }
     for (ByteBuffer frame = outgoing.poll(); frame != null; frame = outgoing.poll()) {
       channel.write(Unpooled.wrappedBuffer(frame), channel.voidPromise());
     }
@@ -95,14 +109,5 @@ final class TcpInbound extends ByteToMessageDecoder implements InboundConnection
   public void channelInactive(ChannelHandlerContext context) throws Exception {
     super.channelInactive(context);
     listener.onClose();
-  }
-
-  @Override
-  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    if (!(cause instanceof IOException)) {
-      System.getLogger(TcpInbound.class.getName())
-          .log(Level.WARNING, "A node's connection is closed after an error.", cause);
-    }
-    close();
   }
 }
