@@ -37,11 +37,7 @@ public final class Gateway implements AutoCloseable {
   private final EventLoopGroup loops;
   private final Channel listener;
 
-  /** Starts a gateway without TLS. */
-  public static Gateway start(
-      Store store, String table, InetSocketAddress address, @Nullable String secret) {
-    return start(store, table, address, secret, null);
-  }
+  
 
   /**
    * Starts a gateway, and returns once it listens. The store stays the caller's to close.

@@ -10,16 +10,10 @@ import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 
 /** One pool, served over TCP with no ZooKeeper. */
-public final class LoneBackend implements AutoCloseable {
+public record LoneBackend(LonePartition partition, TcpServer server) implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(LoneBackend.class.getName());
 
-  private final LonePartition partition;
-  private final TcpServer server;
-
-  private LoneBackend(LonePartition partition, TcpServer server) {
-    this.partition = partition;
-    this.server = server;
-  }
+  
 
   /**
    * Opens or makes the pool in a directory, and returns once it is being served.
@@ -54,13 +48,7 @@ public final class LoneBackend implements AutoCloseable {
     return server.address();
   }
 
-  public TcpServer server() {
-    return server;
-  }
-
-  public LonePartition partition() {
-    return partition;
-  }
+  
 
   /** Completes with the cause if the pool fails, after which the process should end. */
   public CompletableFuture<StoreException> failure() {

@@ -12,7 +12,6 @@ import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv bench compare}. */
 @Command(name = "compare", description = "Runs AsymKV, Redis and RocksDB in turn.")
 public final class Compare extends Benchmark {
   private static final int YCSB_THREADS = 16;

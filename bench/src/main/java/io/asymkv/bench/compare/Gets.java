@@ -38,12 +38,8 @@ record Gets(Run run, LoadedStores stage, Pairs data) {
             stage.overTcp(gets, data.smallCacheBytes()),
             stage.jedis(gets),
             stage.redisBenchmark().gets(gets.pace()));
-    run.report()
-        .add(
-            new Ratio(
-                "Round trips per get with a 10% cache",
+    run.atMost(1.1, "Round trips per get with a 10% cache",
                 Figure.count("Round trips", all.getFirst().perOperation(WorkCounts::readTrips)),
-                Figure.count("Gets", 1),
-                Target.atMost(1.1)));
+                Figure.count("Gets", 1));
   }
 }

@@ -109,12 +109,8 @@ final class LargerData {
 
   private void report(
       String work, List<Restart> more, List<Restart> fewer, ToDoubleFunction<Restart> millis) {
-    run.report()
-        .add(
-            new Ratio(
-                work,
+    run.atMost(1.5, work,
                 Figure.of(large.name(), Spread.of(more.stream().mapToDouble(millis)), " ms"),
-                Figure.of(small.name(), Spread.of(fewer.stream().mapToDouble(millis)), " ms"),
-                Target.atMost(1.5)));
+                Figure.of(small.name(), Spread.of(fewer.stream().mapToDouble(millis)), " ms"));
   }
 }

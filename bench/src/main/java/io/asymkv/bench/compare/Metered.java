@@ -17,7 +17,6 @@ import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv bench metrics}. */
 @Command(name = "metrics", description = "Runs AsymKV with its metrics against itself without.")
 public final class Metered extends Benchmark {
   private static final double TARGET = 0.97;

@@ -43,13 +43,9 @@ final class Puts {
               stage.jedis(puts),
               stage.redisBenchmark().sets(puts.pace()));
       run.compare(work, 1.2, all.get(0), Series.fastest(all.subList(2, 4)));
-      run.report()
-          .add(
-              new Ratio(
-                  work + ", p50",
+      run.atMost(1.3, work + ", p50",
                   Figure.latency("AsymKV", all.get(0), 50),
-                  Figure.latency("The floor", all.get(1), 50),
-                  Target.atMost(1.3)));
+                  Figure.latency("The floor", all.get(1), 50));
     }
   }
 
@@ -97,12 +93,8 @@ final class Puts {
             .inTurn(List.of(stage.overTcp(paced), stage.jedis(paced)));
     all.forEach(series -> run.report().add(work, series));
     Series ours = all.getFirst();
-    run.report()
-        .add(
-            new Ratio(
-                work + ", through " + ours.effort().checkpoints() + " checkpoints",
+    run.atMost(10, work + ", through " + ours.effort().checkpoints() + " checkpoints",
                 Figure.latency("p99.9", ours, 99.9),
-                Figure.latency("p50", ours, 50),
-                Target.atMost(10)));
+                Figure.latency("p50", ours, 50));
   }
 }

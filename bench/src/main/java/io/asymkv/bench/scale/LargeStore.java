@@ -96,13 +96,9 @@ final class LargeStore {
           int from = anyStep();
           return put(anyStep(), stepKeys) + delete(from, stepKeys) + put(from, stepKeys);
         });
-    run.report()
-        .add(
-            new Ratio(
-                "The pool after overwriting and deleting",
+    run.atMost(1, "The pool after overwriting and deleting",
                 Figure.bytes("After", poolBytes()),
-                Figure.bytes("Before", before),
-                Target.atMost(1)));
+                Figure.bytes("Before", before));
   }
 
   /** Deletes the oldest keys and puts new ones, which reshapes the tree. */
@@ -190,13 +186,9 @@ final class LargeStore {
   }
 
   private void holdAgainstRawData(String work) throws IOException {
-    run.report()
-        .add(
-            new Ratio(
-                work,
+    run.atMost(2, work,
                 Figure.bytes("Files but the logs", poolBytes()),
-                Figure.bytes("Raw data", data.rawBytes()),
-                Target.atMost(2)));
+                Figure.bytes("Raw data", data.rawBytes()));
   }
 
   private long poolBytes() throws IOException {

@@ -7,7 +7,6 @@ import io.asymkv.bench.suite.Run;
 import java.util.List;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv bench scale}. */
 @Command(
     name = "scale",
     description =

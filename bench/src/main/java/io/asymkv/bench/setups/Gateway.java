@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.function.BiFunction;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv bench gateway}. */
 @Command(
     name = "gateway",
     description =

@@ -15,7 +15,6 @@ import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv bench mirror}. */
 @Command(
     name = "mirror",
     description = "Runs a back-end with a mirror, and Redis with a replica and WAIT 1.")

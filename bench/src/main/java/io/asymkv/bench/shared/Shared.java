@@ -61,13 +61,9 @@ public final class Shared extends Benchmark {
           Math.max(
               worst, (double) (effort.readTrips() + effort.writeTrips()) / sample.operations());
     }
-    run.report()
-        .add(
-            new Ratio(
-                "Round trips per " + call + " in shared mode",
+    run.atMost(1.01, "Round trips per " + call + " in shared mode",
                 Figure.count("Round trips", worst),
-                Figure.count("Calls", 1),
-                Target.atMost(1.01)));
+                Figure.count("Calls", 1));
   }
 
   private static void leftAlone(Run run, SharedBackend crowd, SharedBackend lone, boolean puts)

@@ -44,7 +44,7 @@ final class SharedBackend implements AutoCloseable {
     while (members.size() < size) {
       members.add(
           oneProcess
-              ? FrontEnd.here(AsymKv.connect(url, data.ampleCacheBytes()))
+              ? AsymKv.connect(url, data.ampleCacheBytes())
               : new FrontEndProcess(run.lab(), url, data.ampleCacheBytes()));
     }
     for (FrontEnd member : members) {

@@ -29,7 +29,7 @@ final class ModeRunner {
   private static final Duration FILLING = Duration.ofMillis(100);
 
   /** Round trips per operation. */
-  private record Trips(String size, double get, double write) {}
+  private record Trips(Figure get, Figure write) {}
 
   private final Run run;
   private final int callers;
@@ -115,17 +115,11 @@ final class ModeRunner {
   void tripsAtTenTimesTheKeys(String kind) throws IOException, InterruptedException {
     Trips fewer = trips(kind, run.keys());
     Trips more = trips(kind, 10 * run.keys());
-    report(kind + ", round trips per get", more.size(), more.get(), fewer.size(), fewer.get());
-    report(
-        kind + ", round trips per write", more.size(), more.write(), fewer.size(), fewer.write());
+    run.atMost(2, kind + ", round trips per get", more.get(), fewer.get());
+run.atMost(2, kind + ", round trips per write", more.write(), fewer.write());
   }
 
-  private void report(String work, String large, double more, String small, double fewer) {
-    run.report()
-        .add(
-            new Ratio(
-                work, Figure.count(large, more), Figure.count(small, fewer), Target.atMost(2)));
-  }
+  
 
   private Trips trips(String kind, int keys) throws IOException, InterruptedException {
     IndexWrites index = new IndexWrites("trips-" + kind + "-" + keys, kind, keys, callers);
@@ -137,10 +131,8 @@ final class ModeRunner {
       fillCache(client, reading, rawBytes / 10);
       Schedule once = new Schedule(run.schedule().warmUp(), run.schedule().length(), 1);
       List<Series> both = once.inTurn(List.of(reading, Mode.CACHE.running(index, client, callers)));
-      return new Trips(
-          Figure.format(keys) + " keys",
-          both.getFirst().perOperation(WorkCounts::roundTrips),
-          both.getLast().perOperation(WorkCounts::roundTrips));
+      String size = Figure.format(keys) + " keys";
+return new Trips(Figure.count(size, both.getFirst().perOperation(WorkCounts::roundTrips)), Figure.count(size, both.getLast().perOperation(WorkCounts::roundTrips)));
     }
   }
 

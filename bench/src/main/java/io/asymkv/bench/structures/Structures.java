@@ -9,7 +9,6 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv bench structures}. */
 @Command(
     name = "structures",
     description = "Shows what the log, the cache and batching are worth to each structure.")

@@ -1,4 +1,5 @@
 package io.asymkv.bench.subject;
+import java.io.Serializable;
 
 import io.asymkv.Batch;
 import io.asymkv.Statistics;
@@ -17,7 +18,7 @@ import java.util.function.LongSupplier;
 import java.util.function.ObjIntConsumer;
 
 /** One table of AsymKV, through the SDK. */
-public final class AsymKv extends StoreUnderTest {
+public final class AsymKv extends StoreUnderTest implements FrontEnd {
   /** The writes that make a fold due. Fewer wait for a timer, which is no work worth timing. */
   static final int ONE_FOLD = 1024;
 
@@ -59,7 +60,12 @@ public final class AsymKv extends StoreUnderTest {
   }
 
   @Override
-  public Session session() {
+public <R extends Serializable> R call(Job<R> job) throws InterruptedException {
+return job.run(this);
+}
+
+@Override
+public Session session() {
     return new TableSession(table);
   }
 

@@ -16,18 +16,5 @@ public interface FrontEnd extends AutoCloseable {
   @Override
   void close() throws IOException;
 
-  /** Takes over a connection of this process. */
-  static FrontEnd here(AsymKv store) {
-    return new FrontEnd() {
-      @Override
-      public <R extends Serializable> R call(Job<R> job) throws InterruptedException {
-        return job.run(store);
-      }
-
-      @Override
-      public void close() {
-        store.close();
-      }
-    };
-  }
+  
 }

@@ -1,4 +1,5 @@
 package io.asymkv.bench.suite;
+import java.util.ArrayDeque;
 
 import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.process.Machine;
@@ -98,7 +99,7 @@ public abstract class Benchmark implements Callable<Integer> {
     PrintWriter out = command.commandLine().getOut();
     Report report = new Report(command.commandLine().getErr());
     try (Workspace lab = new Workspace(parent(), backendOptions);
-        Run run = new Run(lab, keyCount, schedule, report)) {
+        Run run = new Run(lab, keyCount, schedule, report, new ArrayDeque<>())) {
       List<Row> rows = choose(rows(run));
       if (list) {
         rows.forEach(row -> out.println(row.name()));

@@ -15,38 +15,13 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 
-/** What the rows of one run share. */
-public final class Run implements AutoCloseable {
-  private final Workspace lab;
-  private final int keys;
-  private final Schedule schedule;
-  private final Report report;
-  private final Deque<AutoCloseable> owned = new ArrayDeque<>();
-
-  Run(Workspace lab, int keys, Schedule schedule, Report report) {
-    this.lab = lab;
-    this.keys = keys;
-    this.schedule = schedule;
-    this.report = report;
-  }
-
-  public Workspace lab() {
-    return lab;
-  }
-
-  public int keys() {
-    return keys;
-  }
-
-  public Schedule schedule() {
-    return schedule;
-  }
-
-  public Report report() {
-    return report;
-  }
-
-  /** Closes something at the end of the run, before all that it was given earlier. */
+/**
+ * What the rows of one run share.
+ *
+ * @param owned what is closed at the end, the latest first
+ */
+public record Run(Workspace lab, int keys, Schedule schedule, Report report, Deque<AutoCloseable> owned) implements AutoCloseable {
+/** Closes something at the end of the run, before all that it was given earlier. */
   public <T extends AutoCloseable> T own(T resource) {
     owned.push(resource);
     return resource;
@@ -83,7 +58,12 @@ public final class Run implements AutoCloseable {
   /** Reports a ratio of two rates, which should reach a target. */
   public void compare(String work, double target, Series ours, Series theirs) {
     report.add(new Ratio(work, Figure.rate(ours), Figure.rate(theirs), Target.atLeast(target)));
-  }
+}
+
+/** Reports a ratio of two figures, which should stay within a bound. */
+public void atMost(double bound, String work, Figure measured, Figure against) {
+report.add(new Ratio(work, measured, against, Target.atMost(bound)));
+}
 
   @Override
   public void close() {

@@ -8,7 +8,6 @@ import io.asymkv.mirror.admin.ManualRecovery;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv force}. */
 @Command(
     name = "force",
     description = "Makes a copy the primary, when the in-sync copies that it needs are lost.")

@@ -16,7 +16,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv init}. */
 @Command(name = "init", description = "Waits for enough nodes, and forms a cluster of them.")
 public final class InitCommand extends ClusterCommand {
   private static final int DEFAULT_COPIES = 3;

@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv move}. */
 @Command(name = "move", description = "Moves copies from one node, alive or dead, to another.")
 public final class MoveCommand extends ClusterCommand {
   @Option(names = "--from", paramLabel = "ID", required = true, description = "It deletes them.")

@@ -10,7 +10,6 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv rebuild-records}. */
 @Command(
     name = "rebuild-records",
     description = "Writes ZooKeeper's lost records anew from the nodes' pools.")

@@ -19,7 +19,6 @@ import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv status}. */
 @Command(name = "status", description = "Shows a cluster's partitions, copies and nodes.")
 public final class StatusCommand extends ClusterCommand {
   private static final int SHOWN_CHANGES = 5;

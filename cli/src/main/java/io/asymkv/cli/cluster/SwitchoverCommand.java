@@ -8,7 +8,6 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv switchover}. */
 @Command(name = "switchover", description = "Hands a partition to an in-sync mirror.")
 public final class SwitchoverCommand extends ClusterCommand {
   @Option(names = "--partition", paramLabel = "N", description = "Default: each in turn.")

@@ -26,7 +26,6 @@ import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv upgrade}. */
 @Command(
     name = "upgrade",
     description = "Raises a store to the newest level, which older releases cannot use.",

@@ -8,7 +8,6 @@ public class CommandException extends RuntimeException {
 
   private final Exit exit;
 
-  /** Creates the error. */
   public CommandException(Exit exit, String message) {
     this(exit, message, null);
   }

@@ -8,7 +8,6 @@ import io.asymkv.cluster.NodeRecord;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code asymkv backend}. */
 @Command(
     name = "backend",
     description = "Serves a pool over TCP, alone or as a node of a cluster.",

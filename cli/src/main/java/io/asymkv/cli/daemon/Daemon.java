@@ -41,11 +41,7 @@ public abstract class Daemon implements Subcommand {
       String url,
       CompletionStage<? extends Throwable> failure,
       Runnable stop,
-      Supplier<Monitored> subject) {
-    public Service(String url, CompletionStage<? extends Throwable> failure, Runnable stop) {
-      this(url, failure, stop, () -> Monitored.PLAIN);
-    }
-  }
+      Supplier<Monitored> subject) {}
 
   @Spec private CommandSpec command;
 

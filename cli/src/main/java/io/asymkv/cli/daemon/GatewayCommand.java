@@ -15,7 +15,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv gateway}. */
 @Command(name = "gateway", description = "Serves the Redis protocol.", footer = Daemon.FOOTER)
 public final class GatewayCommand extends Daemon {
   private static final int DEFAULT_PORT = 6379;

@@ -5,7 +5,6 @@ import io.asymkv.cluster.NodeRecord;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv mirror}. */
 @Command(
     name = "mirror",
     description = "Runs a node that mirrors a cluster's back-ends.",

@@ -12,7 +12,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv zookeeper}. */
 @Command(
     name = "zookeeper",
     description = "Runs Apache ZooKeeper's server, alone or as one of an ensemble.",

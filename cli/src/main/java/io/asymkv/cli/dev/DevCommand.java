@@ -16,7 +16,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv dev}. */
 @Command(
     name = "dev",
     description = "Runs a whole cluster on this machine, until Ctrl-C.",

@@ -25,7 +25,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** {@code asymkv drill}. */
 @Command(
     name = "drill",
     description = "Injects a fault into a throw-away cluster, and checks that nothing is lost.",

@@ -6,7 +6,6 @@ import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv backup}. */
 @Command(name = "backup", description = "Copies all tables into a file, while the store serves.")
 public final class BackupCommand extends StoreCommand {
   @Parameters(paramLabel = "FILE", description = "The file to make. It must not exist.")
@@ -15,9 +14,6 @@ public final class BackupCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     return withStore(
-        store -> {
-          store.backup(file);
-          return Exit.DONE;
-        });
+        store -> store.backup(file));
   }
 }

@@ -9,7 +9,6 @@ import io.asymkv.cli.console.Output;
 import io.asymkv.format.Sizes;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv check}. */
 @Command(
     name = "check",
     description = "Verifies checksums and indexes, and accounts for all space.")
@@ -17,7 +16,7 @@ public final class CheckCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     try {
-      return withStore(store -> print(store.check(), console.out()));
+      return askStore(store -> print(store.check(), console.out()));
     } catch (DamageException e) {
       throw new CommandException(Exit.NO, String.valueOf(e.getMessage()), e);
     }

@@ -6,7 +6,6 @@ import io.asymkv.cli.console.Exit;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code asymkv count}. */
 @Command(name = "count", description = "Prints the number of keys.")
 public final class CountCommand extends StoreCommand {
   @Mixin private RangeOptions keys;
@@ -19,7 +18,6 @@ public final class CountCommand extends StoreCommand {
         store -> {
           long count = table.find(store).map(found -> found.count(range)).orElse(0L);
           console.out().line(Long.toString(count));
-          return Exit.DONE;
         });
   }
 }

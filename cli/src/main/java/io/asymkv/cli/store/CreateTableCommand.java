@@ -6,7 +6,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv create-table}. */
 @Command(name = "create-table", description = "Creates a table, unless it is there already.")
 public final class CreateTableCommand extends StoreCommand {
   @Parameters(paramLabel = "NAME", description = "The table's name.")
@@ -22,9 +21,6 @@ public final class CreateTableCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     return withStore(
-        store -> {
-          store.createTable(name, kind);
-          return Exit.DONE;
-        });
+        store -> store.createTable(name, kind));
   }
 }

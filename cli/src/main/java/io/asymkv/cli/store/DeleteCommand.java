@@ -6,7 +6,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv delete}. */
 @Command(name = "delete", description = "Removes a key, if it is there.")
 public final class DeleteCommand extends StoreCommand {
   @Parameters(paramLabel = "KEY", description = "The key.")
@@ -19,9 +18,6 @@ public final class DeleteCommand extends StoreCommand {
   public Exit run(Console console) {
     byte[] keyBytes = escapes.bytes(key);
     return withStore(
-        store -> {
-          table.find(store).ifPresent(found -> found.delete(keyBytes));
-          return Exit.DONE;
-        });
+        store -> table.find(store).ifPresent(found -> found.delete(keyBytes)));
   }
 }

@@ -5,7 +5,6 @@ import io.asymkv.cli.console.Exit;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv drop-table}. */
 @Command(name = "drop-table", description = "Removes a table with all its keys.")
 public final class DropTableCommand extends StoreCommand {
   @Parameters(paramLabel = "NAME", description = "The table's name.")
@@ -18,7 +17,6 @@ public final class DropTableCommand extends StoreCommand {
           if (!store.dropTable(name)) {
             throw TableOption.missing(name);
           }
-          return Exit.DONE;
         });
   }
 }

@@ -13,7 +13,6 @@ import java.io.UncheckedIOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code asymkv export}. */
 @Command(name = "export", description = "Prints a table as JSON Lines, for import to read back.")
 public final class ExportCommand extends StoreCommand {
   @Mixin private RangeOptions keys;
@@ -23,10 +22,7 @@ public final class ExportCommand extends StoreCommand {
   public Exit run(Console console) {
     KeyRange range = keys.range();
     return withStore(
-        store -> {
-          table.find(store).ifPresent(found -> print(found, range, console.out()));
-          return Exit.DONE;
-        });
+        store -> table.find(store).ifPresent(found -> print(found, range, console.out())));
   }
 
   private static void print(Table table, KeyRange range, Output out) {

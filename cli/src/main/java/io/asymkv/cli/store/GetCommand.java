@@ -9,7 +9,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv get}. */
 @Command(name = "get", description = "Prints a key's value as it is.")
 public final class GetCommand extends StoreCommand {
   @Parameters(paramLabel = "KEY", description = "The key. If it is absent, the exit code is 1.")
@@ -21,7 +20,7 @@ public final class GetCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     byte[] keyBytes = escapes.bytes(key);
-    return withStore(
+    return askStore(
         store -> {
           Table found = table.find(store).orElse(null);
           byte[] value = found == null ? null : found.get(keyBytes);

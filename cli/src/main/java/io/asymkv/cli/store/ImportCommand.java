@@ -19,7 +19,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv import}. */
 @Command(
     name = "import",
     description = "Stores the rows of a CSV, TSV or JSON Lines file.",
@@ -41,10 +40,7 @@ public final class ImportCommand extends StoreCommand {
       // A file that is wrong from its first row on leaves no empty table behind.
       Row first = rows.next();
       return withStore(
-          store -> {
-            load(first, rows, new Loader(store, table.findOrCreate(store)), progress, console);
-            return Exit.DONE;
-          });
+          store -> load(first, rows, new Loader(store, table.findOrCreate(store)), progress, console));
     } catch (BadInputException | IOException e) {
       throw new CommandException(Exit.FAILED, cause(e) + "\nNothing was stored.", e);
     }

@@ -7,7 +7,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv increment}. */
 @Command(name = "increment", description = "Adds to a decimal number, and prints the sum.")
 public final class IncrementCommand extends StoreCommand {
   @Parameters(index = "0", paramLabel = "KEY", description = "The key. If absent, it counts as 0.")
@@ -28,9 +27,6 @@ public final class IncrementCommand extends StoreCommand {
     byte[] keyBytes = escapes.bytes(key);
     Limits.checkKey(keyBytes);
     return withStore(
-        store -> {
-          console.out().line(Long.toString(table.findOrCreate(store).increment(keyBytes, delta)));
-          return Exit.DONE;
-        });
+        store -> console.out().line(Long.toString(table.findOrCreate(store).increment(keyBytes, delta))));
   }
 }

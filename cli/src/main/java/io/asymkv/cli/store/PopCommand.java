@@ -5,13 +5,12 @@ import io.asymkv.cli.console.Exit;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code asymkv pop}. */
 @Command(name = "pop", description = "Removes and prints the next item of a queue or a stack.")
 public final class PopCommand extends StoreCommand {
   @Mixin private ListName list;
 
   @Override
   public Exit run(Console console) {
-    return withStore(store -> list.print(console, list.require(store).pop()));
+    return askStore(store -> list.print(console, list.require(store).pop()));
   }
 }

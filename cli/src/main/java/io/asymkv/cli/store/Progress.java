@@ -37,15 +37,8 @@ final class Progress extends FilterInputStream {
         && System.nanoTime() - shownAtNanos >= INTERVAL_NANOS) {
       shownAtNanos = System.nanoTime();
       rowsShown = rowsStored;
-      console
-          .err()
-          .print(
-              ERASE_LINE
-                  + "Stored "
-                  + Loader.rows(rowsStored)
-                  + ", read "
-                  + Sizes.formatBytes(bytesRead)
-                  + (totalBytes > 0 ? " of " + Sizes.formatBytes(totalBytes) : ""));
+      String read = Sizes.formatBytes(bytesRead) + (totalBytes > 0 ? " of " + Sizes.formatBytes(totalBytes) : "");
+console.err().print(ERASE_LINE + "Stored " + Loader.rows(rowsStored) + ", read " + read);
     }
   }
 

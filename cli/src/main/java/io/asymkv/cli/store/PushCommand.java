@@ -9,7 +9,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv push}. */
 @Command(name = "push", description = "Adds an item to a queue or a stack, durably.")
 public final class PushCommand extends StoreCommand {
   @Mixin private ListName list;
@@ -30,9 +29,6 @@ public final class PushCommand extends StoreCommand {
   public Exit run(Console console) throws IOException {
     byte[] bytes = item == null ? PutCommand.readValue(console.in()) : escapes.bytes(item);
     return withStore(
-        store -> {
-          list.findOrCreate(store, stack).push(bytes);
-          return Exit.DONE;
-        });
+        store -> list.findOrCreate(store, stack).push(bytes));
   }
 }

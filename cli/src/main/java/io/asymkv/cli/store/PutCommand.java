@@ -14,7 +14,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv put}. */
 @Command(name = "put", description = "Sets a key's value, durably.")
 public final class PutCommand extends StoreCommand {
   @Parameters(index = "0", paramLabel = "KEY", description = "The key.")
@@ -48,7 +47,6 @@ public final class PutCommand extends StoreCommand {
           } else {
             table.findOrCreate(store).put(keyBytes, valueBytes, timeToLive);
           }
-          return Exit.DONE;
         });
   }
 

@@ -6,7 +6,6 @@ import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-/** {@code asymkv restore}. */
 @Command(name = "restore", description = "Puts a backup into an empty store.")
 public final class RestoreCommand extends StoreCommand {
   @Parameters(paramLabel = "FILE", description = "A file that 'backup' has made.")
@@ -15,9 +14,6 @@ public final class RestoreCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     return withStore(
-        store -> {
-          store.restore(file);
-          return Exit.DONE;
-        });
+        store -> store.restore(file));
   }
 }

@@ -11,7 +11,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv scan}. */
 @Command(name = "scan", description = "Prints keys and values in byte order, a line for each.")
 public final class ScanCommand extends StoreCommand {
   @Option(names = "--limit", paramLabel = "N", description = "At most this many keys.")
@@ -27,10 +26,7 @@ public final class ScanCommand extends StoreCommand {
   public Exit run(Console console) {
     KeyRange range = (reverse ? keys.range().reversed() : keys.range()).limit(limit);
     return withStore(
-        store -> {
-          table.find(store).ifPresent(found -> print(found, range, console.out()));
-          return Exit.DONE;
-        });
+        store -> table.find(store).ifPresent(found -> print(found, range, console.out())));
   }
 
   private static void print(Table table, KeyRange range, Output out) {

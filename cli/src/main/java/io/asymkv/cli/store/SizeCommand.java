@@ -5,7 +5,6 @@ import io.asymkv.cli.console.Exit;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code asymkv size}. */
 @Command(name = "size", description = "Prints the number of items in a queue or a stack.")
 public final class SizeCommand extends StoreCommand {
   @Mixin private ListName list;
@@ -13,9 +12,6 @@ public final class SizeCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     return withStore(
-        store -> {
-          console.out().line(Long.toString(list.require(store).size()));
-          return Exit.DONE;
-        });
+        store -> console.out().line(Long.toString(list.require(store).size())));
   }
 }

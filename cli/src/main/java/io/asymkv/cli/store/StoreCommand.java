@@ -1,4 +1,5 @@
 package io.asymkv.cli.store;
+import java.util.function.Consumer;
 
 import io.asymkv.Store;
 import io.asymkv.StoreException;
@@ -24,7 +25,15 @@ abstract class StoreCommand implements Subcommand {
   private volatile boolean signalled;
 
   /** Connects, does the work, and closes. */
-  protected final Exit withStore(Function<Store, Exit> work) {
+protected final Exit withStore(Consumer<Store> work) {
+return askStore(store -> {
+work.accept(store);
+return Exit.DONE;
+});
+}
+
+/** The same, for work whose answer may be a plain no. */
+protected final Exit askStore(Function<Store, Exit> work) {
     try (Store store = trust.connect(url)) {
       // Closing on Ctrl-C spares other front-ends the wait for this one's lease.
       Thread onSignal =

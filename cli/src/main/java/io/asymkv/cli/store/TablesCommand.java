@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv tables}. */
 @Command(name = "tables", description = "Prints each table's name and kind of index.")
 public final class TablesCommand extends StoreCommand {
   @Override
@@ -20,7 +19,6 @@ public final class TablesCommand extends StoreCommand {
           store.lists().forEach(list -> kinds.put(list.name(), list.kind()));
           kinds.forEach(
               (name, kind) -> console.out().fields(name.getBytes(UTF_8), kind.getBytes(UTF_8)));
-          return Exit.DONE;
         });
   }
 }

@@ -16,7 +16,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code asymkv watch}. */
 @Command(
     name = "watch",
     description = "Prints changes as they are committed, a line for each.",
@@ -60,7 +59,6 @@ public final class WatchCommand extends StoreCommand {
             for (long printed = 0; printed < limit; printed++) {
               print(next(watch, console.out()), console.out());
             }
-            return Exit.DONE;
           } catch (PositionLostException e) {
             throw new CommandException(
                 Exit.NO,

@@ -73,7 +73,7 @@ public final class Access {
       return table.count(KeyRange.all());
     }
     long count = 0;
-    try (Cursor entries = transaction.scan(table, KeyRange.all())) {
+try (Cursor entries = transaction.scan(table, KeyRange.all())) {
       for (var _ : entries) {
         count++;
       }

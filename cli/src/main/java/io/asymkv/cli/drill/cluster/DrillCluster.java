@@ -191,9 +191,9 @@ public final class DrillCluster implements AutoCloseable {
 
   /** Does what {@code asymkv switchover} does. */
   public void switchOver() {
-    timeline().note("switchover");
-    admin.switchOver(0, null, PATIENCE.toNanos());
-  }
+timeline().note("switchover");
+admin.switchOver(0, null, PATIENCE.toNanos());
+}
 
   public void switchOverTo(Node successor) {
     timeline().note("switchover to " + successor.name());

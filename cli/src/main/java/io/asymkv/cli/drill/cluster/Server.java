@@ -28,14 +28,14 @@ public class Server {
   private final List<TcpProxy> inbound;
   private @Nullable Running life;
 
-  Server(DrillDirectory directory, String name, List<String> command, List<TcpProxy> inbound) {
+  Server(DrillDirectory root, String name, List<String> command, List<TcpProxy> inbound) {
     this.name = name;
-    this.directory = directory.dataOf(name);
-    this.children = directory.children();
-    this.timeline = directory.timeline();
+    this.directory = root.dataOf(name);
+    this.children = root.children();
+    this.timeline = root.timeline();
     this.inbound = inbound;
     this.arguments = new ArrayList<>(command);
-    arguments.addAll(List.of("--dir", this.directory.toString(), "--listen", "127.0.0.1:0"));
+    arguments.addAll(List.of("--dir", directory.toString(), "--listen", "127.0.0.1:0"));
   }
 
   public String name() {
