@@ -4,7 +4,7 @@ import io.asymkv.cli.child.ParentPipe;
 import io.asymkv.cli.child.ProcessUsage;
 import java.io.PrintStream;
 
-/** The command as a child of {@code dev} or {@code drill}. It answers any line with its vitals. */
+/** The command as a child of {@code dev} or {@code drill}. Any line asks for its resource use. */
 final class ChildMain {
   private ChildMain() {}
 

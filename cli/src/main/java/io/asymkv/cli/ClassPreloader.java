@@ -35,15 +35,15 @@ final class ClassPreloader {
 
   private ClassPreloader() {}
 
-  /** Takes a directory to make a mess in. */
+  /** Takes a scratch directory. */
   public static void main(String[] arguments) {
     Logs.install();
     Thread.currentThread().setUncaughtExceptionHandler((_, _) -> System.exit(Exit.FAILED.code()));
-    rehearse(Path.of(arguments[0]));
+    runUsualCommands(Path.of(arguments[0]));
     System.exit(Exit.DONE.code());
   }
 
-  private static void rehearse(Path directory) {
+  private static void runUsualCommands(Path directory) {
     Console usual = Console.system();
     // The environment's secret and addresses are meant for the command that follows the build.
     Console console = new Console(usual.in(), usual.out(), usual.err(), false, Map.of());

@@ -1,4 +1,5 @@
 package io.asymkv.cli;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.asymkv.IncompatibleException;
@@ -67,8 +68,13 @@ final class DoctorCommand implements Subcommand {
 
   private static String daxMounts() throws IOException {
     List<String> mounts = Files.exists(MOUNTS) ? Files.readAllLines(MOUNTS, ISO_8859_1) : List.of();
-// A line has the device, the mount point, the type and the options.
-List<String> found = mounts.stream().map(line -> line.split(" ", -1)).filter(fields -> fields.length > 3 && fields[3].matches("(.*,)?dax(=always)?(,.*)?")).map(fields -> fields[1]).toList();
+    // A line has the device, the mount point, the type and the options.
+    List<String> found =
+        mounts.stream()
+            .map(line -> line.split(" ", -1))
+            .filter(fields -> fields.length > 3 && fields[3].matches("(.*,)?dax(=always)?(,.*)?"))
+            .map(fields -> fields[1])
+            .toList();
     if (found.isEmpty()) {
       throw new IncompatibleException(
           "Nothing is mounted with -o dax. Make a namespace with 'ndctl create-namespace -m fsdax',"

@@ -40,7 +40,8 @@ class GatewayFailoverTest {
 
     InetAddress loopback = InetAddress.getLoopbackAddress();
     try (Store store = Store.connect(url);
-        Gateway gateway = Gateway.start(store, "t", new InetSocketAddress(loopback, 0), null, null);
+        Gateway gateway =
+            Gateway.start(store, "t", new InetSocketAddress(loopback, 0), null, null);
         Socket client = new Socket(loopback, gateway.address().getPort())) {
       socket = client;
       socket.setSoTimeout(180_000);

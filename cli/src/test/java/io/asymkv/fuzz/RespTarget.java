@@ -3,10 +3,10 @@ package io.asymkv.fuzz;
 import static io.asymkv.fuzz.Fuzz.require;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
 import io.asymkv.gateway.resp.ReplyWriter;
 import io.asymkv.gateway.resp.RequestParser;
+import io.asymkv.gateway.resp.RespError;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
@@ -61,7 +61,7 @@ public final class RespTarget {
         require(parser.heldBytes() <= 5L * (at + pieceBytes), "memory follows what has arrived");
       }
       return new Outcome(requests, "");
-    } catch (Refusal e) {
+    } catch (RespError e) {
       require(e.reply().line().startsWith("ERR Protocol error: "), "it names a protocol error");
       return new Outcome(requests, e.reply().line());
     }

@@ -5,9 +5,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.asymkv.gateway.command.Call;
 import io.asymkv.gateway.command.Server;
 import io.asymkv.gateway.command.Session;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
 import io.asymkv.gateway.resp.RequestParser;
+import io.asymkv.gateway.resp.RespError;
 import io.asymkv.gateway.worker.Job;
 import io.asymkv.gateway.worker.PartitionWorkers;
 import io.netty.buffer.ByteBuf;
@@ -30,9 +30,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import javax.net.ssl.SSLException;
 
 /**
- * One client. Its event loop owns all state, and leaves all waiting to the lanes.
+ * One client. Its event loop owns all state, and leaves all waiting to the workers.
  *
- * <p>Requests are admitted in order, handed to the lanes a run at a time, and answered in order.
+ * <p>Requests are admitted in order, handed to the workers a run at a time, and answered in order.
  * While a run is out, the next gathers. A client that has many calls open, or leaves its replies
  * unread, is not read from.
  */
@@ -46,7 +46,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   record Shared(
       Server server,
       PartitionWorkers workers,
-      ClientLimits allowance,
+      ClientLimits limits,
       AtomicLong requestBytes,
       AtomicLong replyBytes) {}
 
@@ -54,7 +54,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final SocketChannel channel;
   private final Session session;
   private final RequestParser parser = new RequestParser();
-  private final ReplyQueue outbox;
+  private final ReplyQueue replies;
   private final Future<?> checks;
   private final long openedAtNanos = System.nanoTime();
 
@@ -78,12 +78,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
     this.session =
         new Session(
             shared.server(),
-            new Session.Peer(
+            new Session.Endpoints(
                 NetUtil.toSocketAddressString(channel.remoteAddress()),
                 NetUtil.toSocketAddressString(channel.localAddress()),
                 this::close));
-    this.outbox = new ReplyQueue(channel, shared.allowance(), shared.replyBytes(), this::advance);
-    long period = shared.allowance().patience().toNanos() / CHECKS_PER_PATIENCE;
+    this.replies = new ReplyQueue(channel, shared.limits(), shared.replyBytes(), this::advance);
+    long period = shared.limits().patience().toNanos() / CHECKS_PER_PATIENCE;
     this.checks =
         channel.eventLoop().scheduleWithFixedDelay(this::check, period, period, NANOSECONDS);
     channel.closeFuture().addListener(_ -> release());
@@ -92,7 +92,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   @Override
   public void channelActive(ChannelHandlerContext context) {
     if (session.isSurplus()) {
-      open.add(session.endWith(new Refusal("max number of clients reached")));
+      open.add(session.endWith(new RespError("max number of clients reached")));
       advance();
     }
   }
@@ -128,17 +128,17 @@ final class Connection extends ChannelInboundHandlerAdapter {
     try {
       do {
         admit();
-        if (jobsOut == 0 && !outbox.isFull()) {
+        if (jobsOut == 0 && !replies.isFull()) {
           shared.workers().answerIfAtHand(open);
         }
       } while (jobsOut == 0 && sendAnswered() && !drained);
     } finally {
-      outbox.flush();
+      replies.flush();
     }
-    if (jobsOut == 0 && !outbox.isFull()) {
+    if (jobsOut == 0 && !replies.isFull()) {
       handOut();
     }
-    if (isOver() && outbox.isEmpty()) {
+    if (isOver() && replies.isEmpty()) {
       close();
     } else if (channel.isActive()) {
       countMemory();
@@ -159,11 +159,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
           Call call = session.admit(words);
           open.add(call);
           openBytes += call.bytes();
-        } else if (isHoarding()) {
-          throw new Refusal("OOM", "Other clients' requests fill the gateway's memory. Try again.");
+        } else if (holdsTooMuch()) {
+          throw new RespError(
+              "OOM", "Other clients' requests fill the gateway's memory. Try again.");
         }
       }
-    } catch (Refusal e) {
+    } catch (RespError e) {
       open.add(session.endWith(e));
     }
     everAuthenticated |= session.isAuthenticated();
@@ -173,26 +174,26 @@ final class Connection extends ChannelInboundHandlerAdapter {
     return open.size() < MAX_OPEN_CALLS
         && openBytes < MAX_OPEN_BYTES
         && !session.isEnding()
-        && !outbox.isFull()
-        // A stranger must not use up the room that all clients have for replies.
-        && (session.isAuthenticated() || outbox.isEmpty())
+        && !replies.isFull()
+        // An unauthenticated client must not use up the room that all clients have for replies.
+        && (session.isAuthenticated() || replies.isEmpty())
         && (open.isEmpty() || !open.getLast().holdsSession());
   }
 
-  private boolean isHoarding() {
+  private boolean holdsTooMuch() {
     return parser.heldBytes() + session.heldBytes() > ClientLimits.ASSURED_BYTES
-        && shared.requestBytes().get() > shared.allowance().totalBytes();
+        && shared.requestBytes().get() > shared.limits().totalBytes();
   }
 
   /** Whether it has fallen silent with much unfinished, while memory for requests is short. */
-  private boolean isSquatting() {
+  private boolean isIdleWithMemory() {
     if (!drained || !open.isEmpty() || session.isEnding()) {
       // It is the gateway that does not read.
       activeAtNanos = System.nanoTime();
     }
     return countedBytes > 0
-        && shared.requestBytes().get() > shared.allowance().totalBytes() / 2
-        && System.nanoTime() - activeAtNanos > shared.allowance().patience().toNanos();
+        && shared.requestBytes().get() > shared.limits().totalBytes() / 2
+        && System.nanoTime() - activeAtNanos > shared.limits().patience().toNanos();
   }
 
   private void countMemory() {
@@ -212,7 +213,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       openBytes -= call.bytes();
       Reply reply = call.finish();
       if (reply != null) {
-        outbox.add(reply, call.protocol());
+        replies.add(reply, call.protocol());
       }
     }
     return open.size() < before;
@@ -244,7 +245,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     channel.eventLoop().execute(workers::wake);
   }
 
-  /** Runs on a lane's thread. */
+  /** Runs on a worker's thread. */
   private void takeBack() {
     try {
       channel
@@ -268,15 +269,16 @@ final class Connection extends ChannelInboundHandlerAdapter {
     long ageNanos = System.nanoTime() - openedAtNanos;
     if (!everAuthenticated
         && !session.isAuthenticated()
-        && ageNanos > shared.allowance().patience().toNanos()) {
+        && ageNanos > shared.limits().patience().toNanos()) {
       close();
-    } else if (outbox.isOverdrawn() || (outbox.isStalled() && (outbox.isFull() || isOver()))) {
+    } else if (replies.isOverLimit() || (replies.isStalled() && (replies.isFull() || isOver()))) {
       LOG.log(Level.WARNING, "{0} is dropped: it does not read.", channel.remoteAddress());
       close();
-    } else if (isSquatting()) {
-      open.add(session.endWith(new Refusal("OOM", "An unfinished request held memory too long.")));
+    } else if (isIdleWithMemory()) {
+      open.add(
+          session.endWith(new RespError("OOM", "An unfinished request held memory too long.")));
       advance();
-    } else if (!outbox.isEmpty()) {
+    } else if (!replies.isEmpty()) {
       // Others may have freed the memory that it was waiting for.
       advance();
     }

@@ -37,8 +37,6 @@ public final class Gateway implements AutoCloseable {
   private final EventLoopGroup loops;
   private final Channel listener;
 
-  
-
   /**
    * Starts a gateway, and returns once it listens. The store stays the caller's to close.
    *
@@ -61,13 +59,13 @@ public final class Gateway implements AutoCloseable {
       InetSocketAddress address,
       @Nullable String secret,
       @Nullable SSLContext tls,
-      ClientLimits allowance) {
+      ClientLimits limits) {
     server = new Server(store, secret);
     Databases databases = new Databases(store, table);
     workers = new PartitionWorkers(databases);
     sweeper = new Sweeper(databases);
     Connection.Shared shared =
-        new Connection.Shared(server, workers, allowance, new AtomicLong(), new AtomicLong());
+        new Connection.Shared(server, workers, limits, new AtomicLong(), new AtomicLong());
     boolean epoll = Epoll.isAvailable();
     loops =
         new MultiThreadIoEventLoopGroup(

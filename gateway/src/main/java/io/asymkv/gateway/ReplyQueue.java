@@ -11,7 +11,7 @@ final class ReplyQueue implements ReplyWriter.Sink {
   private static final ThreadLocal<ReplyWriter> WRITERS = ThreadLocal.withInitial(ReplyWriter::new);
 
   private final Channel channel;
-  private final ClientLimits allowance;
+  private final ClientLimits limits;
   private final AtomicLong allUnsentBytes;
   private final Runnable onRoom;
   private final ReplyWriter writer = WRITERS.get();
@@ -19,14 +19,14 @@ final class ReplyQueue implements ReplyWriter.Sink {
   private long movedAtNanos;
 
   /**
-   * Creates an empty outbox.
+   * Creates an empty queue.
    *
    * @param allUnsentBytes the sum over all connections
    * @param onRoom runs when the client has taken replies that had to wait
    */
-  ReplyQueue(Channel channel, ClientLimits allowance, AtomicLong allUnsentBytes, Runnable onRoom) {
+  ReplyQueue(Channel channel, ClientLimits limits, AtomicLong allUnsentBytes, Runnable onRoom) {
     this.channel = channel;
-    this.allowance = allowance;
+    this.limits = limits;
     this.allUnsentBytes = allUnsentBytes;
     this.onRoom = onRoom;
   }
@@ -70,17 +70,17 @@ final class ReplyQueue implements ReplyWriter.Sink {
 
   /** Whether the client has to read before any more is done for it. */
   boolean isFull() {
-    return unsentBytes > allowance.clientBytes() || holdsMuchOf(allowance.totalBytes() / 2);
+    return unsentBytes > limits.clientBytes() || holdsMuchOf(limits.totalBytes() / 2);
   }
 
   /** Whether it holds memory that the gateway cannot spare even for a while. */
-  boolean isOverdrawn() {
-    return holdsMuchOf(allowance.totalBytes()) && idleNanos() > allowance.patience().toNanos() / 30;
+  boolean isOverLimit() {
+    return holdsMuchOf(limits.totalBytes()) && idleNanos() > limits.patience().toNanos() / 30;
   }
 
   /** Whether the client has read nothing for too long. */
   boolean isStalled() {
-    return unsentBytes > 0 && idleNanos() > allowance.patience().toNanos();
+    return unsentBytes > 0 && idleNanos() > limits.patience().toNanos();
   }
 
   private long idleNanos() {

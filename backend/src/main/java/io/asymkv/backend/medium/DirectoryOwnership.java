@@ -27,7 +27,7 @@ final class DirectoryOwnership implements Ownership {
     }
   }
 
-  /** Locks one of the pool's own files too, as somebody may take the lock file for litter. */
+  /** Locks one of the pool's own files too, as somebody may take the lock file for a leftover. */
   void lock(String name) throws IOException {
     unlocks.add(DirectoryLock.acquire(directory, name));
   }

@@ -141,8 +141,6 @@ final class DirtyPages implements MappedMedium {
     medium.load(offset, target, targetOffset, length);
   }
 
-  
-
   @Override
   public void scan(long offset, byte[] target) {
     medium.scan(offset, target);

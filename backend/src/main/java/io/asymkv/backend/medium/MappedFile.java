@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
-import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
@@ -28,8 +27,6 @@ final class MappedFile implements MappedMedium {
 
   /** Larger writes would make the kernel cache, and later flush, the file in larger units. */
   private static final int ZEROS_BYTES = PAGE_BYTES;
-
-  
 
   private final Path path;
   private final MediumKind kind;
@@ -158,8 +155,6 @@ final class MappedFile implements MappedMedium {
       done += count;
     }
   }
-
-  
 
   @Override
   public void persist(long offset, long length) {

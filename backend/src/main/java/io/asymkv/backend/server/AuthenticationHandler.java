@@ -26,7 +26,7 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
   /** How TLS begins. As the length of a first frame, it would be far past the limit. */
   private static final int TLS_START = 0x1603;
 
-  private final ConnectionLimits admission;
+  private final ConnectionLimits limits;
 
   /** Why the caller will be refused whatever it says, if it will. */
   private final @Nullable Step verdict;
@@ -36,15 +36,15 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
   private @Nullable Handshake open;
   private @Nullable Handshake challenge;
 
-  AuthenticationHandler(ConnectionLimits admission, @Nullable Step verdict) {
-    this.admission = admission;
+  AuthenticationHandler(ConnectionLimits limits, @Nullable Step verdict) {
+    this.limits = limits;
     this.verdict = verdict;
   }
 
   @Override
   protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> unused) {
     if (!refused && in.readableBytes() >= Integer.BYTES) {
-      SSLContext tls = insideTls ? null : admission.trust().serving();
+      SSLContext tls = insideTls ? null : limits.trust().serving();
       boolean offersTls =
           in.getShort(in.readerIndex()) == TLS_START && in.getByte(in.readerIndex() + 2) != 0;
       if (tls != null && offersTls) {
@@ -62,9 +62,9 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
     }
   }
 
-  /** A new gate takes over behind the TLS handler, which gets the bytes that have come so far. */
+  /** A new handler takes over behind the TLS handler, which gets the bytes received so far. */
   private void startTls(ChannelHandlerContext context, SSLContext tls) {
-    AuthenticationHandler inner = new AuthenticationHandler(admission, verdict);
+    AuthenticationHandler inner = new AuthenticationHandler(limits, verdict);
     inner.insideTls = true;
     context.pipeline().addAfter(context.name(), null, inner);
     context.pipeline().replace(this, null, new SslHandler(Tls.forListener(tls)));
@@ -77,7 +77,7 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
     }
     boolean isHandshake =
         fits && Handshake.isType(in.getByte(in.readerIndex() + Handshake.TYPE_OFFSET));
-    Secret secret = admission.trust().secret();
+    Secret secret = limits.trust().secret();
     if (secret == null && !isHandshake) {
       admit(context);
     } else if (secret == null || !isHandshake) {
@@ -108,7 +108,7 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
   }
 
   private void admit(ChannelHandlerContext context) {
-    admission.endWait(context.channel());
+    limits.endWait(context.channel());
     context.pipeline().remove(this);
   }
 
@@ -117,7 +117,7 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
     LOG.log(Level.DEBUG, "{0} is refused: {1}", context.channel().remoteAddress(), reason);
     context
         .writeAndFlush(bytesOf(Handshake.refusal(reason)))
-        .addListener(_ -> admission.drop(context.channel()));
+        .addListener(_ -> limits.drop(context.channel()));
   }
 
   private static ByteBuf bytesOf(Handshake message) {
@@ -128,6 +128,6 @@ final class AuthenticationHandler extends ByteToMessageDecoder {
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     refused = true;
     LOG.log(Level.DEBUG, "{0} is dropped: {1}", context.channel().remoteAddress(), cause);
-    admission.drop(context.channel());
+    limits.drop(context.channel());
   }
 }

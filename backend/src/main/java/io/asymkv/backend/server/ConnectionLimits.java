@@ -21,7 +21,7 @@ final class ConnectionLimits {
    * The bounds.
    *
    * @param waiting how many connections may be unauthenticated. The oldest makes way for a new one,
-   *     so that silent strangers cannot keep callers out.
+   *     so that silent connections cannot keep callers out.
    * @param patienceNanos how long one may stay so
    */
   record Bounds(int connections, int waiting, long patienceNanos) {
@@ -51,7 +51,7 @@ final class ConnectionLimits {
     return refused.sum();
   }
 
-  /** Puts a {@link AuthenticationHandler} before all other handlers of a new connection. */
+  /** Puts an {@link AuthenticationHandler} before all other handlers of a new connection. */
   void receive(Channel channel) {
     Future<?> limit =
         channel.eventLoop().schedule(() -> drop(channel), bounds.patienceNanos(), NANOSECONDS);

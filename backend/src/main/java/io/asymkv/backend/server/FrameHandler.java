@@ -97,18 +97,19 @@ public abstract class FrameHandler extends ByteToMessageDecoder {
   protected final void moveTo(EventLoop loop, ChannelHandlerContext context, Runnable first) {
     Channel channel = context.channel();
     moving = true;
-    loop.execute(() -> {
-if (channel.isOpen()) {
-channel.deregister().addListener(_ -> register(loop, context, first));
-}
-});
-}
+    loop.execute(
+        () -> {
+          if (channel.isOpen()) {
+            channel.deregister().addListener(_ -> register(loop, context, first));
+          }
+        });
+  }
 
-private void register(EventLoop loop, ChannelHandlerContext context, Runnable first) {
-if (context.channel().isOpen()) {
-loop.register(context.channel()).addListener(_ -> arrive(context, first));
-}
-}
+  private void register(EventLoop loop, ChannelHandlerContext context, Runnable first) {
+    if (context.channel().isOpen()) {
+      loop.register(context.channel()).addListener(_ -> arrive(context, first));
+    }
+  }
 
   private void arrive(ChannelHandlerContext context, Runnable first) {
     try {
@@ -130,7 +131,7 @@ loop.register(context.channel()).addListener(_ -> arrive(context, first));
           .log(System.Logger.Level.WARNING, "A connection is closed after an error.", cause);
     }
     refused = true;
-// A write may have failed under a lock, which those who hear of the close would take.
+    // A write may have failed under a lock, which those who hear of the close would take.
     context.executor().execute(context::close);
   }
 }

@@ -13,8 +13,6 @@ import java.util.concurrent.CompletableFuture;
 public record LoneBackend(LonePartition partition, TcpServer server) implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(LoneBackend.class.getName());
 
-  
-
   /**
    * Opens or makes the pool in a directory, and returns once it is being served.
    *
@@ -47,8 +45,6 @@ public record LoneBackend(LonePartition partition, TcpServer server) implements 
   public Address address() {
     return server.address();
   }
-
-  
 
   /** Completes with the cause if the pool fails, after which the process should end. */
   public CompletableFuture<StoreException> failure() {

@@ -23,7 +23,7 @@ import java.util.function.BiConsumer;
 public final class TcpServer implements AutoCloseable {
   private final EventLoops loops;
   private final Address address;
-  private final ConnectionLimits admission;
+  private final ConnectionLimits limits;
 
   /** Listens with no secret and no TLS. */
   public TcpServer(Address listen, Partitions partitions) {
@@ -42,9 +42,9 @@ public final class TcpServer implements AutoCloseable {
   TcpServer(
       Address listen,
       Partitions partitions,
-      ConnectionLimits admission,
+      ConnectionLimits limits,
       BiConsumer<ChannelPipeline, EventLoops> setUp) {
-    this.admission = admission;
+    this.limits = limits;
     InetSocketAddress local;
     try {
       local = listen.resolve();
@@ -68,7 +68,7 @@ public final class TcpServer implements AutoCloseable {
                         new FrontEndConnection(partitions, callerOf(channel));
                     channel.pipeline().addLast(new RequestHandler(connection, loops));
                     setUp.accept(channel.pipeline(), loops);
-                    admission.receive(channel);
+                    limits.receive(channel);
                   }
                 })
             .bind(local)
@@ -107,12 +107,12 @@ public final class TcpServer implements AutoCloseable {
   }
 
   public int connections() {
-    return admission.open();
+    return limits.open();
   }
 
   /** How many connections have been closed before they were let in. */
   public long refusals() {
-    return admission.refused();
+    return limits.refused();
   }
 
   @Override

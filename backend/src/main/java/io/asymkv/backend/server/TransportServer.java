@@ -47,7 +47,7 @@ final class TransportServer {
   private boolean started;
 
   /**
-   * Prepares to serve a conversation that has been welcomed.
+   * Prepares to serve a connection that has been welcomed.
    *
    * @param hangUp closes the TCP connection, whose end must lead to {@link #close}
    */
@@ -60,12 +60,12 @@ final class TransportServer {
     this.patienceNanos = Math.max(SHORTEST_PATIENCE_NANOS, primary.leaseNanos());
   }
 
-  /** Answers on another thread, since registering memory takes long. The first makes the lane. */
+  /** Answers on another thread, as registering memory is slow. The first makes the server end. */
   void attach(Request.Attach request, Consumer<Reply> replyTo) {
     boolean first = !started;
     started = true;
     Host.SYSTEM.start(
-        "asymkv-lane",
+        "asymkv-transport",
         () -> {
           try {
             Reply reply = answer(request, first);
@@ -119,10 +119,10 @@ final class TransportServer {
     }
   }
 
-  /** Frees the lane, without blocking the caller. */
+  /** Frees the server end, without blocking the caller. */
   void close() {
     closed = true;
-    Host.SYSTEM.start("asymkv-lane-end", this::release);
+    Host.SYSTEM.start("asymkv-transport-close", this::release);
   }
 
   private void release() {

@@ -124,8 +124,8 @@ class ConnectionLimitsTest {
           hellos.incrementAndGet();
           return null;
         };
-    ConnectionLimits admission = new ConnectionLimits(Trust.NONE.withSecret(SECRET), bounds);
-    server = new TcpServer(new Address("127.0.0.1", 0), none, admission, (_, _) -> {});
+    ConnectionLimits limits = new ConnectionLimits(Trust.NONE.withSecret(SECRET), bounds);
+    server = new TcpServer(new Address("127.0.0.1", 0), none, limits, (_, _) -> {});
     opened.add(server::close);
   }
 

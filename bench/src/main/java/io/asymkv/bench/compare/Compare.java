@@ -25,10 +25,10 @@ public final class Compare extends Benchmark {
   @Override
   protected List<Row> rows(Run run) {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    LoadedStores stage = new LoadedStores(run, data);
-    Gets gets = new Gets(run, stage, data);
-    Puts puts = new Puts(run, stage, data);
-    LargerData growth = new LargerData(run, stage, data);
+    LoadedStores stores = new LoadedStores(run, data);
+    Gets gets = new Gets(run, stores, data);
+    Puts puts = new Puts(run, stores, data);
+    LargerData larger = new LargerData(run, stores, data);
     Lazy<LoadedStores> records = new Lazy<>(() -> new LoadedStores(run, new Records(run.keys())));
     return List.of(
         new Row("get-small-cache", gets::withSmallCache),
@@ -45,26 +45,26 @@ public final class Compare extends Benchmark {
         new Row("ycsb-f", () -> againstRedis(run, records.get(), Mix.F)),
         new Row("ycsb-d", () -> againstRedis(run, records.get(), Mix.D)),
         new Row("ycsb-e", () -> againstRocks(run, records.get(), Mix.E)),
-        new Row("large-get", growth::gets),
-        new Row("large-put", growth::puts),
-        new Row("large-restart", growth::restart));
+        new Row("large-get", larger::gets),
+        new Row("large-put", larger::puts),
+        new Row("large-restart", larger::restart));
   }
 
-  private static void againstRedis(Run run, LoadedStores stage, Mix mix)
+  private static void againstRedis(Run run, LoadedStores stores, Mix mix)
       throws IOException, InterruptedException {
     run.race(
         "YCSB " + mix + ", 16 threads",
         2,
-        mix.verified(run.keys(), YCSB_THREADS, stage::overTcp),
-        mix.verified(run.keys(), YCSB_THREADS, stage::jedis));
+        mix.verified(run.keys(), YCSB_THREADS, stores::overTcp),
+        mix.verified(run.keys(), YCSB_THREADS, stores::jedis));
   }
 
-  private static void againstRocks(Run run, LoadedStores stage, Mix mix)
+  private static void againstRocks(Run run, LoadedStores stores, Mix mix)
       throws IOException, InterruptedException {
     run.race(
         "YCSB " + mix + ", embedded, 16 threads",
         1,
-        mix.verified(run.keys(), YCSB_THREADS, stage::embedded),
-        mix.verified(run.keys(), YCSB_THREADS, stage::rocks));
+        mix.verified(run.keys(), YCSB_THREADS, stores::embedded),
+        mix.verified(run.keys(), YCSB_THREADS, stores::rocks));
   }
 }

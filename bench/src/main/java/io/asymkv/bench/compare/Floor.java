@@ -3,9 +3,9 @@ package io.asymkv.bench.compare;
 import static java.nio.file.StandardOpenOption.DSYNC;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Driver;
-import io.asymkv.bench.measure.Pace;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -61,7 +61,8 @@ final class Floor implements AutoCloseable {
   Contender contender() {
     ByteBuffer message = ByteBuffer.allocateDirect(MESSAGE_BYTES);
     return new Contender(
-        "The floor", length -> Driver.run(Pace.of(1), length, _ -> () -> call(message), () -> {}));
+        "The floor",
+        length -> Driver.run(CallPattern.of(1), length, _ -> () -> call(message), () -> {}));
   }
 
   private void call(ByteBuffer message) {

@@ -1,11 +1,9 @@
 package io.asymkv.bench.compare;
 
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.measure.Spread;
+import io.asymkv.bench.measure.MedianAndRange;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
-import io.asymkv.bench.report.Ratio;
-import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.FrontEndProcess;
 import io.asymkv.bench.subject.Pairs;
@@ -24,7 +22,7 @@ final class LargerData {
   private static final int THREADS = 16;
   private static final long HEAP_BEYOND_CACHE_MIB = 256;
 
-  private record Side(LoadedStores stage, Pairs data) {
+  private record Side(LoadedStores stores, Pairs data) {
     String name() {
       return Figure.format(data.size()) + " keys";
     }
@@ -37,10 +35,10 @@ final class LargerData {
   private final Side small;
   private final Side large;
 
-  LargerData(Run run, LoadedStores stage, Pairs data) {
+  LargerData(Run run, LoadedStores stores, Pairs data) {
     this.run = run;
     Pairs more = Pairs.inKeyOrder(FACTOR * data.size());
-    this.small = new Side(stage, data);
+    this.small = new Side(stores, data);
     this.large = new Side(new LoadedStores(run, more), more);
   }
 
@@ -62,17 +60,17 @@ final class LargerData {
   private FrontEndProcess frontEnd(Side side) throws IOException, InterruptedException {
     long cache = side.data().smallCacheBytes();
     String heap = "-Xmx" + (HEAP_BEYOND_CACHE_MIB + (cache >> 20)) + "m";
-    return new FrontEndProcess(run.lab(), side.stage().backend().url(), cache, heap);
+    return new FrontEndProcess(run.workspace(), side.stores().backend().url(), cache, heap);
   }
 
-  private static Contender contender(Side side, FrontEndProcess agent, Workload.Plan plan)
+  private static Contender contender(Side side, FrontEndProcess frontEnd, Workload.Plan plan)
       throws IOException, InterruptedException {
     Pairs data = side.data();
-    return side.stage()
+    return side.stores()
         .watched(
             new Contender(
                 side.name(),
-                length -> agent.call(store -> store.measure(plan.on(data, THREADS), length))));
+                length -> frontEnd.call(store -> store.measure(plan.on(data, THREADS), length))));
   }
 
   /** Serving also waits out the old leases, which takes both alike, so listening counts too. */
@@ -88,7 +86,7 @@ final class LargerData {
   }
 
   private Restart crashAndRestart(Side side) throws IOException, InterruptedException {
-    Daemon backend = side.stage().backend();
+    Daemon backend = side.stores().backend();
     try (AsymKv store = AsymKv.connect(backend.url(), side.data().smallCacheBytes())) {
       store.measure(Workload.puts(side.data(), THREADS), run.schedule().length());
       byte[] key = side.data().key(0);
@@ -109,8 +107,10 @@ final class LargerData {
 
   private void report(
       String work, List<Restart> more, List<Restart> fewer, ToDoubleFunction<Restart> millis) {
-    run.atMost(1.5, work,
-                Figure.of(large.name(), Spread.of(more.stream().mapToDouble(millis)), " ms"),
-                Figure.of(small.name(), Spread.of(fewer.stream().mapToDouble(millis)), " ms"));
+    run.atMost(
+        1.5,
+        work,
+        Figure.of(large.name(), MedianAndRange.of(more.stream().mapToDouble(millis)), " ms"),
+        Figure.of(small.name(), MedianAndRange.of(fewer.stream().mapToDouble(millis)), " ms"));
   }
 }

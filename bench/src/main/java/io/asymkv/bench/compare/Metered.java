@@ -40,9 +40,9 @@ public final class Metered extends Benchmark {
   private static AsymKv start(Run run, Pairs data, List<String> options)
       throws IOException, InterruptedException {
     List<Object> arguments =
-        new ArrayList<>(List.of("backend", "--dir", run.lab().directory("pool")));
+        new ArrayList<>(List.of("backend", "--dir", run.workspace().directory("pool")));
     arguments.addAll(options);
-    Daemon backend = run.own(new Daemon(run.lab(), List.of(), arguments));
+    Daemon backend = run.own(new Daemon(run.workspace(), List.of(), arguments));
     AsymKv subject = run.own(AsymKv.connect(backend.url(), data.ampleCacheBytes()));
     run.load(subject, data);
     subject.warm(data);

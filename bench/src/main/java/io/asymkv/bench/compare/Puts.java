@@ -2,8 +2,6 @@ package io.asymkv.bench.compare;
 
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.report.Figure;
-import io.asymkv.bench.report.Ratio;
-import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.LoadedStores;
@@ -21,31 +19,33 @@ final class Puts {
   private static final int TAIL_LENGTHS = 2;
 
   private final Run run;
-  private final LoadedStores stage;
+  private final LoadedStores stores;
   private final Pairs data;
   private @Nullable Series peak;
 
-  Puts(Run run, LoadedStores stage, Pairs data) {
+  Puts(Run run, LoadedStores stores, Pairs data) {
     this.run = run;
-    this.stage = stage;
+    this.stores = stores;
     this.data = data;
   }
 
   void fromOneThread() throws IOException, InterruptedException {
     String work = "Durable put, 1 thread";
     Workload puts = Workload.puts(data, 1);
-    try (Floor floor = new Floor(run.lab().directory("floor"))) {
+    try (Floor floor = new Floor(run.workspace().directory("floor"))) {
       List<Series> all =
           run.measure(
               work,
-              stage.overTcp(puts),
+              stores.overTcp(puts),
               floor.contender(),
-              stage.jedis(puts),
-              stage.redisBenchmark().sets(puts.pace()));
+              stores.jedis(puts),
+              stores.redisBenchmark().sets(puts.pattern()));
       run.compare(work, 1.2, all.get(0), Series.fastest(all.subList(2, 4)));
-      run.atMost(1.3, work + ", p50",
-                  Figure.latency("AsymKV", all.get(0), 50),
-                  Figure.latency("The floor", all.get(1), 50));
+      run.atMost(
+          1.3,
+          work + ", p50",
+          Figure.latency("AsymKV", all.get(0), 50),
+          Figure.latency("The floor", all.get(1), 50));
     }
   }
 
@@ -63,19 +63,19 @@ final class Puts {
     return run.race(
             work,
             target,
-            stage.overTcp(puts),
-            stage.jedis(puts),
-            stage.redisBenchmark().sets(puts.pace()))
+            stores.overTcp(puts),
+            stores.jedis(puts),
+            stores.redisBenchmark().sets(puts.pattern()))
         .getFirst();
   }
 
   void embedded(int threads) throws IOException, InterruptedException {
     Workload puts = Workload.puts(data, threads);
     run.race(
-        "Durable put, embedded, " + puts.pace().callers(),
+        "Durable put, embedded, " + puts.pattern().callers(),
         1.5,
-        stage.embedded(puts),
-        stage.rocks(puts));
+        stores.embedded(puts),
+        stores.rocks(puts));
   }
 
   /** The peak is that of 16 threads. Redis gets the same arrivals, to show the machine's share. */
@@ -84,17 +84,20 @@ final class Puts {
     Series flatOut =
         peak != null
             ? peak
-            : run.measure("Durable put, 16 threads", stage.overTcp(puts)).getFirst();
-    Workload paced = puts.paced(pace -> pace.arrivingAt(flatOut.rate().median() / 2));
+            : run.measure("Durable put, 16 threads", stores.overTcp(puts)).getFirst();
+    Workload withPattern =
+        puts.withPattern(pattern -> pattern.arrivingAt(flatOut.rate().median() / 2));
     String work = "Puts at half the peak rate";
     List<Series> all =
         run.schedule()
             .times(TAIL_LENGTHS)
-            .inTurn(List.of(stage.overTcp(paced), stage.jedis(paced)));
+            .inTurn(List.of(stores.overTcp(withPattern), stores.jedis(withPattern)));
     all.forEach(series -> run.report().add(work, series));
     Series ours = all.getFirst();
-    run.atMost(10, work + ", through " + ours.effort().checkpoints() + " checkpoints",
-                Figure.latency("p99.9", ours, 99.9),
-                Figure.latency("p50", ours, 50));
+    run.atMost(
+        10,
+        work + ", through " + ours.counts().checkpoints() + " checkpoints",
+        Figure.latency("p99.9", ours, 99.9),
+        Figure.latency("p50", ours, 50));
   }
 }

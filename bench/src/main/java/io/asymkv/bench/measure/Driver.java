@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Driver {
   private static final int SIGNIFICANT_DIGITS = 3;
 
-  private final Pace pace;
+  private final CallPattern pattern;
   private final long lengthNanos;
   private final CompletableFuture<Long> start = new CompletableFuture<>();
   private final CountDownLatch failed = new CountDownLatch(1);
@@ -31,8 +31,8 @@ public final class Driver {
   private final LongAdder calls = new LongAdder();
   private volatile boolean stopped;
 
-  private Driver(Pace pace, Duration length) {
-    this.pace = pace;
+  private Driver(CallPattern pattern, Duration length) {
+    this.pattern = pattern;
     this.lengthNanos = length.toNanos();
   }
 
@@ -43,9 +43,9 @@ public final class Driver {
    * @param finish runs after the last call and before the clock stops
    */
   public static Sample run(
-      Pace pace, Duration length, IntFunction<Runnable> callers, Runnable finish)
+      CallPattern pattern, Duration length, IntFunction<Runnable> callers, Runnable finish)
       throws InterruptedException {
-    return new Driver(pace, length).drive(callers, finish);
+    return new Driver(pattern, length).drive(callers, finish);
   }
 
   /** An empty histogram of nanoseconds. */
@@ -56,7 +56,7 @@ public final class Driver {
   private Sample drive(IntFunction<Runnable> callers, Runnable finish) throws InterruptedException {
     List<Thread> threads = new ArrayList<>();
     List<Histogram> histograms = new ArrayList<>();
-    for (int i = 0; i < pace.threads(); i++) {
+    for (int i = 0; i < pattern.threads(); i++) {
       int index = i;
       Runnable call = callers.apply(index);
       Histogram latencies = histogram();
@@ -86,7 +86,7 @@ public final class Driver {
     long nanos = System.nanoTime() - began;
     Histogram all = histogram();
     histograms.forEach(all::add);
-    return new Sample(calls.sum() * pace.operationsPerCall(), nanos, all, WorkCounts.NONE);
+    return new Sample(calls.sum() * pattern.operationsPerCall(), nanos, all, WorkCounts.NONE);
   }
 
   private void fail(Throwable cause) {
@@ -96,13 +96,13 @@ public final class Driver {
 
   private long work(int index, Runnable call, Histogram latencies) {
     long began = start.join();
-    return pace.callsPerSecond() > 0
+    return pattern.callsPerSecond() > 0
         ? callOnSchedule(began, index, call, latencies)
         : callAtOnce(call, latencies);
   }
 
   private long callAtOnce(Runnable call, Histogram latencies) {
-    int timedOneIn = pace.timedOneIn();
+    int timedOneIn = pattern.timedOneIn();
     long count = 0;
     do {
       long before = System.nanoTime();
@@ -117,11 +117,11 @@ public final class Driver {
   }
 
   private long callOnSchedule(long began, int index, Runnable call, Histogram latencies) {
-    double gapNanos = 1e9 / pace.callsPerSecond();
+    double gapNanos = 1e9 / pattern.callsPerSecond();
     long count = 0;
     for (long turn = index;
         turn * gapNanos < lengthNanos && failure.get() == null;
-        turn += pace.threads()) {
+        turn += pattern.threads()) {
       long due = began + (long) (turn * gapNanos);
       for (long early = due - System.nanoTime(); early > 0; early = due - System.nanoTime()) {
         LockSupport.parkNanos(early);

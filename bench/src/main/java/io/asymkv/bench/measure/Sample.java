@@ -8,7 +8,7 @@ import org.HdrHistogram.Histogram;
  *
  * @param latencies of the timed calls, in nanoseconds
  */
-public record Sample(long operations, long nanos, Histogram latencies, WorkCounts effort)
+public record Sample(long operations, long nanos, Histogram latencies, WorkCounts counts)
     implements Serializable {
 
   /** Operations per second. */
@@ -17,7 +17,7 @@ public record Sample(long operations, long nanos, Histogram latencies, WorkCount
   }
 
   public Sample with(WorkCounts spent) {
-    return new Sample(operations, nanos, latencies, effort.plus(spent));
+    return new Sample(operations, nanos, latencies, counts.plus(spent));
   }
 
   /** Joins this with a run that went on at the same time. */
@@ -29,6 +29,6 @@ public record Sample(long operations, long nanos, Histogram latencies, WorkCount
         operations + other.operations,
         Math.max(nanos, other.nanos),
         both,
-        effort.plus(other.effort));
+        counts.plus(other.counts));
   }
 }

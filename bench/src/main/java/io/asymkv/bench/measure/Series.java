@@ -11,23 +11,23 @@ public record Series(String name, List<Sample> samples) {
   }
 
   /** Operations per second. */
-  public Spread rate() {
-    return Spread.of(samples.stream().mapToDouble(Sample::rate));
+  public MedianAndRange rate() {
+    return MedianAndRange.of(samples.stream().mapToDouble(Sample::rate));
   }
 
   /** A percentile of the latency, in microseconds. */
-  public Spread micros(double percentile) {
-    return Spread.of(
+  public MedianAndRange micros(double percentile) {
+    return MedianAndRange.of(
         samples.stream().mapToDouble(s -> s.latencies().getValueAtPercentile(percentile) / 1e3));
   }
 
-  /** The effort of all repeats together. */
-  public WorkCounts effort() {
-    return samples.stream().map(Sample::effort).reduce(WorkCounts.NONE, WorkCounts::plus);
+  /** The counts of all repeats together. */
+  public WorkCounts counts() {
+    return samples.stream().map(Sample::counts).reduce(WorkCounts.NONE, WorkCounts::plus);
   }
 
   public double perOperation(ToLongFunction<WorkCounts> count) {
-    return (double) count.applyAsLong(effort())
+    return (double) count.applyAsLong(counts())
         / samples.stream().mapToLong(Sample::operations).sum();
   }
 }

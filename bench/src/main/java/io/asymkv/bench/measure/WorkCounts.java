@@ -11,7 +11,7 @@ public record WorkCounts(
     long readTrips, long writeTrips, long foldTrips, long folds, long checkpoints, long backlog)
     implements Serializable {
 
-  /** A peer's, which is not known. */
+  /** Another store's, which are not known. */
   public static final WorkCounts NONE = new WorkCounts(0, 0, 0, 0, 0, 0);
 
   /** All round trips, in the callers' time and in the background. */

@@ -39,10 +39,11 @@ public final class Micro extends Benchmark {
     arguments.addAll(List.of("-wi", 1, "-w", schedule.warmUp().toMillis() + "ms"));
     arguments.addAll(List.of("-i", schedule.repeats(), "-r", schedule.length().toMillis() + "ms"));
     arguments.addAll(
-        List.of("-p", "keys=" + run.keys(), "-p", "directory=" + run.lab().directory("pool")));
+        List.of(
+            "-p", "keys=" + run.keys(), "-p", "directory=" + run.workspace().directory("pool")));
     arguments.addAll(extra);
-    List<String> options = List.of("-Djava.io.tmpdir=" + run.lab().directory("jmh"));
-    for (String line : run.lab().java("JMH", options, Main.class, arguments).awaitEnd()) {
+    List<String> options = List.of("-Djava.io.tmpdir=" + run.workspace().directory("jmh"));
+    for (String line : run.workspace().java("JMH", options, Main.class, arguments).awaitEnd()) {
       if (line.startsWith(PREFIX) && line.contains(" avgt ")) {
         results.add(cells(line));
       }

@@ -16,7 +16,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 
 /** A process, and the lines that it prints. One thread at a time may wait for them. */
 public final class Child {
-  private static final int LAST_WORDS = 12;
+  private static final int LAST_LINES = 12;
   private static final int TERMINATION_SECONDS = 60;
 
   private final String name;
@@ -81,7 +81,7 @@ public final class Child {
   }
 
   private CommandException failure() throws InterruptedException {
-    List<String> last = skipped.subList(Math.max(0, skipped.size() - LAST_WORDS), skipped.size());
+    List<String> last = skipped.subList(Math.max(0, skipped.size() - LAST_LINES), skipped.size());
     return new CommandException(
         Exit.FAILED,
         "%s ended with code %d.\n%s".formatted(name, process.waitFor(), String.join("\n", last)));

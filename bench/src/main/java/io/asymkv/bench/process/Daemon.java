@@ -9,7 +9,7 @@ import java.util.List;
 public final class Daemon implements AutoCloseable {
   private static final String READY = "ready ";
 
-  private final Workspace lab;
+  private final Workspace workspace;
   private final List<String> options;
   private final List<?> arguments;
   private final String url;
@@ -21,9 +21,9 @@ public final class Daemon implements AutoCloseable {
    * @param options for its JVM
    * @param arguments the subcommand and its options, but for {@code --listen}
    */
-  public Daemon(Workspace lab, List<String> options, List<?> arguments)
+  public Daemon(Workspace workspace, List<String> options, List<?> arguments)
       throws InterruptedException {
-    this.lab = lab;
+    this.workspace = workspace;
     this.options = options;
     this.arguments = arguments;
     this.process = start(0);
@@ -31,15 +31,15 @@ public final class Daemon implements AutoCloseable {
   }
 
   /** Starts a lone back-end. */
-  public static Daemon backend(Workspace lab, Path pool, String... options)
+  public static Daemon backend(Workspace workspace, Path pool, String... options)
       throws InterruptedException {
-    return new Daemon(lab, List.of(options), List.of("backend", "--dir", pool));
+    return new Daemon(workspace, List.of(options), List.of("backend", "--dir", pool));
   }
 
   private Child start(int port) {
     List<Object> all = new ArrayList<>(arguments);
     all.addAll(List.of("--listen", "127.0.0.1:" + port));
-    return lab.daemon(options, all);
+    return workspace.daemon(options, all);
   }
 
   public String url() {
@@ -64,7 +64,7 @@ public final class Daemon implements AutoCloseable {
   @Override
   public void close() {
     try {
-      lab.stop(process);
+      workspace.stop(process);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

@@ -35,7 +35,7 @@ public final class Workspace implements AutoCloseable {
    */
   public Workspace(Path parent, List<String> backendOptions) throws IOException {
     this.backendOptions = List.copyOf(backendOptions);
-    this.root = folderUnder(parent);
+    this.root = directoryUnder(parent);
     Runtime.getRuntime().addShutdownHook(onSignal);
   }
 
@@ -50,7 +50,7 @@ public final class Workspace implements AutoCloseable {
   }
 
   /** Makes an empty directory somewhere else, as on another file system. */
-  public synchronized Path folderUnder(Path parent) throws IOException {
+  public synchronized Path directoryUnder(Path parent) throws IOException {
     requireOpen();
     Files.createDirectories(parent);
     roots.add(Files.createTempDirectory(parent.toAbsolutePath().normalize(), "asymkv-bench-"));

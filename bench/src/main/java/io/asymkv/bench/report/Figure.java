@@ -1,7 +1,7 @@
 package io.asymkv.bench.report;
 
+import io.asymkv.bench.measure.MedianAndRange;
 import io.asymkv.bench.measure.Series;
-import io.asymkv.bench.measure.Spread;
 import io.asymkv.format.Sizes;
 import java.util.Locale;
 
@@ -20,7 +20,7 @@ public record Figure(String of, double value, String text) {
     return of(of, series.micros(percentile), " µs");
   }
 
-  public static Figure of(String of, Spread spread, String unit) {
+  public static Figure of(String of, MedianAndRange spread, String unit) {
     return new Figure(of, spread.median(), format(spread, unit));
   }
 
@@ -38,7 +38,7 @@ public record Figure(String of, double value, String text) {
     return String.format(Locale.ROOT, "%,." + decimals + "f", value);
   }
 
-  static String format(Spread spread, String unit) {
+  static String format(MedianAndRange spread, String unit) {
     String range =
         spread.least() == spread.most() ? "" : " ±" + Math.round(100 * spread.relative()) + "%";
     return format(spread.median()) + unit + range;

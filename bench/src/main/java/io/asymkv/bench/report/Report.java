@@ -33,8 +33,8 @@ public final class Report {
   }
 
   /** Tells whoever is watching what is going on. It is no part of the result. */
-  public void tell(String changes) {
-    progress.println(changes);
+  public void tell(String message) {
+    progress.println(message);
     progress.flush();
   }
 
@@ -44,20 +44,20 @@ public final class Report {
   }
 
   public void add(String work, Series series) {
-    WorkCounts effort = series.effort();
+    WorkCounts counts = series.counts();
     List<String> cells = new ArrayList<>(List.of(work, series.name()));
     cells.add(Figure.format(series.rate(), ""));
     for (double percentile : new double[] {50, 99, 99.9}) {
       cells.add(Figure.format(series.micros(percentile), ""));
     }
     cells.addAll(
-        effort.equals(WorkCounts.NONE)
+        counts.equals(WorkCounts.NONE)
             ? List.of("", "", "", "")
             : List.of(
                 Figure.format(series.perOperation(WorkCounts::roundTrips)),
-                Long.toString(effort.folds()),
-                Long.toString(effort.checkpoints()),
-                Long.toString(effort.backlog())));
+                Long.toString(counts.folds()),
+                Long.toString(counts.checkpoints()),
+                Long.toString(counts.backlog())));
     details.add(cells);
   }
 

@@ -4,8 +4,6 @@ import io.asymkv.CheckReport;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Grid;
-import io.asymkv.bench.report.Ratio;
-import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.FrontEnd;
 import io.asymkv.bench.subject.FrontEndProcess;
@@ -51,9 +49,10 @@ final class LargeStore {
     this.run = run;
     this.data = Pairs.inRandomOrder(run.keys());
     this.stepKeys = Math.min(MOST_KEYS_PER_STEP, data.size() / 10);
-    this.pool = run.lab().directory("pool");
-    Daemon backend = run.own(Daemon.backend(run.lab(), pool, HEAP, "-XX:+ExitOnOutOfMemoryError"));
-    this.frontEnd = run.own(new FrontEndProcess(run.lab(), backend.url(), CACHE_BYTES, HEAP));
+    this.pool = run.workspace().directory("pool");
+    Daemon backend =
+        run.own(Daemon.backend(run.workspace(), pool, HEAP, "-XX:+ExitOnOutOfMemoryError"));
+    this.frontEnd = run.own(new FrontEndProcess(run.workspace(), backend.url(), CACHE_BYTES, HEAP));
     this.phases =
         run.report()
             .grid(
@@ -73,13 +72,13 @@ final class LargeStore {
           }
           return run.keys();
         });
-    store.holdAgainstRawData("The pool after loading");
+    store.compareWithRawData("The pool after loading");
     return store;
   }
 
   /** Scans all keys, and then gets random ones for a moment. */
   void readBack() throws IOException, InterruptedException {
-    phase("Scan and verify", this::census);
+    phase("Scan and verify", this::checkKeys);
     Pairs keys = data;
     Duration length = GETS.compareTo(run.schedule().length()) < 0 ? GETS : run.schedule().length();
     phase(
@@ -96,9 +95,11 @@ final class LargeStore {
           int from = anyStep();
           return put(anyStep(), stepKeys) + delete(from, stepKeys) + put(from, stepKeys);
         });
-    run.atMost(1, "The pool after overwriting and deleting",
-                Figure.bytes("After", poolBytes()),
-                Figure.bytes("Before", before));
+    run.atMost(
+        1,
+        "The pool after overwriting and deleting",
+        Figure.bytes("After", poolBytes()),
+        Figure.bytes("Before", before));
   }
 
   /** Deletes the oldest keys and puts new ones, which reshapes the tree. */
@@ -110,11 +111,11 @@ final class LargeStore {
           oldest += stepKeys;
           return writes;
         });
-    holdAgainstRawData("The pool after replacing keys");
+    compareWithRawData("The pool after replacing keys");
   }
 
   void check() throws IOException, InterruptedException {
-    phase("Scan and verify again", this::census);
+    phase("Scan and verify again", this::checkKeys);
     phase("Check", () -> frontEnd.call(LargeStore::soundEntries));
   }
 
@@ -149,7 +150,7 @@ final class LargeStore {
         store -> store.write(count, (batch, i) -> batch.delete(store.table(), keys.key(from + i))));
   }
 
-  private long census() throws IOException, InterruptedException {
+  private long checkKeys() throws IOException, InterruptedException {
     Pairs keys = data;
     int from = oldest;
     return frontEnd.call(
@@ -185,10 +186,12 @@ final class LargeStore {
             Figure.format((double) poolBytes() / data.rawBytes())));
   }
 
-  private void holdAgainstRawData(String work) throws IOException {
-    run.atMost(2, work,
-                Figure.bytes("Files but the logs", poolBytes()),
-                Figure.bytes("Raw data", data.rawBytes()));
+  private void compareWithRawData(String work) throws IOException {
+    run.atMost(
+        2,
+        work,
+        Figure.bytes("Files but the logs", poolBytes()),
+        Figure.bytes("Raw data", data.rawBytes()));
   }
 
   private long poolBytes() throws IOException {

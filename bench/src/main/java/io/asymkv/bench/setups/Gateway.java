@@ -1,7 +1,7 @@
 package io.asymkv.bench.setups;
 
+import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.measure.Pace;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
@@ -23,45 +23,48 @@ import picocli.CommandLine.Command;
     description =
         "Runs redis-benchmark against the gateway on an embedded store, and against Redis.")
 public final class Gateway extends Benchmark {
-  private static final Pace PLAIN = Pace.of(16);
-  private static final Pace PIPELINED = PLAIN.pipelined(64);
+  private static final CallPattern PLAIN = CallPattern.of(16);
+  private static final CallPattern PIPELINED = PLAIN.pipelined(64);
 
-  private record Rivals(Run run, Path pool, RedisBenchmark gateway, RedisBenchmark redis) {
-    static Rivals start(Run run) throws IOException, InterruptedException {
-      Path pool = run.lab().directory("pool");
+  private record Stores(Run run, Path pool, RedisBenchmark gateway, RedisBenchmark redis) {
+    static Stores start(Run run) throws IOException, InterruptedException {
+      Path pool = run.workspace().directory("pool");
       String url = AsymKv.withCache("file:" + pool, Pairs.inKeyOrder(run.keys()).ampleCacheBytes());
       Daemon gateway =
-          run.own(new Daemon(run.lab(), List.of(), List.of("gateway", "--store", url)));
-      return new Rivals(
+          run.own(new Daemon(run.workspace(), List.of(), List.of("gateway", "--store", url)));
+      return new Stores(
           run,
           pool,
-          RedisBenchmark.ofGateway(run.lab(), gateway.port(), run.keys()),
-          RedisBenchmark.of(run.lab(), run.own(Redis.start(run.lab())), run.keys()));
+          RedisBenchmark.ofGateway(run.workspace(), gateway.port(), run.keys()),
+          RedisBenchmark.of(run.workspace(), run.own(Redis.start(run.workspace())), run.keys()));
     }
 
-    void race(String work, BiFunction<RedisBenchmark, Pace, Contender> requests, Pace pace)
+    void race(
+        String work,
+        BiFunction<RedisBenchmark, CallPattern, Contender> requests,
+        CallPattern pattern)
         throws IOException, InterruptedException {
       run.race(
           work,
           0.8,
-          Checkpoints.counted(pool, requests.apply(gateway, pace)),
-          requests.apply(redis, pace));
+          Checkpoints.counted(pool, requests.apply(gateway, pattern)),
+          requests.apply(redis, pattern));
     }
   }
 
   @Override
   protected List<Row> rows(Run run) {
-    Lazy<Rivals> rivals = new Lazy<>(() -> Rivals.start(run));
+    Lazy<Stores> stores = new Lazy<>(() -> Stores.start(run));
     return List.of(
         new Row(
-            "get-plain", () -> rivals.get().race("GET, 16 clients", RedisBenchmark::gets, PLAIN)),
+            "get-plain", () -> stores.get().race("GET, 16 clients", RedisBenchmark::gets, PLAIN)),
         new Row(
             "get-pipelined",
-            () -> rivals.get().race("GET, 16 pipelines of 64", RedisBenchmark::gets, PIPELINED)),
+            () -> stores.get().race("GET, 16 pipelines of 64", RedisBenchmark::gets, PIPELINED)),
         new Row(
-            "set-plain", () -> rivals.get().race("SET, 16 clients", RedisBenchmark::sets, PLAIN)),
+            "set-plain", () -> stores.get().race("SET, 16 clients", RedisBenchmark::sets, PLAIN)),
         new Row(
             "set-pipelined",
-            () -> rivals.get().race("SET, 16 pipelines of 64", RedisBenchmark::sets, PIPELINED)));
+            () -> stores.get().race("SET, 16 pipelines of 64", RedisBenchmark::sets, PIPELINED)));
   }
 }

@@ -20,45 +20,52 @@ import picocli.CommandLine.Command;
     description = "Runs a back-end with a mirror, and Redis with a replica and WAIT 1.")
 public final class Mirrored extends Benchmark {
   /** Both stores, each with two loaded copies. */
-  private record Rivals(Pairs data, Path pool, AsymKv cluster, Redis redis) {}
+  private record Stores(Pairs data, Path pool, AsymKv cluster, Redis redis) {}
 
   @Override
   protected List<Row> rows(Run run) {
-    Lazy<Rivals> rivals = new Lazy<>(() -> start(run));
+    Lazy<Stores> stores = new Lazy<>(() -> start(run));
     return List.of(
-        new Row("put-1", () -> race(run, rivals.get(), 1)),
-        new Row("put-16", () -> race(run, rivals.get(), 16)));
+        new Row("put-1", () -> race(run, stores.get(), 1)),
+        new Row("put-16", () -> race(run, stores.get(), 16)));
   }
 
-  private static void race(Run run, Rivals rivals, int threads)
+  private static void race(Run run, Stores stores, int threads)
       throws IOException, InterruptedException {
-    Workload puts = Workload.puts(rivals.data(), threads);
+    Workload puts = Workload.puts(stores.data(), threads);
     run.race(
-        "Durable put on two copies, " + puts.pace().callers(),
+        "Durable put on two copies, " + puts.pattern().callers(),
         1.5,
-        Checkpoints.counted(rivals.pool(), rivals.cluster().running(puts)),
-        rivals.redis().running(puts));
+        Checkpoints.counted(stores.pool(), stores.cluster().running(puts)),
+        stores.redis().running(puts));
   }
 
   /** With a minimum of two copies in sync, no write can return without the mirror. */
-  private static Rivals start(Run run) throws IOException, InterruptedException {
+  private static Stores start(Run run) throws IOException, InterruptedException {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    Path pool = run.lab().directory("pool");
+    Path pool = run.workspace().directory("pool");
     String url =
-        daemon(run, "zookeeper", "--dir", run.lab().directory("zookeeper")).url() + "/bench";
+        daemon(run, "zookeeper", "--dir", run.workspace().directory("zookeeper")).url() + "/bench";
     daemon(run, "backend", "--dir", pool, "--cluster", url, "--id", "primary");
     daemon(
-        run, "mirror", "--dir", run.lab().directory("mirror"), "--cluster", url, "--id", "mirror");
-    run.lab().command("init", "--store", url, "--copies", 2, "--min-in-sync", 2);
+        run,
+        "mirror",
+        "--dir",
+        run.workspace().directory("mirror"),
+        "--cluster",
+        url,
+        "--id",
+        "mirror");
+    run.workspace().command("init", "--store", url, "--copies", 2, "--min-in-sync", 2);
     AsymKv cluster = run.own(AsymKv.connect(url, data.ampleCacheBytes()));
     run.load(cluster, data);
     cluster.warm(data);
-    Redis redis = run.own(Redis.startWithReplica(run.lab()));
+    Redis redis = run.own(Redis.startWithReplica(run.workspace()));
     run.load(redis, data);
-    return new Rivals(data, pool, cluster, redis);
+    return new Stores(data, pool, cluster, redis);
   }
 
   private static Daemon daemon(Run run, Object... arguments) throws InterruptedException {
-    return run.own(new Daemon(run.lab(), List.of(), List.of(arguments)));
+    return run.own(new Daemon(run.workspace(), List.of(), List.of(arguments)));
   }
 }

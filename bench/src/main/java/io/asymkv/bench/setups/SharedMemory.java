@@ -44,7 +44,8 @@ public final class SharedMemory extends Benchmark {
     require(
         Files.isDirectory(tmpfs) && Machine.isInMemory(tmpfs),
         tmpfs + " is not a directory on tmpfs. Name one with --tmpfs.");
-    String url = run.own(Daemon.backend(run.lab(), run.lab().folderUnder(tmpfs))).url();
+    String url =
+        run.own(Daemon.backend(run.workspace(), run.workspace().directoryUnder(tmpfs))).url();
     try (AsymKv loader = AsymKv.connect(url, data.ampleCacheBytes())) {
       run.load(loader, data);
     }

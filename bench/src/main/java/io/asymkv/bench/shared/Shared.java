@@ -3,8 +3,6 @@ package io.asymkv.bench.shared;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.report.Figure;
-import io.asymkv.bench.report.Ratio;
-import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.Benchmark;
@@ -32,13 +30,14 @@ public final class Shared extends Benchmark {
     Pairs data = Pairs.inKeyOrder(run.keys());
     Lazy<SharedBackend> lone =
         new Lazy<>(() -> run.own(new SharedBackend(run, data, oneProcess)).resize(1));
-    Lazy<SharedBackend> crowd = new Lazy<>(() -> run.own(new SharedBackend(run, data, oneProcess)));
+    Lazy<SharedBackend> shared =
+        new Lazy<>(() -> run.own(new SharedBackend(run, data, oneProcess)));
     return List.of(
-        new Row("four", () -> fourAgainstOne(run, crowd.get().resize(FRONT_ENDS), lone.get())),
-        new Row("trips-put", () -> trips(run, crowd.get(), "blind put", Workload::puts)),
-        new Row("trips-get", () -> trips(run, crowd.get(), "warm get", Workload::gets)),
-        new Row("left-put", () -> leftAlone(run, crowd.get(), lone.get(), true)),
-        new Row("left-get", () -> leftAlone(run, crowd.get(), lone.get(), false)));
+        new Row("four", () -> fourAgainstOne(run, shared.get().resize(FRONT_ENDS), lone.get())),
+        new Row("trips-put", () -> trips(run, shared.get(), "blind put", Workload::puts)),
+        new Row("trips-get", () -> trips(run, shared.get(), "warm get", Workload::gets)),
+        new Row("left-put", () -> leftAlone(run, shared.get(), lone.get(), true)),
+        new Row("left-get", () -> leftAlone(run, shared.get(), lone.get(), false)));
   }
 
   private static void fourAgainstOne(Run run, SharedBackend four, SharedBackend one)
@@ -51,34 +50,36 @@ public final class Shared extends Benchmark {
   }
 
   /** With one thread in each front-end, no two calls share a round trip. The worst one counts. */
-  private static void trips(Run run, SharedBackend crowd, String call, Workload.Plan plan)
+  private static void trips(Run run, SharedBackend shared, String call, Workload.Plan plan)
       throws IOException, InterruptedException {
-    crowd.resize(FRONT_ENDS).runEach(plan, 1, run.schedule().warmUp());
+    shared.resize(FRONT_ENDS).runEach(plan, 1, run.schedule().warmUp());
     double worst = 0;
-    for (Sample sample : crowd.runEach(plan, 1, run.schedule().length())) {
-      WorkCounts effort = sample.effort();
+    for (Sample sample : shared.runEach(plan, 1, run.schedule().length())) {
+      WorkCounts counts = sample.counts();
       worst =
           Math.max(
-              worst, (double) (effort.readTrips() + effort.writeTrips()) / sample.operations());
+              worst, (double) (counts.readTrips() + counts.writeTrips()) / sample.operations());
     }
-    run.atMost(1.01, "Round trips per " + call + " in shared mode",
-                Figure.count("Round trips", worst),
-                Figure.count("Calls", 1));
+    run.atMost(
+        1.01,
+        "Round trips per " + call + " in shared mode",
+        Figure.count("Round trips", worst),
+        Figure.count("Calls", 1));
   }
 
-  private static void leftAlone(Run run, SharedBackend crowd, SharedBackend lone, boolean puts)
+  private static void leftAlone(Run run, SharedBackend shared, SharedBackend lone, boolean puts)
       throws IOException, InterruptedException {
-    if (!crowd.hasShared()) {
-      crowd.resize(FRONT_ENDS).runEach(Workload::puts, 1, run.schedule().length());
+    if (!shared.hasShared()) {
+      shared.resize(FRONT_ENDS).runEach(Workload::puts, 1, run.schedule().length());
     }
-    crowd.resize(1).warm();
+    shared.resize(1).warm();
     lone.warm();
     Workload.Plan plan = puts ? Workload::puts : Workload::cachedGets;
     int threads = puts ? THREADS : 1;
     run.race(
         puts ? "Durable put, 16 threads" : "Cached get, 1 thread",
         0.9,
-        crowd.running("After others have left", plan, threads),
+        shared.running("After others have left", plan, threads),
         lone.running("Always alone", plan, threads));
   }
 }

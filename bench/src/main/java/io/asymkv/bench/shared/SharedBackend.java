@@ -23,7 +23,7 @@ final class SharedBackend implements AutoCloseable {
   private final Run run;
   private final Pairs data;
   private final boolean oneProcess;
-  private final LoadedStores stage;
+  private final LoadedStores stores;
   private final String url;
   private final List<FrontEnd> members = new ArrayList<>();
   private boolean shared;
@@ -32,8 +32,8 @@ final class SharedBackend implements AutoCloseable {
     this.run = run;
     this.data = data;
     this.oneProcess = oneProcess;
-    this.stage = new LoadedStores(run, data);
-    this.url = stage.backend().url();
+    this.stores = new LoadedStores(run, data);
+    this.url = stores.backend().url();
   }
 
   /** Lets front-ends join, or the latest leave, and returns once all are connected. */
@@ -45,7 +45,7 @@ final class SharedBackend implements AutoCloseable {
       members.add(
           oneProcess
               ? AsymKv.connect(url, data.ampleCacheBytes())
-              : new FrontEndProcess(run.lab(), url, data.ampleCacheBytes()));
+              : new FrontEndProcess(run.workspace(), url, data.ampleCacheBytes()));
     }
     for (FrontEnd member : members) {
       member.call(AsymKv::name);
@@ -73,7 +73,7 @@ final class SharedBackend implements AutoCloseable {
   /** All front-ends together, with so many threads in each. */
   Contender running(String name, Workload.Plan plan, int threads)
       throws IOException, InterruptedException {
-    return stage.watched(
+    return stores.watched(
         new Contender(
             name,
             length ->

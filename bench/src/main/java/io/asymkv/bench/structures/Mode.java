@@ -1,7 +1,7 @@
 package io.asymkv.bench.structures;
 
+import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.measure.Pace;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.frontend.sdk.Client;
@@ -45,7 +45,7 @@ enum Mode {
   Contender running(Application application, Client client, int callers) {
     Workload workload =
         new Workload(
-            Pace.of(callers),
+            CallPattern.of(callers),
             caller -> {
               BooleanSupplier operation =
                   application.caller(client, caller.index(), caller.random());

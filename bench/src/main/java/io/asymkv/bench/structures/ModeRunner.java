@@ -1,15 +1,13 @@
 package io.asymkv.bench.structures;
 
+import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.measure.Pace;
 import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Grid;
-import io.asymkv.bench.report.Ratio;
-import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.Lazy;
@@ -42,8 +40,10 @@ final class ModeRunner {
     this.run = run;
     this.callers = callers;
     this.remote =
-        new Lazy<>(() -> run.own(Daemon.backend(run.lab(), run.lab().directory("pool"))).url());
-    this.local = new Lazy<>(() -> "file:" + run.lab().directory("local"));
+        new Lazy<>(
+            () ->
+                run.own(Daemon.backend(run.workspace(), run.workspace().directory("pool"))).url());
+    this.local = new Lazy<>(() -> "file:" + run.workspace().directory("local"));
     this.table =
         run.report()
             .grid(
@@ -55,10 +55,10 @@ final class ModeRunner {
 
   /** A row whose full path should be {@code gain} times as fast as its naive one. */
   Row row(String name, double gain, Supplier<Application> fresh) {
-    return new Row(name, () -> climb(name, gain, fresh));
+    return new Row(name, () -> runModes(name, gain, fresh));
   }
 
-  private void climb(String name, double gain, Supplier<Application> fresh)
+  private void runModes(String name, double gain, Supplier<Application> fresh)
       throws IOException, InterruptedException {
     List<Series> steps =
         measure(fresh.get(), remote.get(), List.of(Mode.NAIVE, Mode.LOG, Mode.CACHE, Mode.BATCH));
@@ -116,23 +116,23 @@ final class ModeRunner {
     Trips fewer = trips(kind, run.keys());
     Trips more = trips(kind, 10 * run.keys());
     run.atMost(2, kind + ", round trips per get", more.get(), fewer.get());
-run.atMost(2, kind + ", round trips per write", more.write(), fewer.write());
+    run.atMost(2, kind + ", round trips per write", more.write(), fewer.write());
   }
-
-  
 
   private Trips trips(String kind, int keys) throws IOException, InterruptedException {
     IndexWrites index = new IndexWrites("trips-" + kind + "-" + keys, kind, keys, callers);
     long rawBytes = load(index, remote.get());
     try (Client client = Mode.CACHE.connect(remote.get(), rawBytes)) {
       Workload gets =
-          new Workload(Pace.of(callers), caller -> index.reader(client, caller.random()));
+          new Workload(CallPattern.of(callers), caller -> index.reader(client, caller.random()));
       Contender reading = new AsymKv(client).running(gets);
       fillCache(client, reading, rawBytes / 10);
       Schedule once = new Schedule(run.schedule().warmUp(), run.schedule().length(), 1);
       List<Series> both = once.inTurn(List.of(reading, Mode.CACHE.running(index, client, callers)));
       String size = Figure.format(keys) + " keys";
-return new Trips(Figure.count(size, both.getFirst().perOperation(WorkCounts::roundTrips)), Figure.count(size, both.getLast().perOperation(WorkCounts::roundTrips)));
+      return new Trips(
+          Figure.count(size, both.getFirst().perOperation(WorkCounts::roundTrips)),
+          Figure.count(size, both.getLast().perOperation(WorkCounts::roundTrips)));
     }
   }
 

@@ -28,7 +28,7 @@ final class SmallBank implements Application {
   private static final int MOST_CENTS = 10_000;
   private static final int OVERDRAFT_PENALTY_CENTS = 100;
 
-  enum Kind implements Share {
+  enum Kind implements Weighted {
     AMALGAMATE(15),
     BALANCE(15),
     DEPOSIT_CHECKING(15),
@@ -90,7 +90,7 @@ final class SmallBank implements Application {
     return () -> {
       int first = random.nextInt(customers);
       int second = (first + random.nextInt(1, customers)) % customers;
-      Kind kind = Share.draw(kinds, random);
+      Kind kind = Weighted.draw(kinds, random);
       long cents = random.nextInt(1, MOST_CENTS);
       boolean withdraws = kind == Kind.TRANSACT_SAVINGS && random.nextBoolean();
       return run(store, tables, kind, first, second, withdraws ? -cents : cents);

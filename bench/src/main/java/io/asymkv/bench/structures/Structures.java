@@ -32,20 +32,20 @@ public final class Structures extends Benchmark {
   protected List<Row> rows(Run run) {
     require(callers > 0 && callers <= MOST_CALLERS, "--threads must be between 1 and 100.");
     int keys = run.keys();
-    ModeRunner ladder = new ModeRunner(run, callers);
+    ModeRunner modes = new ModeRunner(run, callers);
     List<Row> rows = new ArrayList<>();
     for (String kind : Kinds.all()) {
       double gain = Kinds.named(kind).isOrdered() ? GAIN : HASH_GAIN;
-      rows.add(ladder.row(kind, gain, () -> new IndexWrites(kind, kind, keys, callers)));
+      rows.add(modes.row(kind, gain, () -> new IndexWrites(kind, kind, keys, callers)));
     }
     for (String kind : List.of(Kinds.QUEUE, Kinds.STACK)) {
-      rows.add(ladder.row(kind, GAIN, () -> new PushesAndPops(kind, keys)));
+      rows.add(modes.row(kind, GAIN, () -> new PushesAndPops(kind, keys)));
     }
-    rows.add(ladder.row("smallbank", HASH_GAIN, () -> new SmallBank(keys / 3)));
-    rows.add(ladder.row("tatp", GAIN, () -> new Tatp(keys / 10)));
+    rows.add(modes.row("smallbank", HASH_GAIN, () -> new SmallBank(keys / 3)));
+    rows.add(modes.row("tatp", GAIN, () -> new Tatp(keys / 10)));
     for (String kind : Kinds.all()) {
       if (Kinds.named(kind).isOrdered()) {
-        rows.add(new Row("trips-" + kind, () -> ladder.tripsAtTenTimesTheKeys(kind)));
+        rows.add(new Row("trips-" + kind, () -> modes.tripsAtTenTimesTheKeys(kind)));
       }
     }
     return rows;

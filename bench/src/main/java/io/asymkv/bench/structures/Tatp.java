@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The forwardings must be those loaded, plus those inserted, less those deleted.
  */
 final class Tatp implements Application {
-  enum Kind implements Share {
+  enum Kind implements Weighted {
     GET_SUBSCRIBER_DATA(35, false),
     GET_NEW_DESTINATION(10, false),
     GET_ACCESS_DATA(35, false),
@@ -84,7 +84,7 @@ final class Tatp implements Application {
     TatpTables tables = TatpTables.in(store);
     Kind[] kinds = Kind.values();
     return () -> {
-      Kind kind = Share.draw(kinds, random);
+      Kind kind = Weighted.draw(kinds, random);
       return run(store, tables, kind, random) && kind.writes;
     };
   }

@@ -1,5 +1,4 @@
 package io.asymkv.bench.subject;
-import java.io.Serializable;
 
 import io.asymkv.Batch;
 import io.asymkv.Statistics;
@@ -8,6 +7,7 @@ import io.asymkv.Table;
 import io.asymkv.UnavailableException;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.measure.WorkCounts;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -60,12 +60,12 @@ public final class AsymKv extends StoreUnderTest implements FrontEnd {
   }
 
   @Override
-public <R extends Serializable> R call(Job<R> job) throws InterruptedException {
-return job.run(this);
-}
+  public <R extends Serializable> R call(Job<R> job) throws InterruptedException {
+    return job.run(this);
+  }
 
-@Override
-public Session session() {
+  @Override
+  public Session session() {
     return new TableSession(table);
   }
 

@@ -15,6 +15,4 @@ public interface FrontEnd extends AutoCloseable {
 
   @Override
   void close() throws IOException;
-
-  
 }

@@ -34,10 +34,10 @@ public final class FrontEndProcess implements FrontEnd {
    *
    * @param options for its JVM
    */
-  public FrontEndProcess(Workspace lab, String url, long cacheBytes, String... options) {
+  public FrontEndProcess(Workspace workspace, String url, long cacheBytes, String... options) {
     List<String> all =
         Stream.concat(Stream.of("-XX:+ExitOnOutOfMemoryError"), Stream.of(options)).toList();
-    process = lab.java("A front-end", all, FrontEndProcess.class, List.of(url, cacheBytes));
+    process = workspace.java("A front-end", all, FrontEndProcess.class, List.of(url, cacheBytes));
   }
 
   @Override

@@ -23,7 +23,7 @@ final class GatewayBacklog {
       AsymKv.awaitBelow(AsymKv.ONE_FOLD, () -> backlog(jedis));
       long folding = backlog < AsymKv.ONE_FOLD ? 0 : System.nanoTime() - ended;
       AsymKv.awaitBelow(1, () -> backlog(jedis));
-      WorkCounts effort =
+      WorkCounts counts =
           new WorkCounts(
               figure(jedis, "read_round_trips") - reads,
               figure(jedis, "write_round_trips") - writes,
@@ -31,7 +31,7 @@ final class GatewayBacklog {
               figure(jedis, "folds") - folds,
               0,
               backlog);
-      return new Sample(sample.operations(), sample.nanos() + folding, sample.latencies(), effort);
+      return new Sample(sample.operations(), sample.nanos() + folding, sample.latencies(), counts);
     }
   }
 

@@ -29,26 +29,28 @@ public final class Redis extends StoreUnderTest {
   private final Child server;
   private final @Nullable Redis replica;
 
-  private Redis(Workspace lab, int port, List<?> settings, @Nullable Redis replica)
+  private Redis(Workspace workspace, int port, List<?> settings, @Nullable Redis replica)
       throws IOException, InterruptedException {
     this.port = port;
     this.replica = replica;
     List<Object> command = new ArrayList<>(List.of("redis-server", "--bind", HOST, "--port", port));
-    command.addAll(List.of("--dir", lab.directory("redis"), "--save", ""));
+    command.addAll(List.of("--dir", workspace.directory("redis"), "--save", ""));
     command.addAll(List.of("--appendonly", "yes", "--appendfsync", "always"));
     command.addAll(settings);
-    this.server = lab.start("redis-server", command);
+    this.server = workspace.start("redis-server", command);
     server.awaitLine(".*Ready to accept connections.*");
   }
 
-  public static Redis start(Workspace lab) throws IOException, InterruptedException {
-    return new Redis(lab, freePort(), List.of(), null);
+  public static Redis start(Workspace workspace) throws IOException, InterruptedException {
+    return new Redis(workspace, freePort(), List.of(), null);
   }
 
   /** Starts a server and its replica. Every write is followed by {@code WAIT 1}. */
-  public static Redis startWithReplica(Workspace lab) throws IOException, InterruptedException {
-    Redis replica = start(lab);
-    Redis primary = new Redis(lab, freePort(), List.of("--repl-diskless-sync-delay", 0), replica);
+  public static Redis startWithReplica(Workspace workspace)
+      throws IOException, InterruptedException {
+    Redis replica = start(workspace);
+    Redis primary =
+        new Redis(workspace, freePort(), List.of("--repl-diskless-sync-delay", 0), replica);
     try (Jedis jedis = connect(replica.port)) {
       jedis.replicaof(HOST, primary.port);
     }
@@ -91,7 +93,7 @@ public final class Redis extends StoreUnderTest {
   @Override
   public void load(Dataset data) throws InterruptedException {
     load(port, data);
-    rest();
+    awaitRewrite();
   }
 
   /** Loads any server that speaks the protocol, by a pipeline of {@code MSET}. */
@@ -117,18 +119,18 @@ public final class Redis extends StoreUnderTest {
   @Override
   public Sample measure(Workload workload, Duration length) throws InterruptedException {
     Sample sample = drive(workload, length, () -> {});
-    rest();
+    awaitRewrite();
     return sample;
   }
 
   /** Waits for a rewrite of the append-only file, which is not counted against Redis. */
-  void rest() throws InterruptedException {
+  void awaitRewrite() throws InterruptedException {
     await(
         "persistence",
         info ->
             info.contains("aof_rewrite_in_progress:0") && info.contains("aof_rewrite_scheduled:0"));
     if (replica != null) {
-      replica.rest();
+      replica.awaitRewrite();
     }
   }
 

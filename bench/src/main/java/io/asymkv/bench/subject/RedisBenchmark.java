@@ -2,9 +2,9 @@ package io.asymkv.bench.subject;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Driver;
-import io.asymkv.bench.measure.Pace;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.process.Workspace;
@@ -50,60 +50,64 @@ public final class RedisBenchmark {
   }
 
   /** Makes a run, and sees to whatever work it leaves the server with. */
-  private interface Aftercare {
+  private interface Drain {
     Sample around(Requests requests) throws InterruptedException;
   }
 
-  private final Workspace lab;
+  private final Workspace workspace;
   private final String name;
   private final int port;
   private final int keys;
-  private final Aftercare aftercare;
+  private final Drain drain;
 
-  private RedisBenchmark(Workspace lab, String name, int port, int keys, Aftercare aftercare) {
-    this.lab = lab;
+  private RedisBenchmark(Workspace workspace, String name, int port, int keys, Drain drain) {
+    this.workspace = workspace;
     this.name = name;
     this.port = port;
     this.keys = keys;
-    this.aftercare = aftercare;
+    this.drain = drain;
     Redis.load(port, new Digits(keys));
   }
 
   /** Loads Redis with the keys. */
-  public static RedisBenchmark of(Workspace lab, Redis redis, int keys) {
+  public static RedisBenchmark of(Workspace workspace, Redis redis, int keys) {
     return new RedisBenchmark(
-        lab,
+        workspace,
         "Redis (redis-benchmark)",
         redis.port(),
         keys,
         requests -> {
           Sample sample = requests.run();
-          redis.rest();
+          redis.awaitRewrite();
           return sample;
         });
   }
 
   /** Loads a gateway with the keys. */
-  public static RedisBenchmark ofGateway(Workspace lab, int port, int keys) {
+  public static RedisBenchmark ofGateway(Workspace workspace, int port, int keys) {
     return new RedisBenchmark(
-        lab, "AsymKV's gateway", port, keys, requests -> GatewayBacklog.around(port, requests));
+        workspace,
+        "AsymKV's gateway",
+        port,
+        keys,
+        requests -> GatewayBacklog.around(port, requests));
   }
 
-  public Contender sets(Pace pace) {
-    return new Contender(name, new Runs(pace, List.of("SET", KEY, VALUE)));
+  public Contender sets(CallPattern pattern) {
+    return new Contender(name, new Runs(pattern, List.of("SET", KEY, VALUE)));
   }
 
-  public Contender gets(Pace pace) {
-    return new Contender(name, new Runs(pace, List.of("GET", KEY)));
+  public Contender gets(CallPattern pattern) {
+    return new Contender(name, new Runs(pattern, List.of("GET", KEY)));
   }
 
   private final class Runs implements Contender.Turn {
-    private final Pace pace;
+    private final CallPattern pattern;
     private final List<String> request;
     private double rate;
 
-    Runs(Pace pace, List<String> request) {
-      this.pace = pace;
+    Runs(CallPattern pattern, List<String> request) {
+      this.pattern = pattern;
       this.request = request;
     }
 
@@ -122,14 +126,16 @@ public final class RedisBenchmark {
     }
 
     private Sample run(long wanted) throws InterruptedException {
-      long round = (long) pace.threads() * pace.operationsPerCall();
+      long round = (long) pattern.threads() * pattern.operationsPerCall();
       long requests = Math.max(FIRST_CALLS_PER_CLIENT, wanted / round) * round;
       List<Object> command = new ArrayList<>(List.of("redis-benchmark", "-h", Redis.HOST));
-      command.addAll(List.of("-p", port, "-c", pace.threads(), "-P", pace.operationsPerCall()));
+      command.addAll(
+          List.of("-p", port, "-c", pattern.threads(), "-P", pattern.operationsPerCall()));
       command.addAll(List.of("-n", requests, "-r", keys));
       command.addAll(request);
       Sample sample =
-          aftercare.around(() -> parse(requests, lab.start("redis-benchmark", command).awaitEnd()));
+          drain.around(
+              () -> parse(requests, workspace.start("redis-benchmark", command).awaitEnd()));
       rate = sample.rate();
 
       return sample;

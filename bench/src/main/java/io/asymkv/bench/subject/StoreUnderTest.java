@@ -46,7 +46,7 @@ public abstract class StoreUnderTest implements AutoCloseable {
     List<Session> sessions = new ArrayList<>();
     try {
       return Driver.run(
-          workload.pace(),
+          workload.pattern(),
           length,
           index -> {
             sessions.add(session());

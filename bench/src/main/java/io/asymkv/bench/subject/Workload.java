@@ -1,6 +1,6 @@
 package io.asymkv.bench.subject;
 
-import io.asymkv.bench.measure.Pace;
+import io.asymkv.bench.measure.CallPattern;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.random.RandomGenerator;
  *
  * @param call makes a caller's call, which is then run again and again
  */
-public record Workload(Pace pace, Function<Caller, Runnable> call) {
+public record Workload(CallPattern pattern, Function<Caller, Runnable> call) {
   private static final int TIMED_ONE_IN = 64;
 
   /** Names one of the workloads below in a form that can be sent to another process. */
@@ -36,7 +36,7 @@ public record Workload(Pace pace, Function<Caller, Runnable> call) {
   /** Gives uniformly drawn keys new values. */
   public static Workload puts(Pairs data, int threads) {
     return new Workload(
-        Pace.of(threads),
+        CallPattern.of(threads),
         caller ->
             () -> {
               Session.Pair put = caller.anyPut(data);
@@ -47,7 +47,7 @@ public record Workload(Pace pace, Function<Caller, Runnable> call) {
   /** The same, with each thread starting {@code depth} puts before it waits for them. */
   public static Workload pipelinedPuts(Pairs data, int threads, int depth) {
     return new Workload(
-        Pace.of(threads).pipelined(depth),
+        CallPattern.of(threads).pipelined(depth),
         caller ->
             () -> {
               List<Session.Pair> puts = new ArrayList<>(depth);
@@ -61,7 +61,7 @@ public record Workload(Pace pace, Function<Caller, Runnable> call) {
   /** Reads uniformly drawn keys, and verifies their values. */
   public static Workload gets(Pairs data, int threads) {
     return new Workload(
-        Pace.of(threads),
+        CallPattern.of(threads),
         caller ->
             () -> {
               byte[] key = caller.anyKey(data);
@@ -71,11 +71,11 @@ public record Workload(Pace pace, Function<Caller, Runnable> call) {
 
   /** The same for a cache that holds all keys, where only a sample can be timed without harm. */
   public static Workload cachedGets(Pairs data, int threads) {
-    return gets(data, threads).paced(pace -> pace.timingOneIn(TIMED_ONE_IN));
+    return gets(data, threads).withPattern(pattern -> pattern.timingOneIn(TIMED_ONE_IN));
   }
 
   /** The same calls at another pace. */
-  public Workload paced(UnaryOperator<Pace> change) {
-    return new Workload(change.apply(pace), call);
+  public Workload withPattern(UnaryOperator<CallPattern> change) {
+    return new Workload(change.apply(pattern), call);
   }
 }

@@ -1,5 +1,4 @@
 package io.asymkv.bench.suite;
-import java.util.ArrayDeque;
 
 import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.process.Machine;
@@ -13,6 +12,7 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -98,8 +98,8 @@ public abstract class Benchmark implements Callable<Integer> {
     Schedule schedule = schedule(size);
     PrintWriter out = command.commandLine().getOut();
     Report report = new Report(command.commandLine().getErr());
-    try (Workspace lab = new Workspace(parent(), backendOptions);
-        Run run = new Run(lab, keyCount, schedule, report, new ArrayDeque<>())) {
+    try (Workspace workspace = new Workspace(parent(), backendOptions);
+        Run run = new Run(workspace, keyCount, schedule, report, new ArrayDeque<>())) {
       List<Row> rows = choose(rows(run));
       if (list) {
         rows.forEach(row -> out.println(row.name()));
@@ -118,7 +118,7 @@ public abstract class Benchmark implements Callable<Integer> {
   /** Prints the finished rows even if a later one fails. */
   private void runAll(List<Row> rows, Run run, PrintWriter out)
       throws IOException, InterruptedException {
-    String machine = Machine.describe(run.lab().root());
+    String machine = Machine.describe(run.workspace().root());
     long began = System.nanoTime();
     try {
       for (Row row : rows) {

@@ -36,19 +36,20 @@ public final class LoadedStores {
   public LoadedStores(Run run, Dataset data) {
     this.run = run;
     this.data = data;
-    servedPool = new Lazy<>(() -> run.lab().directory("pool"));
-    embeddedPool = new Lazy<>(() -> run.lab().directory("embedded"));
+    servedPool = new Lazy<>(() -> run.workspace().directory("pool"));
+    embeddedPool = new Lazy<>(() -> run.workspace().directory("embedded"));
     backend = new Lazy<>(this::startBackend);
     embedded =
         new Lazy<>(
             () -> warmed(AsymKv.connect("file:" + embeddedPool.get(), data.ampleCacheBytes())));
-    redis = new Lazy<>(() -> loaded(run.own(Redis.start(run.lab()))));
-    redisBenchmark = new Lazy<>(() -> RedisBenchmark.of(run.lab(), redis.get(), data.size()));
+    redis = new Lazy<>(() -> loaded(run.own(Redis.start(run.workspace()))));
+    redisBenchmark = new Lazy<>(() -> RedisBenchmark.of(run.workspace(), redis.get(), data.size()));
     rocks =
-        new Lazy<>(() -> warmed(new Rocks(run.lab().directory("rocksdb"), data.ampleCacheBytes())));
+        new Lazy<>(
+            () -> warmed(new Rocks(run.workspace().directory("rocksdb"), data.ampleCacheBytes())));
   }
 
-  /** The loaded back-end, with no front-end of this stage's connected to it. */
+  /** The loaded back-end, after this object's front-end has disconnected from it. */
   public Daemon backend() throws IOException, InterruptedException {
     disconnect();
     return backend.get();
@@ -96,7 +97,7 @@ public final class LoadedStores {
   }
 
   private Daemon startBackend() throws IOException, InterruptedException {
-    Daemon daemon = run.own(Daemon.backend(run.lab(), servedPool.get()));
+    Daemon daemon = run.own(Daemon.backend(run.workspace(), servedPool.get()));
     run.own(this::disconnect);
     try (AsymKv loader = AsymKv.connect(daemon.url(), LOADING_CACHE_BYTES)) {
       loaded(loader);

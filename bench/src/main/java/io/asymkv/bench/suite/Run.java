@@ -11,7 +11,6 @@ import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Dataset;
 import io.asymkv.bench.subject.StoreUnderTest;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 
@@ -20,8 +19,10 @@ import java.util.List;
  *
  * @param owned what is closed at the end, the latest first
  */
-public record Run(Workspace lab, int keys, Schedule schedule, Report report, Deque<AutoCloseable> owned) implements AutoCloseable {
-/** Closes something at the end of the run, before all that it was given earlier. */
+public record Run(
+    Workspace workspace, int keys, Schedule schedule, Report report, Deque<AutoCloseable> owned)
+    implements AutoCloseable {
+  /** Closes something at the end of the run, before all that it was given earlier. */
   public <T extends AutoCloseable> T own(T resource) {
     owned.push(resource);
     return resource;
@@ -58,12 +59,12 @@ public record Run(Workspace lab, int keys, Schedule schedule, Report report, Deq
   /** Reports a ratio of two rates, which should reach a target. */
   public void compare(String work, double target, Series ours, Series theirs) {
     report.add(new Ratio(work, Figure.rate(ours), Figure.rate(theirs), Target.atLeast(target)));
-}
+  }
 
-/** Reports a ratio of two figures, which should stay within a bound. */
-public void atMost(double bound, String work, Figure measured, Figure against) {
-report.add(new Ratio(work, measured, against, Target.atMost(bound)));
-}
+  /** Reports a ratio of two figures, which should stay within a bound. */
+  public void atMost(double bound, String work, Figure measured, Figure against) {
+    report.add(new Ratio(work, measured, against, Target.atMost(bound)));
+  }
 
   @Override
   public void close() {

@@ -1,7 +1,7 @@
 package io.asymkv.bench.ycsb;
 
+import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.measure.Pace;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
@@ -22,7 +22,7 @@ public enum Mix {
   F("zipfian", "read", 50, "readmodifywrite");
 
   /** Puts a workload on a store. */
-  public interface Host {
+  public interface Target {
     Contender running(Workload workload) throws IOException, InterruptedException;
   }
 
@@ -74,13 +74,13 @@ public enum Mix {
   }
 
   /** Runs this in our own driver, on a store that holds {@link Records}. A wrong read fails it. */
-  public Contender verified(int records, int threads, Host host)
+  public Contender verified(int records, int threads, Target target)
       throws IOException, InterruptedException {
     CoreWorkload generator = generator(records);
     Contender contender =
-        host.running(
+        target.running(
             new Workload(
-                Pace.of(threads).timingOneIn(usualPercent == 100 ? TIMED_ONE_IN : 1),
+                CallPattern.of(threads).timingOneIn(usualPercent == 100 ? TIMED_ONE_IN : 1),
                 caller -> {
                   Binding binding = new SessionBinding(caller.session());
                   return () -> generator.doTransaction(binding, caller);

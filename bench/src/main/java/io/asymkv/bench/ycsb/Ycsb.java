@@ -96,14 +96,15 @@ public final class Ycsb extends Benchmark {
               () ->
                   store != null
                       ? store
-                      : run.own(Daemon.backend(run.lab(), run.lab().directory("pool"))).url());
+                      : run.own(Daemon.backend(run.workspace(), run.workspace().directory("pool")))
+                          .url());
     }
 
     void load() throws IOException, InterruptedException {
-      YcsbFigures tally = client("Load", "-load", loadThreads, Mix.A.properties(records));
-      if (tally.succeeded("INSERT") != records) {
+      YcsbFigures figures = client("Load", "-load", loadThreads, Mix.A.properties(records));
+      if (figures.succeeded("INSERT") != records) {
         throw new WrongResultException(
-            "YCSB stored %d of %d records.".formatted(tally.succeeded("INSERT"), records));
+            "YCSB stored %d of %d records.".formatted(figures.succeeded("INSERT"), records));
       }
       loaded = true;
     }
@@ -132,36 +133,37 @@ public final class Ycsb extends Benchmark {
           new ArrayList<>(
               List.of(phase, "-db", AsymKvBinding.class.getName(), "-threads", callers));
       properties.forEach((key, value) -> arguments.addAll(List.of("-p", key + "=" + value)));
-      List<String> output = run.lab().java("YCSB", List.of(), Client.class, arguments).awaitEnd();
-      YcsbFigures tally = new YcsbFigures(output);
+      List<String> output =
+          run.workspace().java("YCSB", List.of(), Client.class, arguments).awaitEnd();
+      YcsbFigures figures = new YcsbFigures(output);
       List<String> errors =
           output.stream().filter(line -> line.contains("Exception")).distinct().limit(3).toList();
-      long operations = OPERATIONS.stream().mapToLong(tally::succeeded).sum();
-      if (operations == 0 && tally.failures().isEmpty()) {
+      long operations = OPERATIONS.stream().mapToLong(figures::succeeded).sum();
+      if (operations == 0 && figures.failures().isEmpty()) {
         throw new CommandException(Exit.FAILED, "YCSB did nothing.\n" + String.join("\n", errors));
       }
-      List<String> failures = Stream.concat(tally.failures().stream(), errors.stream()).toList();
-      report(name, tally, operations);
+      List<String> failures = Stream.concat(figures.failures().stream(), errors.stream()).toList();
+      report(name, figures, operations);
       if (!failures.isEmpty()) {
         throw new WrongResultException("YCSB met failures.\n" + String.join("\n", failures));
       }
-      return tally;
+      return figures;
     }
 
-    private void report(String name, YcsbFigures tally, long operations) {
+    private void report(String name, YcsbFigures figures, long operations) {
       String usual =
-          OPERATIONS.stream().filter(one -> tally.succeeded(one) > 0).findFirst().orElse("READ");
+          OPERATIONS.stream().filter(one -> figures.succeeded(one) > 0).findFirst().orElse("READ");
       results.add(
           List.of(
               name,
-              Figure.format(tally.get("OVERALL", "Throughput(ops/sec)")),
+              Figure.format(figures.get("OVERALL", "Throughput(ops/sec)")),
               Long.toString(operations),
               usual.toLowerCase(Locale.ROOT),
-              Figure.format(tally.get(usual, "50thPercentileLatency(us)")),
-              Figure.format(tally.get(usual, "99thPercentileLatency(us)")),
-              Figure.format(tally.get(usual, "99.9PercentileLatency(us)")),
-              Long.toString(tally.succeeded("VERIFY")),
-              tally.failures().isEmpty() ? "none" : String.join(", ", tally.failures())));
+              Figure.format(figures.get(usual, "50thPercentileLatency(us)")),
+              Figure.format(figures.get(usual, "99thPercentileLatency(us)")),
+              Figure.format(figures.get(usual, "99.9PercentileLatency(us)")),
+              Long.toString(figures.succeeded("VERIFY")),
+              figures.failures().isEmpty() ? "none" : String.join(", ", figures.failures())));
     }
   }
 }

@@ -23,8 +23,8 @@ class DriverTest {
   @Test
   void everyOperationIsCountedThoughOnlySomeAreTimed() throws InterruptedException {
     LongAdder calls = new LongAdder();
-    Pace pace = Pace.of(3).pipelined(5).timingOneIn(8);
-    Sample sample = Driver.run(pace, BRIEF, _ -> calls::increment, () -> {});
+    CallPattern pattern = CallPattern.of(3).pipelined(5).timingOneIn(8);
+    Sample sample = Driver.run(pattern, BRIEF, _ -> calls::increment, () -> {});
     assertThat(sample.operations()).isEqualTo(5 * calls.sum());
     assertThat(sample.latencies().getTotalCount()).isEqualTo(calls.sum() / 8);
   }
@@ -34,7 +34,7 @@ class DriverTest {
     AtomicBoolean first = new AtomicBoolean(true);
     Runnable call = () -> stall(first.getAndSet(false) ? Duration.ofMillis(150) : Duration.ZERO);
     Sample sample =
-        Driver.run(Pace.of(1).arrivingAt(1000), Duration.ofMillis(100), _ -> call, () -> {});
+        Driver.run(CallPattern.of(1).arrivingAt(1000), Duration.ofMillis(100), _ -> call, () -> {});
     assertThat(sample.operations()).isEqualTo(100);
     assertThat(sample.latencies().getMinValue()).isGreaterThan(Duration.ofMillis(50).toNanos());
   }
@@ -42,7 +42,7 @@ class DriverTest {
   @Test
   void finishingCountsIntoTheTime() throws InterruptedException {
     Duration backlog = Duration.ofMillis(100);
-    Sample sample = Driver.run(Pace.of(1), BRIEF, _ -> () -> {}, () -> stall(backlog));
+    Sample sample = Driver.run(CallPattern.of(1), BRIEF, _ -> () -> {}, () -> stall(backlog));
     assertThat(sample.nanos()).isGreaterThanOrEqualTo(BRIEF.plus(backlog).toNanos());
   }
 
@@ -56,13 +56,17 @@ class DriverTest {
     assertThatThrownBy(
             () ->
                 Driver.run(
-                    Pace.of(2), Duration.ofDays(1), i -> i == 0 ? failing : () -> {}, () -> {}))
+                    CallPattern.of(2),
+                    Duration.ofDays(1),
+                    i -> i == 0 ? failing : () -> {},
+                    () -> {}))
         .isSameAs(failure);
   }
 
   @Test
   void aSpreadIsTheMedianAndHalfTheRange() {
-    assertThat(Spread.of(DoubleStream.of(12, 8, 10)).relative()).isEqualTo(0.2);
-    assertThat(Spread.of(DoubleStream.of(9, 1, 2, 4))).isEqualTo(new Spread(3, 1, 9));
+    assertThat(MedianAndRange.of(DoubleStream.of(12, 8, 10)).relative()).isEqualTo(0.2);
+    assertThat(MedianAndRange.of(DoubleStream.of(9, 1, 2, 4)))
+        .isEqualTo(new MedianAndRange(3, 1, 9));
   }
 }

@@ -159,13 +159,13 @@ class ApplicationsTest {
 
   @Test
   void transactionsAreDrawnInTheirShares() {
-    for (Share[] kinds : List.<Share[]>of(SmallBank.Kind.values(), Tatp.Kind.values())) {
-      assertThat(Stream.of(kinds).mapToInt(Share::percent).sum()).isEqualTo(100);
-      Map<Share, Long> counts =
-          Stream.generate(() -> Share.draw(kinds, random))
+    for (Weighted[] kinds : List.<Weighted[]>of(SmallBank.Kind.values(), Tatp.Kind.values())) {
+      assertThat(Stream.of(kinds).mapToInt(Weighted::percent).sum()).isEqualTo(100);
+      Map<Weighted, Long> counts =
+          Stream.generate(() -> Weighted.draw(kinds, random))
               .limit(100_000)
               .collect(Collectors.groupingBy(kind -> kind, Collectors.counting()));
-      for (Share kind : kinds) {
+      for (Weighted kind : kinds) {
         assertThat(counts.get(kind) / 1000.0).isCloseTo(kind.percent(), within(0.5));
       }
     }

@@ -76,7 +76,7 @@ public final class ChildJvm {
                 : CompletableFuture.completedFuture(line.substring(READY.length())));
   }
 
-  /** Waits for {@link #ready}, and fails with the process's own last words. */
+  /** Waits for {@link #ready}, and fails with the process's own error. */
   public String awaitReady() {
     return required(await(greeting, "start")).substring(READY.length());
   }
@@ -96,14 +96,14 @@ public final class ChildJvm {
     return silent ? answer.getNow(null) : await(answer, "answer");
   }
 
-  /** Asks a subcommand for its vitals. */
-  public ProcessUsage vitals() {
+  /** Asks a subcommand for its resource use. */
+  public ProcessUsage usage() {
     return ProcessUsage.decode(required(ask("")));
   }
 
   /** Sends SIGKILL. */
   public void kill() {
-    // Process.destroy would also close the tether, and the pipe with the last answer in it.
+    // Process.destroy would also close the parent pipe, and the pipe with the last answer in it.
     process.toHandle().destroyForcibly();
   }
 
@@ -136,7 +136,7 @@ public final class ChildJvm {
   }
 
   /** For a process that has ended: its exit code, and the error that it printed if there is one. */
-  public String obituary() {
+  public String describeExit() {
     String ending = "%s ended with code %d. Its log is %s".formatted(name, awaitExit(), log);
     try {
       List<String> lines = new String(Files.readAllBytes(log), UTF_8).lines().toList();
@@ -154,7 +154,7 @@ public final class ChildJvm {
 
   private String required(@Nullable String line) {
     if (line == null) {
-      throw new CommandException(Exit.FAILED, obituary());
+      throw new CommandException(Exit.FAILED, describeExit());
     }
     return line;
   }

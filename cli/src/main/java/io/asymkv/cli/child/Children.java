@@ -22,7 +22,7 @@ public final class Children implements AutoCloseable {
   private static final String COMMAND = "io.asymkv.cli.ChildMain";
 
   /** Ctrl-C reaches a whole process group, but the parent should choose the order of stopping. */
-  private static final List<String> DEAF_TO_CTRL_C =
+  private static final List<String> IGNORING_CTRL_C =
       List.of("/bin/sh", "-c", "trap '' INT; exec \"$@\"", "sh");
 
   private static final List<String> FLAGS =
@@ -37,7 +37,7 @@ public final class Children implements AutoCloseable {
 
   private final Path logs;
   private final Map<String, String> variables;
-  private final List<String> java = new ArrayList<>(DEAF_TO_CTRL_C);
+  private final List<String> java = new ArrayList<>(IGNORING_CTRL_C);
   private final List<ChildJvm> started = new ArrayList<>();
   private boolean closed;
 

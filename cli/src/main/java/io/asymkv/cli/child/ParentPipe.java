@@ -16,7 +16,7 @@ public final class ParentPipe {
   /** Hands each line of standard input to a listener, on a thread of its own. */
   public static void hold(Consumer<String> listener) {
     Thread.ofPlatform()
-        .name("asymkv-tether")
+        .name("asymkv-parent-pipe")
         .daemon()
         .start(
             () -> {

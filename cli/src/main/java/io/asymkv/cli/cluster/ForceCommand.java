@@ -25,13 +25,13 @@ public final class ForceCommand extends ClusterCommand {
 
   @Override
   Exit run(Admin admin, Console console) {
-    ManualRecovery rescue = new ManualRecovery(admin);
-    console.out().line(rescue.explainLoss(partition, node));
+    ManualRecovery recovery = new ManualRecovery(admin);
+    console.out().line(recovery.explainLoss(partition, node));
     console.out().flush();
     if (!acceptLoss) {
       throw new CommandException(Exit.NO, "Nothing is changed. Add --accept-loss to go ahead.");
     }
-    rescue.force(partition, node);
+    recovery.force(partition, node);
     console
         .out()
         .line("Partition " + partition + " goes on from " + node + ". Restart its front-ends.");

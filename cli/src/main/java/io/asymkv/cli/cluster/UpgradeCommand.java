@@ -71,32 +71,32 @@ public final class UpgradeCommand extends ClusterCommand {
           Exit.FAILED, "There is no store in " + store.location() + ". Correct --store.");
     }
     try (Routes routes = Client.routesTo(store, trust)) {
-      PartitionEndpoint peer = new PartitionEndpoint(Host.SYSTEM, routes, 0);
+      PartitionEndpoint endpoint = new PartitionEndpoint(Host.SYSTEM, routes, 0);
       Deadline patience = Deadline.after(Host.SYSTEM, wait.plus(store.timeout()).toNanos());
-      try (RetryingConnection link = new RetryingConnection(peer)) {
+      try (RetryingConnection connection = new RetryingConnection(endpoint)) {
         // It connects, with a request that changes nothing and that every release knows.
-        link.call(new Request.HoldFolds(0), patience);
-        Reply.Welcome welcome = peer.welcome();
+        connection.call(new Request.HoldFolds(0), patience);
+        Reply.Welcome welcome = endpoint.welcome();
         if (welcome.release().level() < LEVEL) {
           throw stays(welcome, "the back-end has release " + welcome.release().version());
         }
         if (welcome.level() < LEVEL) {
-          raise(link, welcome, patience);
+          raise(connection, welcome, patience);
         }
         return welcome.level();
       }
     }
   }
 
-  private void raise(RetryingConnection link, Reply.Welcome welcome, Deadline patience) {
+  private void raise(RetryingConnection connection, Reply.Welcome welcome, Deadline patience) {
     Deadline waited = Deadline.after(Host.SYSTEM, wait.toNanos());
-    Reply reply = link.call(new Request.Upgrade(), patience);
+    Reply reply = connection.call(new Request.Upgrade(), patience);
     while (reply instanceof Reply.Failure refusal && refusal.cause() == Reply.Cause.INCOMPATIBLE) {
       if (waited.hasPassed()) {
         throw stays(welcome, refusal.message());
       }
       Signal.sleep(Host.SYSTEM, RETRY_NANOS);
-      reply = link.call(new Request.Upgrade(), patience);
+      reply = connection.call(new Request.Upgrade(), patience);
     }
     RetryingConnection.expect(reply, Reply.Done.class);
   }

@@ -1,13 +1,13 @@
 package io.asymkv.cli.console;
+
 import io.asymkv.InvalidRequestException;
 import io.asymkv.StoreException;
-import java.util.List;
-import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.UnmatchedArgumentException;
-
 import java.io.PrintWriter;
+import java.util.List;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
 
 /** An entry point of the launcher: the options that all its subcommands take, and its errors. */
 public abstract class Program {

@@ -35,13 +35,13 @@ public abstract class Daemon implements Subcommand {
    * @param url where clients reach it
    * @param failure completes with the cause if the service can no longer serve
    * @param stop stops it in good order, and returns when that is done
-   * @param subject makes what {@code --http} tells of it
+   * @param monitored makes what {@code --http} tells of it
    */
   public record Service(
       String url,
       CompletionStage<? extends Throwable> failure,
       Runnable stop,
-      Supplier<Monitored> subject) {}
+      Supplier<Monitored> monitored) {}
 
   @Spec private CommandSpec command;
 
@@ -73,7 +73,7 @@ public abstract class Daemon implements Subcommand {
     try (Monitor monitor = new Monitor(security.listenAddress(http), command.name())) {
       console.tell("The status page is at " + monitor.url());
       Service service = start(console);
-      monitor.watch(service.subject().get());
+      monitor.watch(service.monitored().get());
       return serve(service, console, monitor::drain);
     }
   }

@@ -50,13 +50,14 @@ public final class ZooKeeperCommand extends Daemon {
             ? ZooKeeperService.alone(directory, address)
             : ZooKeeperService.inEnsemble(
                 directory, address, id, List.of(ensemble.split(",", -1)), trust.secret());
-    Monitored subject =
+    Monitored monitored =
         new Monitored() {
           @Override
           public @Nullable String whyNotInSync() {
             return server.isServing() ? null : "it is not part of a majority";
           }
         };
-    return new Service("zk://" + server.address(), server.failure(), server::close, () -> subject);
+    return new Service(
+        "zk://" + server.address(), server.failure(), server::close, () -> monitored);
   }
 }

@@ -53,7 +53,7 @@ final class DevNode {
     var _ =
         process
             .exit()
-            .thenCompose(code -> mourn(code, console))
+            .thenCompose(code -> awaitRestartDelay(code, console))
             .thenRun(() -> restart(console))
             .exceptionally(
                 e -> {
@@ -62,10 +62,10 @@ final class DevNode {
                 });
   }
 
-  private synchronized CompletableFuture<Void> mourn(int code, Console console) {
+  private synchronized CompletableFuture<Void> awaitRestartDelay(int code, Console console) {
     if (!stopping) {
       if (code != 0 && code < FIRST_SIGNAL_CODE) {
-        throw new CommandException(Exit.FAILED, process.obituary());
+        throw new CommandException(Exit.FAILED, process.describeExit());
       }
       console.tell("%s is down. It will be back in %d s.".formatted(id, RESTART_SECONDS));
     }

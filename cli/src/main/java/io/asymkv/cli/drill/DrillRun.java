@@ -13,11 +13,11 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletionException;
 
-/** Runs a drill's script, and all the checks after it. A rig that passes is fit for the next. */
+/** Runs a drill's script and the checks after it. A cluster that passes is fit for the next. */
 final class DrillRun {
   private DrillRun() {}
 
-  /** The rig's timeline must have begun. */
+  /** The cluster's timeline must have begun. */
   static Report run(DrillCluster cluster, Drill drill, long seed, Duration duration) {
     SplittableRandom random = new SplittableRandom(seed + 1_000_003L * drill.label().hashCode());
     Traffic traffic = new Traffic(cluster, random.split());
@@ -27,13 +27,13 @@ final class DrillRun {
       attempt(() -> play(drill, steps), problems);
     }
     // A drill that broke off should still say what became of its writes.
-    attempt(problems.isEmpty() ? () -> inspect(cluster) : traffic::auditWreck, problems);
+    attempt(problems.isEmpty() ? () -> inspect(cluster) : traffic::auditUnfinishedRound, problems);
     return new Report(
         drill,
         seed,
         cluster.timeline().elapsed(),
         traffic.outage(),
-        traffic.tally(),
+        traffic.counts(),
         cluster.timeline().events(),
         steps.atStart(),
         steps.atEnd(),

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 
-/** The words that scripts are written in. Every wait has a limit, and fails the drill after it. */
+/** The steps that drills are made of. Every wait has a limit, and fails the drill after it. */
 final class DrillSteps {
   private final DrillCluster cluster;
   private final Traffic traffic;
@@ -20,7 +20,7 @@ final class DrillSteps {
   private final Duration duration;
   private List<ResourceUse> atStart = List.of();
   private List<ResourceUse> atEnd = List.of();
-  private Duration closingTime = Duration.ZERO;
+  private Duration endTime = Duration.ZERO;
 
   DrillSteps(DrillCluster cluster, Traffic traffic, SplittableRandom random, Duration duration) {
     this.cluster = cluster;
@@ -80,13 +80,13 @@ final class DrillSteps {
     cluster.timeline().note("kill -9 that front-end");
     traffic.setWriting(true);
     if (frontEnd.awaitExit() != ChildJvm.KILLED) {
-      throw new DrillFailedException(frontEnd.obituary());
+      throw new DrillFailedException(frontEnd.describeExit());
     }
   }
 
-  /** Waits until a cut has struck. */
+  /** Waits until a cut has taken effect. */
   Node.Cut confirm(Node.Cut cut) {
-    traffic.await("the cut to hold traffic back", cut::hasStruck);
+    traffic.await("the cut to hold traffic back", cut::hasTakenEffect);
     return cut;
   }
 
@@ -140,25 +140,25 @@ final class DrillSteps {
 
   /** Plays rounds until the drill's duration is over, and measures all processes around them. */
   void repeatForDuration(Runnable round) {
-    atStart = cluster.footprints();
+    atStart = cluster.resourceUses();
     traffic.awaitAnswers();
     // Measuring has paused each process for a collection.
     traffic.ignoreWaits();
-    closingTime = cluster.timeline().elapsed().plus(duration);
+    endTime = cluster.timeline().elapsed().plus(duration);
     do {
       round.run();
       traffic.endRound();
       traffic.dropRound();
       traffic.beginRound();
     } while (timeLeft().isPositive());
-    atEnd = cluster.footprints();
+    atEnd = cluster.resourceUses();
     traffic.awaitAnswers();
     traffic.ignoreWaits();
   }
 
   /** What is left of the duration. */
   Duration timeLeft() {
-    return closingTime.minus(cluster.timeline().elapsed());
+    return endTime.minus(cluster.timeline().elapsed());
   }
 
   List<ResourceUse> atStart() {

@@ -25,27 +25,27 @@ final class JsonPrinter implements Printer {
     json.writeBooleanField("passed", report.passed());
     json.writeNumberField("millis", report.took().toMillis());
     json.writeNumberField("outageMillis", report.outage().toMillis());
-    writeTally(report.tally());
+    writeCounts(report.counts());
     json.writeArrayFieldStart("problems");
     for (String problem : report.problems()) {
       json.writeString(problem);
     }
     json.writeEndArray();
     writeTimeline(report.timeline());
-    writeFootprints("atStart", report.atStart());
-    writeFootprints("atEnd", report.atEnd());
+    writeResourceUses("atStart", report.atStart());
+    writeResourceUses("atEnd", report.atEnd());
     json.writeEndObject();
     json.writeRaw('\n');
     json.flush();
   }
 
-  private void writeTally(CallCounts tally) throws IOException {
-    json.writeNumberField("acknowledged", tally.acknowledged());
-    json.writeNumberField("lost", tally.lost());
-    json.writeNumberField("duplicated", tally.duplicated());
-    json.writeNumberField("unknown", tally.unknown());
-    json.writeNumberField("reads", tally.reads());
-    json.writeNumberField("stale", tally.stale());
+  private void writeCounts(CallCounts counts) throws IOException {
+    json.writeNumberField("acknowledged", counts.acknowledged());
+    json.writeNumberField("lost", counts.lost());
+    json.writeNumberField("duplicated", counts.duplicated());
+    json.writeNumberField("unknown", counts.unknown());
+    json.writeNumberField("reads", counts.reads());
+    json.writeNumberField("stale", counts.stale());
   }
 
   private void writeTimeline(List<Timeline.Event> events) throws IOException {
@@ -59,17 +59,17 @@ final class JsonPrinter implements Printer {
     json.writeEndArray();
   }
 
-  private void writeFootprints(String field, List<ResourceUse> footprints) throws IOException {
+  private void writeResourceUses(String field, List<ResourceUse> resourceUses) throws IOException {
     json.writeArrayFieldStart(field);
-    for (ResourceUse footprint : footprints) {
+    for (ResourceUse resourceUse : resourceUses) {
       json.writeStartObject();
-      json.writeStringField("process", footprint.name());
-      json.writeNumberField("pid", footprint.pid());
-      json.writeNumberField("heapBytes", footprint.vitals().heapBytes());
-      json.writeNumberField("residentBytes", footprint.vitals().residentBytes());
-      json.writeNumberField("anonymousBytes", footprint.vitals().anonymousBytes());
-      json.writeNumberField("descriptors", footprint.vitals().descriptors());
-      json.writeNumberField("poolBytes", footprint.poolBytes());
+      json.writeStringField("process", resourceUse.name());
+      json.writeNumberField("pid", resourceUse.pid());
+      json.writeNumberField("heapBytes", resourceUse.usage().heapBytes());
+      json.writeNumberField("residentBytes", resourceUse.usage().residentBytes());
+      json.writeNumberField("anonymousBytes", resourceUse.usage().anonymousBytes());
+      json.writeNumberField("descriptors", resourceUse.usage().descriptors());
+      json.writeNumberField("poolBytes", resourceUse.poolBytes());
       json.writeEndObject();
     }
     json.writeEndArray();

@@ -13,7 +13,7 @@ import java.util.List;
  * <p>One node is never killed or stopped, so that a leak has a process to show in.
  */
 final class RandomMix {
-  /** In an order in which each can still strike after those before it. */
+  /** In an order in which each can still be injected after those before it. */
   private enum Fault {
     KILL_FRONT_END,
     SWITCHOVER,
@@ -31,7 +31,7 @@ final class RandomMix {
   /** The nodes that are neither paused nor down, and what takes this round's faults back. */
   private final List<Node> running = new ArrayList<>();
 
-  private final List<Runnable> remedies = new ArrayList<>();
+  private final List<Runnable> undo = new ArrayList<>();
 
   private RandomMix(DrillSteps steps) {
     this.steps = steps;
@@ -45,45 +45,45 @@ final class RandomMix {
   private void round() {
     running.clear();
     running.addAll(steps.cluster().nodes());
-    remedies.clear();
+    undo.clear();
     int count = 1 + steps.random().nextInt(2);
-    steps.shuffled(List.of(Fault.values())).stream().limit(count).sorted().forEach(this::strike);
-    if (!remedies.isEmpty()) {
+    steps.shuffled(List.of(Fault.values())).stream().limit(count).sorted().forEach(this::inject);
+    if (!undo.isEmpty()) {
       steps.pass(
           Duration.ofNanos(steps.random().nextLong(steps.cluster().lease().toNanos() * 3 / 2)));
     }
-    steps.shuffled(remedies).forEach(Runnable::run);
+    steps.shuffled(undo).forEach(Runnable::run);
     steps.awaitWhole();
     steps.awaitService();
   }
 
-  private void strike(Fault fault) {
+  private void inject(Fault fault) {
     switch (fault) {
-      case KILL_FRONT_END -> Scripts.writerCrash(steps);
-      case SWITCHOVER -> Scripts.switchover(steps);
-      case CUT_MIRRORS -> remedies.add(steps.confirm(steps.primary().cutFromMirrors())::mend);
-      case CUT_ZOOKEEPER -> remedies.add(steps.confirm(pick(running).cutFromZooKeeper())::mend);
+      case KILL_FRONT_END -> DrillScripts.writerCrash(steps);
+      case SWITCHOVER -> DrillScripts.switchover(steps);
+      case CUT_MIRRORS -> undo.add(steps.confirm(steps.primary().cutFromMirrors())::mend);
+      case CUT_ZOOKEEPER -> undo.add(steps.confirm(pick(running).cutFromZooKeeper())::mend);
       case STOP_NODE -> {
-        Node node = takeMortal();
+        Node node = takeStoppable();
         node.stop();
-        remedies.add(node::start);
+        undo.add(node::start);
       }
       case PAUSE_NODE -> {
         Node node = pick(running);
         running.remove(node);
-        remedies.add(node.pause());
+        undo.add(node.pause());
       }
-      case KILL_NODE -> kill(takeMortal());
+      case KILL_NODE -> kill(takeStoppable());
       case KILL_ZOOKEEPER -> kill(steps.cluster().zooKeeper());
     }
   }
 
   private void kill(Server server) {
     server.kill();
-    remedies.add(server::start);
+    undo.add(server::start);
   }
 
-  private Node takeMortal() {
+  private Node takeStoppable() {
     Node node = pick(running.stream().filter(other -> other != survivor).toList());
     running.remove(node);
     return node;

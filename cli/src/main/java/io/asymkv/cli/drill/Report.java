@@ -17,7 +17,7 @@ record Report(
     long seed,
     Duration took,
     Duration outage,
-    CallCounts tally,
+    CallCounts counts,
     List<Timeline.Event> timeline,
     List<ResourceUse> atStart,
     List<ResourceUse> atEnd,

@@ -15,7 +15,7 @@ import java.util.Map;
 
 /** Prints each timeline as it happens, and a table after several drills. */
 final class TextPrinter implements Printer {
-  private static final String FOOTPRINT = "  %-10s %-6s %8s %11s %11s %11s %6s %11s";
+  private static final String RESOURCE_USE = "  %-10s %-6s %8s %11s %11s %11s %6s %11s";
   private static final String TOTAL = "%-17s %7s %22s %13s %5s %11s %6s";
 
   private final Output out;
@@ -39,39 +39,39 @@ final class TextPrinter implements Printer {
   public void end(Report report) {
     reports.computeIfAbsent(report.drill(), _ -> new ArrayList<>()).add(report);
     if (!report.atEnd().isEmpty()) {
-      print(FOOTPRINT, "process", "at", "pid", "heap", "resident", "anonymous", "files", "pool");
+      print(RESOURCE_USE, "process", "at", "pid", "heap", "resident", "anonymous", "files", "pool");
       for (int i = 0; i < report.atEnd().size(); i++) {
-        printFootprint("start", report.atStart().get(i));
-        printFootprint("end", report.atEnd().get(i));
+        printResourceUse("start", report.atStart().get(i));
+        printResourceUse("end", report.atEnd().get(i));
       }
     }
     report.problems().forEach(problem -> print("%s", problem.indent(2).stripTrailing()));
-    CallCounts tally = report.tally();
+    CallCounts counts = report.counts();
     print(
         "%s  outage %d ms; writes: %d acknowledged, %d lost, %d duplicated, %d unknown;"
             + " %d reads; %d stale keys%n",
         report.passed() ? "passed" : "FAILED",
         report.outage().toMillis(),
-        tally.acknowledged(),
-        tally.lost(),
-        tally.duplicated(),
-        tally.unknown(),
-        tally.reads(),
-        tally.stale());
+        counts.acknowledged(),
+        counts.lost(),
+        counts.duplicated(),
+        counts.unknown(),
+        counts.reads(),
+        counts.stale());
   }
 
-  private void printFootprint(String when, ResourceUse footprint) {
-    ProcessUsage vitals = footprint.vitals();
+  private void printResourceUse(String when, ResourceUse resourceUse) {
+    ProcessUsage usage = resourceUse.usage();
     print(
-        FOOTPRINT,
-        footprint.name(),
+        RESOURCE_USE,
+        resourceUse.name(),
         when,
-        footprint.pid(),
-        formatBytes(vitals.heapBytes()),
-        formatBytes(vitals.residentBytes()),
-        formatBytes(vitals.anonymousBytes()),
-        vitals.descriptors(),
-        footprint.poolBytes() == 0 ? "-" : formatBytes(footprint.poolBytes()));
+        resourceUse.pid(),
+        formatBytes(usage.heapBytes()),
+        formatBytes(usage.residentBytes()),
+        formatBytes(usage.anonymousBytes()),
+        usage.descriptors(),
+        resourceUse.poolBytes() == 0 ? "-" : formatBytes(resourceUse.poolBytes()));
   }
 
   @Override
@@ -85,16 +85,16 @@ final class TextPrinter implements Printer {
 
   private void printTotal(Drill drill, List<Report> runs) {
     List<Long> outages = runs.stream().map(run -> run.outage().toMillis()).sorted().toList();
-    CallCounts tally = runs.stream().map(Report::tally).reduce(CallCounts.NONE, CallCounts::plus);
+    CallCounts counts = runs.stream().map(Report::counts).reduce(CallCounts.NONE, CallCounts::plus);
     print(
         TOTAL,
         drill.label(),
         runs.stream().filter(Report::passed).count() + "/" + runs.size(),
         outages.getFirst() + "/" + outages.get(outages.size() / 2) + "/" + outages.getLast(),
-        tally.acknowledged(),
-        tally.lost(),
-        tally.duplicated(),
-        tally.stale());
+        counts.acknowledged(),
+        counts.lost(),
+        counts.duplicated(),
+        counts.stale());
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // Error Prone's annotations are no dependency.

@@ -30,10 +30,10 @@ final class Traffic implements AutoCloseable {
   private final SplittableRandom random;
   private final List<Store> stores = new ArrayList<>();
   private @Nullable Workload workload;
-  private @Nullable FullLoad flood;
+  private @Nullable FullLoad fullLoad;
   private int rounds;
   private int audited;
-  private CallCounts tally = CallCounts.NONE;
+  private CallCounts counts = CallCounts.NONE;
   private Duration outage = Duration.ZERO;
 
   Traffic(DrillCluster cluster, SplittableRandom random) {
@@ -47,8 +47,8 @@ final class Traffic implements AutoCloseable {
       stores.add(cluster.connect());
     }
     workload = new Workload(stores, "round-" + ++rounds, random.split());
-    if (random.nextBoolean() && flood == null) {
-      Workload.Group first = workload.parties().getFirst();
+    if (random.nextBoolean() && fullLoad == null) {
+      Workload.Group first = workload.groups().getFirst();
       first.setWriting(true);
       await("the first front-end to become exclusive", first::isExclusive);
       cluster.timeline().note("one front-end writes, and is exclusive; the other reads");
@@ -67,7 +67,7 @@ final class Traffic implements AutoCloseable {
   }
 
   void setWriting(boolean on) {
-    workload().parties().forEach(party -> party.setWriting(on));
+    workload().groups().forEach(group -> group.setWriting(on));
   }
 
   /** Waits for the cluster, but not once a client has had an error. */
@@ -105,23 +105,23 @@ final class Traffic implements AutoCloseable {
   /** Starts a front-end in a process of its own, and returns once it is at work. */
   ChildJvm startProcess(boolean exclusiveWriter) {
     ChildJvm process = workload().launch(cluster.directory().children(), cluster.patientUrl());
-    Workload.Group party = workload().join(process);
+    Workload.Group group = workload().join(process);
     if (exclusiveWriter) {
       setWriting(false);
-      party.setWriting(true);
-      await("the writer to become exclusive", () -> party.isExclusive() || !process.isAlive());
+      group.setWriting(true);
+      await("the writer to become exclusive", () -> group.isExclusive() || !process.isAlive());
     }
     awaitAnswers();
     return process;
   }
 
-  void startFlood() {
-    flood = new FullLoad(stores, "flood", random.split());
+  void startFullLoad() {
+    fullLoad = new FullLoad(stores, "flood", random.split());
   }
 
-  void stopFlood() {
-    if (flood != null) {
-      CompletableFuture<CallCounts> result = flood.stop();
+  void stopFullLoad() {
+    if (fullLoad != null) {
+      CompletableFuture<CallCounts> result = fullLoad.stop();
       await("the load to end", result::isDone);
       count(result.join(), "The load did not read back what it had written.");
     }
@@ -137,7 +137,7 @@ final class Traffic implements AutoCloseable {
   }
 
   /** Once this is closed, audits a round that a failure has cut short, if there is one. */
-  void auditWreck() {
+  void auditUnfinishedRound() {
     if (workload != null && audited < rounds) {
       takeLongestWait();
       cluster.await("the clients to stop", workload::hasStopped);
@@ -148,11 +148,11 @@ final class Traffic implements AutoCloseable {
   private void audit() {
     audited = rounds;
     Audit audit;
-    try (Store witness = cluster.connect()) {
-      audit = workload().audit(witness);
+    try (Store reader = cluster.connect()) {
+      audit = workload().audit(reader);
     }
     StringBuilder complaint = new StringBuilder("The history is not linearizable.");
-    if (!audit.tally().isClean()) {
+    if (!audit.counts().isClean()) {
       cluster
           .directory()
           .writeLog("history", audit.history().stream().map(c -> c.key() + " " + c).toList());
@@ -160,14 +160,14 @@ final class Traffic implements AutoCloseable {
           .limit(VIOLATIONS_SHOWN)
           .forEach(violation -> complaint.append('\n').append(violation));
     }
-    count(audit.tally(), complaint.toString());
+    count(audit.counts(), complaint.toString());
     cluster
         .timeline()
         .note("the history of %d calls is linearizable".formatted(audit.history().size()));
   }
 
   private void count(CallCounts more, String complaint) {
-    tally = tally.plus(more);
+    counts = counts.plus(more);
     if (!more.isClean()) {
       throw new DrillFailedException(complaint);
     }
@@ -178,8 +178,8 @@ final class Traffic implements AutoCloseable {
     stores.getFirst().dropTable(workload().table());
   }
 
-  CallCounts tally() {
-    return tally;
+  CallCounts counts() {
+    return counts;
   }
 
   Duration outage() {

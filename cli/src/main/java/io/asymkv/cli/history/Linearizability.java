@@ -24,6 +24,6 @@ public final class Linearizability {
         byKey.computeIfAbsent(operation.key(), _ -> new ArrayList<>()).add(operation);
       }
     }
-    return byKey.values().stream().flatMap(calls -> new Sweep(calls).run().stream()).toList();
+    return byKey.values().stream().flatMap(calls -> new OrderSearch(calls).run().stream()).toList();
   }
 }

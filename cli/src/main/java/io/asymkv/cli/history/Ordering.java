@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param unseen whether the latest step was a blind write that nothing has depended on yet
  */
 record Ordering(@Nullable String value, BitSet settled, BitSet spent, boolean unseen) {
-  /** The same world after some calls have left the stage. */
+  /** The same ordering after some calls have returned. */
   Ordering without(BitSet slots) {
     BitSet stillSettled = (BitSet) settled.clone();
     BitSet stillSpent = (BitSet) spent.clone();
@@ -26,7 +26,7 @@ record Ordering(@Nullable String value, BitSet settled, BitSet spent, boolean un
     return new Ordering(value, stillSettled, stillSpent, false);
   }
 
-  /** Whether every future of another world with the same value is open to this one. */
+  /** Whether every future of another ordering with the same value is open to this one. */
   private boolean subsumes(Ordering other) {
     return (other.unseen || !unseen)
         && contains(other.spent, spent)
@@ -42,23 +42,23 @@ record Ordering(@Nullable String value, BitSet settled, BitSet spent, boolean un
     return true;
   }
 
-  /** Worlds of which none subsumes another. */
+  /** Orderings of which none subsumes another. */
   static final class Frontier {
     private final Map<@Nullable String, List<Ordering>> byValue = new LinkedHashMap<>();
 
-    /** Adds a world, unless it offers nothing new. */
-    boolean add(Ordering world) {
-      List<Ordering> alike = byValue.computeIfAbsent(world.value, _ -> new ArrayList<>(2));
+    /** Adds an ordering, unless it offers nothing new. */
+    boolean add(Ordering ordering) {
+      List<Ordering> alike = byValue.computeIfAbsent(ordering.value, _ -> new ArrayList<>(2));
       for (Ordering known : alike) {
-        if (known.subsumes(world)) {
+        if (known.subsumes(ordering)) {
           return false;
         }
       }
-      alike.removeIf(world::subsumes);
-      return alike.add(world);
+      alike.removeIf(ordering::subsumes);
+      return alike.add(ordering);
     }
 
-    List<Ordering> worlds() {
+    List<Ordering> orderings() {
       List<Ordering> all = new ArrayList<>();
       byValue.values().forEach(all::addAll);
       return all;

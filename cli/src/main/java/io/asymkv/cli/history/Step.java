@@ -6,12 +6,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * A call as the register sees it: which values let it happen, and what it leaves behind.
  *
- * @param needed the value that the guard compares with
- * @param written the value after a step that writes, unless it is an {@link Guard#ANY_NUMBER}
+ * @param needed the value that the condition compares with
+ * @param written the value after a step that writes, unless it is an {@link Condition#ANY_NUMBER}
  */
 record Step(
-    Guard mutex, @Nullable String needed, boolean writes, @Nullable String written, long delta) {
-  enum Guard {
+    Condition condition,
+    @Nullable String needed,
+    boolean writes,
+    @Nullable String written,
+    long delta) {
+  enum Condition {
     NONE,
     EQUAL,
     DIFFERENT,
@@ -23,27 +27,28 @@ record Step(
 
   static Step of(Operation call) {
     return switch (call.action()) {
-      case Action.Get get -> new Step(Guard.EQUAL, get.value(), false, null, 0);
-      case Action.Put put -> new Step(Guard.NONE, null, true, put.value(), 0);
+      case Action.Get get -> new Step(Condition.EQUAL, get.value(), false, null, 0);
+      case Action.Put put -> new Step(Condition.NONE, null, true, put.value(), 0);
       case Action.CompareAndSet swap when swap.swapped() || !call.isKnown() ->
-          new Step(Guard.EQUAL, swap.expected(), true, swap.value(), 0);
-      case Action.CompareAndSet swap -> new Step(Guard.DIFFERENT, swap.expected(), false, null, 0);
+          new Step(Condition.EQUAL, swap.expected(), true, swap.value(), 0);
+      case Action.CompareAndSet swap ->
+          new Step(Condition.DIFFERENT, swap.expected(), false, null, 0);
       case Action.Increment(long delta, long sum) when call.isKnown() ->
-          new Step(Guard.NUMBER, Long.toString(sum - delta), true, Long.toString(sum), delta);
-      case Action.Increment add -> new Step(Guard.ANY_NUMBER, null, true, null, add.delta());
+          new Step(Condition.NUMBER, Long.toString(sum - delta), true, Long.toString(sum), delta);
+      case Action.Increment add -> new Step(Condition.ANY_NUMBER, null, true, null, add.delta());
     };
   }
 
   boolean isBlind() {
-    return mutex == Guard.NONE;
+    return condition == Condition.NONE;
   }
 
   boolean isIncrement() {
-    return mutex == Guard.NUMBER || mutex == Guard.ANY_NUMBER;
+    return condition == Condition.NUMBER || condition == Condition.ANY_NUMBER;
   }
 
   boolean allows(@Nullable String value) {
-    return switch (mutex) {
+    return switch (condition) {
       case NONE -> true;
       case EQUAL -> Objects.equals(value, needed);
       case DIFFERENT -> !Objects.equals(value, needed);
@@ -54,7 +59,7 @@ record Step(
 
   /** The value after this step, which must write and allow the value before. */
   @Nullable String apply(@Nullable String value) {
-    return mutex == Guard.ANY_NUMBER
+    return condition == Condition.ANY_NUMBER
         ? Long.toString(Objects.requireNonNull(number(value)) + delta)
         : written;
   }

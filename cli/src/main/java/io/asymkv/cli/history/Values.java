@@ -27,7 +27,7 @@ final class Values {
   private void note(int call, Step step, boolean known) {
     increments |= step.isIncrement();
     onlyGrows &= !step.writes() || step.delta() > 0;
-    if (step.mutex() == Step.Guard.ANY_NUMBER) {
+    if (step.condition() == Step.Condition.ANY_NUMBER) {
       unknownIncrements = true;
       return;
     }
@@ -39,8 +39,8 @@ final class Values {
     }
     // An increment from 0 is content with an absent key too, so it depends on neither value.
     boolean depends =
-        step.mutex() == Step.Guard.EQUAL
-            || (step.mutex() == Step.Guard.NUMBER && !"0".equals(step.needed()));
+        step.condition() == Step.Condition.EQUAL
+            || (step.condition() == Step.Condition.NUMBER && !"0".equals(step.needed()));
     if (known && depends) {
       readers.computeIfAbsent(step.needed(), _ -> new ArrayList<>()).add(call);
     }

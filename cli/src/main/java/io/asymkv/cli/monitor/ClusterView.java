@@ -40,7 +40,7 @@ final class ClusterView implements Monitored {
 
   @Override
   public void describe(JsonGenerator json) throws IOException {
-    Polled.Finding<Status> found = status.get();
+    Polled.Result<Status> found = status.get();
     json.writeStringField("problem", found.problem());
     json.writeNumberField("sampledAt", NANOSECONDS.toMillis(found.atNanos()));
     if (found.value() != null) {

@@ -53,7 +53,7 @@ public final class Monitor implements AutoCloseable {
   private final String daemon;
   private final HttpServer server;
   private final Address address;
-  private volatile Monitored subject = Monitored.PLAIN;
+  private volatile Monitored monitored = Monitored.PLAIN;
   private volatile @Nullable String phase = "starting";
 
   /** Returns once it listens. */
@@ -88,7 +88,7 @@ public final class Monitor implements AutoCloseable {
   public void watch(Monitored started) {
     started.bindTo(registry);
     started.refresh();
-    subject = started;
+    monitored = started;
     phase = null;
     var _ = timer.scheduleWithFixedDelay(started::refresh, 1, 1, SECONDS);
   }
@@ -100,12 +100,12 @@ public final class Monitor implements AutoCloseable {
 
   private @Nullable String whyNotReady() {
     String passing = phase;
-    return passing != null ? passing : subject.whyNotReady();
+    return passing != null ? passing : monitored.whyNotReady();
   }
 
   private @Nullable String whyNotInSync() {
     String obstacle = whyNotReady();
-    return obstacle != null ? obstacle : subject.whyNotInSync();
+    return obstacle != null ? obstacle : monitored.whyNotInSync();
   }
 
   private void handle(HttpExchange exchange) throws IOException {
@@ -139,7 +139,7 @@ public final class Monitor implements AutoCloseable {
       case "/readyz" -> verdict(whyNotReady(), "ready");
       case "/syncz" -> verdict(whyNotInSync(), "in sync");
       case "/metrics" -> {
-        subject.refresh();
+        monitored.refresh();
         yield new Response(200, METRICS, registry.scrape());
       }
       default ->
@@ -165,7 +165,7 @@ public final class Monitor implements AutoCloseable {
       json.writeStartObject();
       json.writeStringField("daemon", daemon);
       json.writeStringField("notReady", whyNotReady());
-      subject.describe(json);
+      monitored.describe(json);
       json.writeEndObject();
     }
     return text.toString();
@@ -176,6 +176,6 @@ public final class Monitor implements AutoCloseable {
     timer.shutdownNow();
     server.stop(0);
     registry.close();
-    subject.close();
+    monitored.close();
   }
 }

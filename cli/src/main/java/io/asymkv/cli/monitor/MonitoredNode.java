@@ -129,7 +129,7 @@ public final class MonitoredNode implements Monitored {
 
   @Override
   public @Nullable String whyNotInSync() {
-    Polled.Finding<String> found = lag.get();
+    Polled.Result<String> found = lag.get();
     String obstacle = found.value() != null ? found.value() : found.problem();
     return obstacle.isEmpty() ? null : obstacle;
   }

@@ -16,11 +16,11 @@ final class Polled<T> {
   private static final long WAIT_MILLIS = 500;
 
   /** What a look found, or why it found nothing, and when it ended on the monotonic clock. */
-  record Finding<T>(@Nullable T value, String problem, long atNanos) {}
+  record Result<T>(@Nullable T value, String problem, long atNanos) {}
 
   private final Supplier<T> look;
-  private volatile Finding<T> last =
-      new Finding<>(null, "There is no answer yet.", System.nanoTime() - FRESH_NANOS);
+  private volatile Result<T> last =
+      new Result<>(null, "There is no answer yet.", System.nanoTime() - FRESH_NANOS);
   private CompletableFuture<Void> underWay = CompletableFuture.completedFuture(null);
 
   Polled(Supplier<T> look) {
@@ -28,7 +28,7 @@ final class Polled<T> {
   }
 
   /** Returns a new finding if one comes soon, and otherwise the last. */
-  Finding<T> get() {
+  Result<T> get() {
     renew().copy().completeOnTimeout(null, WAIT_MILLIS, MILLISECONDS).join();
     return last;
   }
@@ -44,9 +44,9 @@ final class Polled<T> {
 
   private void find() {
     try {
-      last = new Finding<>(look.get(), "", System.nanoTime());
+      last = new Result<>(look.get(), "", System.nanoTime());
     } catch (StoreException e) {
-      last = new Finding<>(null, String.valueOf(e.getMessage()), System.nanoTime());
+      last = new Result<>(null, String.valueOf(e.getMessage()), System.nanoTime());
     }
   }
 }

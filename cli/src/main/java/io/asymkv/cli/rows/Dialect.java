@@ -30,9 +30,9 @@ record Dialect(char separator, boolean quotes, boolean comments, boolean trim) {
   private static final Pattern PROSE_COMMENT = Pattern.compile("#+( .*)?");
 
   /** A dialect with the rows that it makes of the sample, blank ones left out. */
-  private record Trial(Dialect dialect, List<List<String>> rows, boolean failed) {
-    static final Comparator<Trial> BEST_FIRST =
-        comparingLong(Trial::splitRows).thenComparingLong(Trial::evenRows).reversed();
+  private record Candidate(Dialect dialect, List<List<String>> rows, boolean failed) {
+    static final Comparator<Candidate> BEST_FIRST =
+        comparingLong(Candidate::splitRows).thenComparingLong(Candidate::evenRows).reversed();
 
     long splitRows() {
       return rows.stream().filter(row -> row.size() > 1).count();
@@ -74,13 +74,13 @@ record Dialect(char separator, boolean quotes, boolean comments, boolean trim) {
     if (format == Format.LINES) {
       return list;
     }
-    List<Trial> trials =
+    List<Candidate> trials =
         (separator == null ? SEPARATORS : separator.toString())
             .chars()
             .mapToObj(candidate -> trial(sample, (char) candidate, comments, options))
-            .sorted(Trial.BEST_FIRST)
+            .sorted(Candidate.BEST_FIRST)
             .toList();
-    Trial best = trials.getFirst();
+    Candidate best = trials.getFirst();
     if (separator == null && !best.isTable()) {
       char usual = format == Format.TSV ? '\t' : ',';
       return format == null ? list : trial(sample, usual, comments, options).dialect;
@@ -142,9 +142,10 @@ record Dialect(char separator, boolean quotes, boolean comments, boolean trim) {
     }
   }
 
-  private static Trial trial(String sample, char separator, boolean comments, ReadOptions options) {
+  private static Candidate trial(
+      String sample, char separator, boolean comments, ReadOptions options) {
     boolean quotes = requireNonNullElse(options.quotes, true);
-    Trial trial =
+    Candidate trial =
         new Dialect(separator, quotes, comments, Boolean.TRUE.equals(options.trim)).trial(sample);
     // Spreadsheets quote cells between tabs, while most other programs do not.
     return trial.failed && separator == '\t' && options.quotes == null
@@ -152,16 +153,16 @@ record Dialect(char separator, boolean quotes, boolean comments, boolean trim) {
         : trial;
   }
 
-  private Trial trial(String sample) {
+  private Candidate trial(String sample) {
     List<List<String>> rows = new ArrayList<>();
     boolean failed = !parse(sample, rows);
     rows.removeIf(Dialect::isBlank);
-    return new Trial(this, rows, failed);
+    return new Candidate(this, rows, failed);
   }
 
   /** A tie is no doubt if it is with the rare bar, or with a tab outside a CSV file. */
-  private static boolean isAmbiguous(Trial best, Trial second, @Nullable Format format) {
-    return Trial.BEST_FIRST.compare(best, second) == 0
+  private static boolean isAmbiguous(Candidate best, Candidate second, @Nullable Format format) {
+    return Candidate.BEST_FIRST.compare(best, second) == 0
         && second.dialect.separator != '|'
         && (best.dialect.separator != '\t' || format == Format.CSV);
   }

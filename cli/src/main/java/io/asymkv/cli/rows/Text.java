@@ -26,7 +26,7 @@ final class Text extends Reader {
   private long line = 1;
   private char previous;
   private long rowLine;
-  private long rowAllowance = Long.MAX_VALUE;
+  private long rowCharsLeft = Long.MAX_VALUE;
 
   Text(InputStream in, Charset charset) {
     this.in = in;
@@ -64,12 +64,12 @@ final class Text extends Reader {
   /** Allows the row that begins on a line to run for so many characters. */
   void startRow(long firstLine, long maxChars) {
     rowLine = firstLine;
-    rowAllowance = maxChars;
+    rowCharsLeft = maxChars;
   }
 
   @Override
   public int read(char[] into, int offset, int length) throws IOException {
-    if (rowAllowance < 0) {
+    if (rowCharsLeft < 0) {
       throw new BadInputException(
           rowLine,
           "The row is far longer than a value may be. Look for a quote that is not closed.");
@@ -81,7 +81,7 @@ final class Text extends Reader {
     for (int i = 0; i < count; i++) {
       into[offset + i] = take();
     }
-    rowAllowance -= count;
+    rowCharsLeft -= count;
     return count;
   }
 

@@ -13,7 +13,6 @@ public final class BackupCommand extends StoreCommand {
 
   @Override
   public Exit run(Console console) {
-    return withStore(
-        store -> store.backup(file));
+    return withStore(store -> store.backup(file));
   }
 }

@@ -20,7 +20,6 @@ public final class CreateTableCommand extends StoreCommand {
 
   @Override
   public Exit run(Console console) {
-    return withStore(
-        store -> store.createTable(name, kind));
+    return withStore(store -> store.createTable(name, kind));
   }
 }

@@ -17,7 +17,6 @@ public final class DeleteCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     byte[] keyBytes = escapes.bytes(key);
-    return withStore(
-        store -> table.find(store).ifPresent(found -> found.delete(keyBytes)));
+    return withStore(store -> table.find(store).ifPresent(found -> found.delete(keyBytes)));
   }
 }

@@ -40,7 +40,8 @@ public final class ImportCommand extends StoreCommand {
       // A file that is wrong from its first row on leaves no empty table behind.
       Row first = rows.next();
       return withStore(
-          store -> load(first, rows, new Loader(store, table.findOrCreate(store)), progress, console));
+          store ->
+              load(first, rows, new Loader(store, table.findOrCreate(store)), progress, console));
     } catch (BadInputException | IOException e) {
       throw new CommandException(Exit.FAILED, cause(e) + "\nNothing was stored.", e);
     }

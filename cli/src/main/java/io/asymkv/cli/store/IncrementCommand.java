@@ -27,6 +27,9 @@ public final class IncrementCommand extends StoreCommand {
     byte[] keyBytes = escapes.bytes(key);
     Limits.checkKey(keyBytes);
     return withStore(
-        store -> console.out().line(Long.toString(table.findOrCreate(store).increment(keyBytes, delta))));
+        store ->
+            console
+                .out()
+                .line(Long.toString(table.findOrCreate(store).increment(keyBytes, delta))));
   }
 }

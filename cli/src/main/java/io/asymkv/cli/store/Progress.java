@@ -37,8 +37,10 @@ final class Progress extends FilterInputStream {
         && System.nanoTime() - shownAtNanos >= INTERVAL_NANOS) {
       shownAtNanos = System.nanoTime();
       rowsShown = rowsStored;
-      String read = Sizes.formatBytes(bytesRead) + (totalBytes > 0 ? " of " + Sizes.formatBytes(totalBytes) : "");
-console.err().print(ERASE_LINE + "Stored " + Loader.rows(rowsStored) + ", read " + read);
+      String read =
+          Sizes.formatBytes(bytesRead)
+              + (totalBytes > 0 ? " of " + Sizes.formatBytes(totalBytes) : "");
+      console.err().print(ERASE_LINE + "Stored " + Loader.rows(rowsStored) + ", read " + read);
     }
   }
 

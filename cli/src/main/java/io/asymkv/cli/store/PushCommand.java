@@ -28,7 +28,6 @@ public final class PushCommand extends StoreCommand {
   @Override
   public Exit run(Console console) throws IOException {
     byte[] bytes = item == null ? PutCommand.readValue(console.in()) : escapes.bytes(item);
-    return withStore(
-        store -> list.findOrCreate(store, stack).push(bytes));
+    return withStore(store -> list.findOrCreate(store, stack).push(bytes));
   }
 }

@@ -13,7 +13,6 @@ public final class RestoreCommand extends StoreCommand {
 
   @Override
   public Exit run(Console console) {
-    return withStore(
-        store -> store.restore(file));
+    return withStore(store -> store.restore(file));
   }
 }

@@ -11,7 +11,6 @@ public final class SizeCommand extends StoreCommand {
 
   @Override
   public Exit run(Console console) {
-    return withStore(
-        store -> console.out().line(Long.toString(list.require(store).size())));
+    return withStore(store -> console.out().line(Long.toString(list.require(store).size())));
   }
 }

@@ -1,11 +1,11 @@
 package io.asymkv.cli.store;
-import java.util.function.Consumer;
 
 import io.asymkv.Store;
 import io.asymkv.StoreException;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Subcommand;
 import io.asymkv.cli.console.TrustOptions;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -25,15 +25,16 @@ abstract class StoreCommand implements Subcommand {
   private volatile boolean signalled;
 
   /** Connects, does the work, and closes. */
-protected final Exit withStore(Consumer<Store> work) {
-return askStore(store -> {
-work.accept(store);
-return Exit.DONE;
-});
-}
+  protected final Exit withStore(Consumer<Store> work) {
+    return askStore(
+        store -> {
+          work.accept(store);
+          return Exit.DONE;
+        });
+  }
 
-/** The same, for work whose answer may be a plain no. */
-protected final Exit askStore(Function<Store, Exit> work) {
+  /** The same, for work whose answer may be a plain no. */
+  protected final Exit askStore(Function<Store, Exit> work) {
     try (Store store = trust.connect(url)) {
       // Closing on Ctrl-C spares other front-ends the wait for this one's lease.
       Thread onSignal =

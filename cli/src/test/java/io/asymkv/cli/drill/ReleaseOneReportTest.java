@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 class ReleaseOneReportTest {
   @Test
   void everyDrillAndFieldRemains() throws IOException {
-    List<ResourceUse> footprints =
+    List<ResourceUse> resourceUses =
         List.of(new ResourceUse("n1", 1, new ProcessUsage(1, 1, 1, 1), 1));
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
     new JsonPrinter(new Output(printed, false, () -> false))
@@ -33,8 +33,8 @@ class ReleaseOneReportTest {
                 Duration.ZERO,
                 CallCounts.NONE,
                 List.of(new Timeline.Event(Duration.ZERO, "an event")),
-                footprints,
-                footprints,
+                resourceUses,
+                resourceUses,
                 List.of("a problem")));
 
     Set<String> offered = new HashSet<>(JsonFields.of("--json", printed.toString(UTF_8)));

@@ -68,9 +68,9 @@ final class WatchedCluster implements AutoCloseable {
     traffic = CompletableFuture.runAsync(this::write, task -> Thread.ofPlatform().start(task));
   }
 
-  private void watch(String name, String daemon, Monitored subject) {
+  private void watch(String name, String daemon, Monitored monitored) {
     Monitor monitor = new Monitor(ANY_PORT, daemon);
-    monitor.watch(subject);
+    monitor.watch(monitored);
     monitors.put(name, monitor);
   }
 

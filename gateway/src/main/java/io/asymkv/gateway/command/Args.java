@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.asymkv.gateway.keyspace.Databases;
 import io.asymkv.gateway.resp.Decimal;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.RequestParser;
+import io.asymkv.gateway.resp.RespError;
 import java.util.List;
 import java.util.Locale;
 
@@ -56,13 +56,13 @@ record Args(List<byte[]> words) {
   }
 
   static long integer(byte[] text, String otherwise) {
-    return Decimal.parse(text).orElseThrow(() -> new Refusal(otherwise));
+    return Decimal.parse(text).orElseThrow(() -> new RespError(otherwise));
   }
 
   long integer(int index, long least, long most) {
     long value = integer(index);
     if (value < least || value > most) {
-      throw new Refusal("value is out of range, value must between " + least + " and " + most);
+      throw new RespError("value is out of range, value must between " + least + " and " + most);
     }
     return value;
   }
@@ -70,7 +70,7 @@ record Args(List<byte[]> words) {
   int database(int index) {
     long number = integer(index, Integer.MIN_VALUE, Integer.MAX_VALUE);
     if (number < 0 || number >= Databases.COUNT) {
-      throw new Refusal("DB index is out of range");
+      throw new RespError("DB index is out of range");
     }
     return (int) number;
   }
@@ -82,8 +82,8 @@ record Args(List<byte[]> words) {
     }
   }
 
-  static Refusal wrongCount(String command) {
-    return new Refusal("wrong number of arguments for '" + command + "' command");
+  static RespError wrongCount(String command) {
+    return new RespError("wrong number of arguments for '" + command + "' command");
   }
 
   /** The memory that the words take. */

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A request that has been admitted, until its reply is sent. It belongs to its connection's event
- * loop, except while that has handed it to a lane.
+ * loop, except while that has handed it to a worker.
  */
 public final class Call {
   /** The partition of a call that shares no transaction, and has nothing run beside it. */
@@ -18,7 +18,7 @@ public final class Call {
 
   private final int partition;
   private final @Nullable Function<Access, Reply> work;
-  private final @Nullable UnaryOperator<Reply> sequel;
+  private final @Nullable UnaryOperator<Reply> onFinish;
   private @Nullable Reply reply;
 
   /** What the command does. A transaction counts as writing. */
@@ -32,10 +32,10 @@ public final class Call {
   private Call(
       int partition,
       @Nullable Function<Access, Reply> work,
-      @Nullable UnaryOperator<Reply> sequel) {
+      @Nullable UnaryOperator<Reply> onFinish) {
     this.partition = partition;
     this.work = work;
-    this.sequel = sequel;
+    this.onFinish = onFinish;
   }
 
   static Call answered(Reply reply) {
@@ -48,9 +48,9 @@ public final class Call {
     return new Call(partition, work, null);
   }
 
-  /** A call whose outcome changes the session. The sequel does that, on the event loop. */
-  static Call of(int partition, Function<Access, Reply> work, UnaryOperator<Reply> sequel) {
-    return new Call(partition, work, sequel);
+  /** A call whose outcome changes the session. {@code onFinish} does that, on the event loop. */
+  static Call of(int partition, Function<Access, Reply> work, UnaryOperator<Reply> onFinish) {
+    return new Call(partition, work, onFinish);
   }
 
   public int partition() {
@@ -73,7 +73,7 @@ public final class Call {
 
   /** Whether no later request may be admitted until this one is {@linkplain #finish finished}. */
   public boolean holdsSession() {
-    return sequel != null;
+    return onFinish != null;
   }
 
   /** Does the work. The reply counts only once the transaction around it has committed. */
@@ -92,7 +92,7 @@ public final class Call {
   /** Returns what to send, once it is answered, or null if the client wants no reply. */
   public @Nullable Reply finish() {
     Reply outcome = requireNonNull(reply);
-    outcome = sequel == null ? outcome : sequel.apply(outcome);
+    outcome = onFinish == null ? outcome : onFinish.apply(outcome);
     return silent ? null : outcome;
   }
 

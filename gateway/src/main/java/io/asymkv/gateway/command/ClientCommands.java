@@ -1,15 +1,15 @@
 package io.asymkv.gateway.command;
 
+import static io.asymkv.gateway.command.Command.Kind.LISTS;
 import static io.asymkv.gateway.command.Command.Kind.PLAIN;
-import static io.asymkv.gateway.command.Command.Kind.SURVEY;
 import static io.asymkv.gateway.command.Command.container;
 import static io.asymkv.gateway.command.Command.onSession;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.stream.Collectors.joining;
 
 import io.asymkv.gateway.command.Session.Replies;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -27,7 +27,7 @@ final class ClientCommands {
           onSession("client|setinfo", 4, PLAIN, "Names its library.", ClientCommands::setinfo),
           onSession("client|info", 2, PLAIN, "Describes it.", (s, _) -> describe(Stream.of(s))),
           onSession("client|reply", 3, PLAIN, "Turns replies off or on.", ClientCommands::reply),
-          onSession("client|list", -2, SURVEY, "Describes all.", ClientCommands::list),
+          onSession("client|list", -2, LISTS, "Describes all.", ClientCommands::list),
           onSession("client|kill", -3, PLAIN, "Cuts connections.", ClientCommands::kill),
           CommandCommands.help("client"));
 
@@ -39,11 +39,11 @@ final class ClientCommands {
   /** A word that is fit to stand in a line of CLIENT LIST. */
   static String label(Args args, int index, String what) {
     if (args.get(index).length > MAX_LABEL_BYTES) {
-      throw new Refusal(what + " cannot be longer than " + MAX_LABEL_BYTES + " bytes.");
+      throw new RespError(what + " cannot be longer than " + MAX_LABEL_BYTES + " bytes.");
     }
     String label = args.text(index);
     if (label.chars().anyMatch(c -> c < '!' || c > '~')) {
-      throw new Refusal(what + " cannot contain spaces, newlines or special characters.");
+      throw new RespError(what + " cannot contain spaces, newlines or special characters.");
     }
     return label;
   }
@@ -61,7 +61,7 @@ final class ClientCommands {
     switch (args.keyword(2)) {
       case "lib-name" -> session.libraryName = label(args, 3, "lib-name");
       case "lib-ver" -> session.libraryVersion = label(args, 3, "lib-ver");
-      default -> throw new Refusal("Unrecognized option '" + args.quote(2) + "'");
+      default -> throw new RespError("Unrecognized option '" + args.quote(2) + "'");
     }
     return Reply.OK;
   }
@@ -72,7 +72,7 @@ final class ClientCommands {
           case "on" -> Replies.ON;
           case "off" -> Replies.OFF;
           case "skip" -> session.replies == Replies.OFF ? Replies.OFF : Replies.SKIP_NEXT;
-          default -> throw Refusal.syntax();
+          default -> throw RespError.syntax();
         };
     return Reply.OK;
   }
@@ -89,7 +89,7 @@ final class ClientCommands {
               .map(session.server.sessions::get)
               .filter(Objects::nonNull);
     } else if (args.count() > 2) {
-      throw Refusal.syntax();
+      throw RespError.syntax();
     }
     return describe(chosen);
   }
@@ -97,7 +97,7 @@ final class ClientCommands {
   private static Predicate<Session> ofType(Args args, int index) {
     boolean normal = args.keyword(index).equals("normal");
     if (!normal && !OTHER_TYPES.contains(args.keyword(index))) {
-      throw new Refusal("Unknown client type '" + args.quote(index) + "'");
+      throw new RespError("Unknown client type '" + args.quote(index) + "'");
     }
     return _ -> normal;
   }
@@ -110,8 +110,8 @@ final class ClientCommands {
     return "id=%d addr=%s laddr=%s name=%s age=%d db=%d user=%s resp=%d lib-name=%s lib-ver=%s\n"
         .formatted(
             session.id,
-            session.peer.address(),
-            session.peer.localAddress(),
+            session.endpoints.address(),
+            session.endpoints.localAddress(),
             session.name,
             NANOSECONDS.toSeconds(System.nanoTime() - session.openedAtNanos),
             session.database,
@@ -125,7 +125,7 @@ final class ClientCommands {
     List<Session> victims = List.copyOf(session.server.sessions.values());
     if (args.count() == 3) {
       if (cut(session, victims.stream().filter(at(args.text(2))).toList()) == 0) {
-        throw new Refusal("No such client");
+        throw new RespError("No such client");
       }
       return Reply.OK;
     }
@@ -149,15 +149,15 @@ final class ClientCommands {
         yield other -> other.id == id;
       }
       case "addr" -> at(args.quote(index));
-      case "laddr" -> other -> other.peer.localAddress().equals(args.quote(index));
+      case "laddr" -> other -> other.endpoints.localAddress().equals(args.quote(index));
       case "type" -> ofType(args, index);
       case "user" -> _ -> args.quote(index).equals(ConnectionCommands.USER);
-      default -> throw Refusal.syntax();
+      default -> throw RespError.syntax();
     };
   }
 
   private static Predicate<Session> at(String address) {
-    return session -> session.peer.address().equals(address);
+    return session -> session.endpoints.address().equals(address);
   }
 
   private static int cut(Session caller, List<Session> victims) {
@@ -165,7 +165,7 @@ final class ClientCommands {
       if (victim.equals(caller)) {
         caller.end();
       } else {
-        victim.peer.disconnect().run();
+        victim.endpoints.disconnect().run();
       }
     }
     return victims.size();

@@ -2,8 +2,8 @@ package io.asymkv.gateway.command;
 
 import io.asymkv.gateway.keyspace.Access;
 import io.asymkv.gateway.keyspace.Keyspace;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -14,7 +14,7 @@ import java.util.List;
  * @param arity how many words it has, its name included; if negative, at least so many
  */
 record Command(String name, int arity, Kind kind, String summary, Action action) {
-  private static final long SURVEY_BYTES = 256 << 10;
+  private static final long LIST_BYTES = 256 << 10;
 
   /** Whether a command reads or writes, which of its words are keys, and when it may be sent. */
   enum Kind {
@@ -31,7 +31,7 @@ record Command(String name, int arity, Kind kind, String summary, Action action)
     /** Touches no data. */
     PLAIN(false, 0, 0),
     /** Touches no data, and lists all commands or clients. */
-    SURVEY(false, 0, 0),
+    LISTS(false, 0, 0),
     /** Touches no data, and works before authentication. */
     OPEN(false, 0, 0);
 
@@ -73,7 +73,7 @@ record Command(String name, int arity, Kind kind, String summary, Action action)
   }
 
   /** Begins, ends or guards a transaction, and so is never queued in one. */
-  non-sealed interface Steers extends Action {
+  non-sealed interface Control extends Action {
     Call admit(Session session, Args args);
   }
 
@@ -92,7 +92,7 @@ record Command(String name, int arity, Kind kind, String summary, Action action)
     return new Command(name, arity, kind, summary, action);
   }
 
-  static Command steers(String name, int arity, Kind kind, String summary, Steers action) {
+  static Command control(String name, int arity, Kind kind, String summary, Control action) {
     return new Command(name, arity, kind, summary, action);
   }
 
@@ -102,7 +102,7 @@ record Command(String name, int arity, Kind kind, String summary, Action action)
 
   /** The memory to set aside for a reply that needs no store, and is made at once. */
   long replyBytes() {
-    return kind == Kind.SURVEY ? SURVEY_BYTES : 0;
+    return kind == Kind.LISTS ? LIST_BYTES : 0;
   }
 
   boolean takes(int words) {
@@ -124,7 +124,7 @@ record Command(String name, int arity, Kind kind, String summary, Action action)
       return action instanceof OnKeys onKeys
           ? access.atomically(inside -> onKeys.run(inside.keys(database), args))
           : ((OnDatabase) action).run(access, database, args);
-    } catch (Refusal e) {
+    } catch (RespError e) {
       return e.reply();
     }
   }

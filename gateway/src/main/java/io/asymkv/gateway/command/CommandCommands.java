@@ -1,12 +1,12 @@
 package io.asymkv.gateway.command;
 
+import static io.asymkv.gateway.command.Command.Kind.LISTS;
 import static io.asymkv.gateway.command.Command.Kind.PLAIN;
-import static io.asymkv.gateway.command.Command.Kind.SURVEY;
 import static io.asymkv.gateway.command.Command.onSession;
 
 import io.asymkv.gateway.command.Command.Kind;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -20,11 +20,11 @@ import org.jspecify.annotations.Nullable;
 final class CommandCommands {
   static final List<Command> ALL =
       List.of(
-          onSession("command", -1, SURVEY, "Describes all commands.", CommandCommands::info),
-          onSession("command|info", -2, SURVEY, "Describes some.", CommandCommands::info),
-          onSession("command|docs", -2, SURVEY, "Says what they do.", CommandCommands::docs),
+          onSession("command", -1, LISTS, "Describes all commands.", CommandCommands::info),
+          onSession("command|info", -2, LISTS, "Describes some.", CommandCommands::info),
+          onSession("command|docs", -2, LISTS, "Says what they do.", CommandCommands::docs),
           onSession("command|count", 2, PLAIN, "Counts them.", CommandCommands::count),
-          onSession("command|list", -2, SURVEY, "Names them.", CommandCommands::list),
+          onSession("command|list", -2, LISTS, "Names them.", CommandCommands::list),
           onSession("command|getkeys", -3, PLAIN, "Finds the keys.", CommandCommands::getkeys),
           help("command"));
 
@@ -87,7 +87,7 @@ final class CommandCommands {
     String flag =
         switch (command.kind()) {
           case OPEN -> "no_auth";
-          case PLAIN, SURVEY -> "";
+          case PLAIN, LISTS -> "";
           default -> command.kind().writes ? "write" : "readonly";
         };
     return new Reply.Members(flag.isEmpty() ? List.of() : List.of(new Reply.Status(flag)));
@@ -121,13 +121,13 @@ final class CommandCommands {
     Predicate<String> wanted = _ -> true;
     if (args.count() > 2) {
       if (args.count() != 5 || !args.keyword(2).equals("filterby")) {
-        throw Refusal.syntax();
+        throw RespError.syntax();
       }
       wanted =
           switch (args.keyword(3)) {
             case "pattern" -> Glob.ofNames(args.keyword(4));
             case "module", "aclcat" -> _ -> false;
-            default -> throw Refusal.syntax();
+            default -> throw RespError.syntax();
           };
     }
     Stream<String> names = session.server.commands.all().stream().map(Command::name);
@@ -138,13 +138,13 @@ final class CommandCommands {
     Args request = new Args(args.from(2));
     Command command = session.server.commands.named(request.keyword(0));
     if (command == null) {
-      throw new Refusal("Invalid command specified");
+      throw new RespError("Invalid command specified");
     }
     if (command.kind().lastKey == 0) {
-      throw new Refusal("The command has no key arguments");
+      throw new RespError("The command has no key arguments");
     }
     if (!command.takes(request.count())) {
-      throw new Refusal("Invalid number of arguments specified for command");
+      throw new RespError("Invalid number of arguments specified for command");
     }
     return new Reply.Array(command.keys(request).stream().map(Reply::of).toList());
   }

@@ -1,6 +1,6 @@
 package io.asymkv.gateway.command;
 
-import io.asymkv.gateway.resp.Refusal;
+import io.asymkv.gateway.resp.RespError;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -42,7 +42,7 @@ final class Commands {
     if (nested && args.count() > 1) {
       command = byName.get(name + "|" + args.keyword(1));
       if (command == null) {
-        throw new Refusal(
+        throw new RespError(
             "unknown subcommand '%s'. Try %s HELP."
                 .formatted(args.quote(1), name.toUpperCase(Locale.ROOT)));
       }
@@ -53,14 +53,14 @@ final class Commands {
     return command;
   }
 
-  private static Refusal unknown(Args args) {
+  private static RespError unknown(Args args) {
     StringBuilder quoted = new StringBuilder();
     for (int i = 1; i < args.count() && quoted.length() < Args.QUOTED_BYTES; i++) {
       String word = args.quote(i);
       int length = Math.min(word.length(), Args.QUOTED_BYTES - quoted.length());
       quoted.append('\'').append(word, 0, length).append("' ");
     }
-    return new Refusal(
+    return new RespError(
         "unknown command '" + args.quote(0) + "', with args beginning with: " + quoted);
   }
 

@@ -2,11 +2,11 @@ package io.asymkv.gateway.command;
 
 import static io.asymkv.gateway.command.Command.Kind.OPEN;
 import static io.asymkv.gateway.command.Command.Kind.PLAIN;
+import static io.asymkv.gateway.command.Command.control;
 import static io.asymkv.gateway.command.Command.onSession;
-import static io.asymkv.gateway.command.Command.steers;
 
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.List;
 
 /** The commands with which a client sets its connection up. */
@@ -18,8 +18,8 @@ final class ConnectionCommands {
           onSession("ping", -1, PLAIN, "Says PONG.", ConnectionCommands::ping),
           onSession("echo", 2, PLAIN, "Repeats a word.", (_, args) -> Reply.of(args.get(1))),
           onSession("select", 2, PLAIN, "Chooses a database.", ConnectionCommands::select),
-          steers("quit", -1, OPEN, "Ends the connection.", ConnectionCommands::quit),
-          steers("reset", 1, OPEN, "Starts the connection afresh.", ConnectionCommands::reset));
+          control("quit", -1, OPEN, "Ends the connection.", ConnectionCommands::quit),
+          control("reset", 1, OPEN, "Starts the connection afresh.", ConnectionCommands::reset));
 
   /** The only user there is. */
   static final String USER = "default";
@@ -34,7 +34,7 @@ final class ConnectionCommands {
             ? session.protocol
             : Args.integer(args.get(1), "Protocol version is not an integer or out of range");
     if (protocol != 2 && protocol != 3) {
-      throw new Refusal("NOPROTO", "unsupported protocol version");
+      throw new RespError("NOPROTO", "unsupported protocol version");
     }
     String name = session.name;
     for (int i = 2; i < args.count(); i++) {
@@ -43,11 +43,11 @@ final class ConnectionCommands {
       } else if (args.keyword(i).equals("setname") && i + 1 < args.count()) {
         name = ClientCommands.label(args, ++i, "Client names");
       } else {
-        throw new Refusal("Syntax error in HELLO option '" + args.quote(i) + "'");
+        throw new RespError("Syntax error in HELLO option '" + args.quote(i) + "'");
       }
     }
     if (!session.authenticated) {
-      throw new Refusal(
+      throw new RespError(
           "NOAUTH",
           "HELLO must be called with the client already authenticated, otherwise the HELLO AUTH"
               + " <user> <pass> option can be used to authenticate the client and select the RESP"
@@ -67,10 +67,10 @@ final class ConnectionCommands {
 
   private static Reply auth(Session session, Args args) {
     if (args.count() > 3) {
-      throw Refusal.syntax();
+      throw RespError.syntax();
     }
     if (args.count() == 2 && !session.server.hasSecret()) {
-      throw new Refusal(
+      throw new RespError(
           "AUTH <password> called without any password configured for the default user. Are you"
               + " sure your configuration is correct?");
     }
@@ -80,7 +80,7 @@ final class ConnectionCommands {
 
   private static void logIn(Session session, String user, byte[] secret) {
     if (!session.server.accepts(secret) || !user.equals(USER)) {
-      throw new Refusal("WRONGPASS", "invalid username-password pair or user is disabled.");
+      throw new RespError("WRONGPASS", "invalid username-password pair or user is disabled.");
     }
     session.authenticated = true;
   }

@@ -11,8 +11,8 @@ import static io.asymkv.gateway.command.Lifetime.PXAT;
 import io.asymkv.gateway.command.Command.OnKeys;
 import io.asymkv.gateway.keyspace.Item;
 import io.asymkv.gateway.keyspace.Keyspace;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -52,15 +52,15 @@ final class ExpiryCommands {
     Set<String> conditions = new HashSet<>();
     for (int i = 3; i < args.count(); i++) {
       if (!CONDITIONS.contains(args.keyword(i))) {
-        throw new Refusal("Unsupported option " + args.quote(i));
+        throw new RespError("Unsupported option " + args.quote(i));
       }
       conditions.add(args.keyword(i));
     }
     if (conditions.contains("nx") && conditions.size() > 1) {
-      throw new Refusal("NX and XX, GT or LT options at the same time are not compatible");
+      throw new RespError("NX and XX, GT or LT options at the same time are not compatible");
     }
     if (conditions.contains("gt") && conditions.contains("lt")) {
-      throw new Refusal("GT and LT options at the same time are not compatible");
+      throw new RespError("GT and LT options at the same time are not compatible");
     }
     return conditions;
   }

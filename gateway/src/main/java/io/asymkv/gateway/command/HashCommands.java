@@ -10,8 +10,8 @@ import io.asymkv.gateway.keyspace.Hash.Field;
 import io.asymkv.gateway.keyspace.Keyspace;
 import io.asymkv.gateway.keyspace.Page;
 import io.asymkv.gateway.resp.Decimal;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -106,10 +106,10 @@ final class HashCommands {
     long count = args.integer(2, -Long.MAX_VALUE, Long.MAX_VALUE);
     boolean withValues = args.count() > 3;
     if (withValues && (args.count() > 4 || !args.keyword(3).equals("withvalues"))) {
-      throw Refusal.syntax();
+      throw RespError.syntax();
     }
     if (withValues && Math.abs(count) > Long.MAX_VALUE / 2) {
-      throw new Refusal("value is out of range");
+      throw new RespError("value is out of range");
     }
     List<Field> drawn = draw(keys.hash(args.get(1)), count);
     return withValues ? new Reply.Pairs(inTurn(drawn)) : list(drawn, Field::name);
@@ -121,7 +121,8 @@ final class HashCommands {
       return hash.all();
     }
     if (Math.abs(count) > MAX_DRAWS) {
-      throw new Refusal("value is out of range, HRANDFIELD draws at most " + MAX_DRAWS + " fields");
+      throw new RespError(
+          "value is out of range, HRANDFIELD draws at most " + MAX_DRAWS + " fields");
     }
     LongStream places = ThreadLocalRandom.current().longs(0, hash.size());
     places = (count > 0 ? places.distinct() : places).limit(Math.abs(count));
@@ -172,7 +173,7 @@ final class HashCommands {
   private static Reply hincrbyfloat(Keyspace keys, Args args) {
     LongDouble amount = LongDouble.parse(args.get(3));
     if (amount.exact() == null) {
-      throw new Refusal("value is NaN or Infinity");
+      throw new RespError("value is NaN or Infinity");
     }
     Hash hash = keys.hash(args.get(1));
     byte[] old = hash.get(args.get(2));

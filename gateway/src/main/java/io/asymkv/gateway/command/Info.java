@@ -101,7 +101,7 @@ record Info(Server server) {
       DoubleSummaryStatistics deadlines = new DoubleSummaryStatistics();
       if (access.exists(database)) {
         access
-            .listing(database)
+            .scanner(database)
             .walk(
                 KeyRange.all(),
                 item -> {

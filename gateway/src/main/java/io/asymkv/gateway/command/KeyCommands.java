@@ -14,8 +14,8 @@ import io.asymkv.gateway.keyspace.Databases;
 import io.asymkv.gateway.keyspace.Item;
 import io.asymkv.gateway.keyspace.Keyspace;
 import io.asymkv.gateway.keyspace.Page;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.Arrays;
 import java.util.List;
 
@@ -76,7 +76,7 @@ final class KeyCommands {
   private static Item source(Keyspace keys, Args args) {
     Item source = keys.find(args.get(1));
     if (source == null) {
-      throw new Refusal("no such key");
+      throw new RespError("no such key");
     }
     return source;
   }
@@ -90,11 +90,11 @@ final class KeyCommands {
       } else if (args.keyword(i).equals("db") && i + 1 < args.count()) {
         database = args.database(++i);
       } else {
-        throw Refusal.syntax();
+        throw RespError.syntax();
       }
     }
     if (database == keys.number() && Arrays.equals(args.get(1), args.get(2))) {
-      throw new Refusal("source and destination objects are the same");
+      throw new RespError("source and destination objects are the same");
     }
     Item source = keys.find(args.get(1));
     Keyspace target = keys.database(database);
@@ -108,7 +108,7 @@ final class KeyCommands {
   private static Reply keys(Access access, int database, Args args) {
     Glob pattern = new Glob(args.get(1));
     List<byte[]> keys =
-        access.listing(database).keys(pattern.range(), item -> pattern.matches(item.key()));
+        access.scanner(database).keys(pattern.range(), item -> pattern.matches(item.key()));
     return new Reply.Array(keys.stream().map(Reply::of).toList());
   }
 
@@ -117,7 +117,7 @@ final class KeyCommands {
     ScanOptions options = ScanOptions.parse(args, 2, true);
     Page<byte[]> page =
         access
-            .listing(database)
+            .scanner(database)
             .scan(
                 options.pattern().range(),
                 cursor,
@@ -129,19 +129,19 @@ final class KeyCommands {
   }
 
   private static Reply randomkey(Access access, int database, Args args) {
-    return Reply.of(access.listing(database).randomKey());
+    return Reply.of(access.scanner(database).randomKey());
   }
 
   private static Reply dbsize(Access access, int database, Args args) {
-    return Reply.of(access.listing(database).size());
+    return Reply.of(access.scanner(database).size());
   }
 
   private static Reply flushdb(Access access, int database, Args args) {
     boolean known = args.count() == 2 && List.of("sync", "async").contains(args.keyword(1));
     if (args.count() > 1 && !known) {
-      throw Refusal.syntax();
+      throw RespError.syntax();
     }
-    access.listing(database).clear();
+    access.scanner(database).clear();
     return Reply.OK;
   }
 

@@ -1,7 +1,7 @@
 package io.asymkv.gateway.command;
 
 import io.asymkv.gateway.keyspace.Keyspace;
-import io.asymkv.gateway.resp.Refusal;
+import io.asymkv.gateway.resp.RespError;
 import org.jspecify.annotations.Nullable;
 
 /** The four ways to say when a key expires, named as the options of SET. */
@@ -53,7 +53,7 @@ enum Lifetime {
     return Long.divideUnsigned(millis + unitMillis / 2, unitMillis);
   }
 
-  private static Refusal invalid(Args args) {
-    return new Refusal("invalid expire time in '" + args.keyword(0) + "' command");
+  private static RespError invalid(Args args) {
+    return new RespError("invalid expire time in '" + args.keyword(0) + "' command");
   }
 }

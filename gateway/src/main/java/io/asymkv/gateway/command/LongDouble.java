@@ -2,7 +2,7 @@ package io.asymkv.gateway.command;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.asymkv.gateway.resp.Refusal;
+import io.asymkv.gateway.resp.RespError;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;
@@ -52,7 +52,7 @@ record LongDouble(@Nullable BigDecimal exact) {
             : decimal.matches() ? read(decimal, 10) : null;
     BigDecimal rounded = value == null ? null : round(value);
     if (value == null || rounded == null || rounded.signum() != value.signum()) {
-      throw new Refusal(otherwise);
+      throw new RespError(otherwise);
     }
     return new LongDouble(rounded);
   }
@@ -96,7 +96,7 @@ record LongDouble(@Nullable BigDecimal exact) {
   byte[] plus(LongDouble other) {
     BigDecimal sum = exact == null || other.exact == null ? null : round(exact.add(other.exact));
     if (sum == null) {
-      throw new Refusal("increment would produce NaN or Infinity");
+      throw new RespError("increment would produce NaN or Infinity");
     }
     return sum.setScale(PRINTED_DECIMALS, RoundingMode.HALF_EVEN)
         .stripTrailingZeros()

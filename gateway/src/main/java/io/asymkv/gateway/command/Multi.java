@@ -2,14 +2,14 @@ package io.asymkv.gateway.command;
 
 import static io.asymkv.gateway.command.Command.Kind.PLAIN;
 import static io.asymkv.gateway.command.Command.Kind.READS_KEYS;
+import static io.asymkv.gateway.command.Command.control;
 import static io.asymkv.gateway.command.Command.onSession;
-import static io.asymkv.gateway.command.Command.steers;
 
 import io.asymkv.Store;
 import io.asymkv.gateway.keyspace.Access;
 import io.asymkv.gateway.keyspace.Watched;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
@@ -24,10 +24,10 @@ import java.util.function.Function;
 final class Multi {
   static final List<Command> ALL =
       List.of(
-          steers("multi", 1, PLAIN, "Begins a transaction.", (s, _) -> s.multi.begin()),
-          steers("exec", 1, PLAIN, "Runs the transaction.", (s, _) -> s.multi.exec()),
-          steers("discard", 1, PLAIN, "Drops the transaction.", (s, _) -> s.multi.discard()),
-          steers("watch", -2, READS_KEYS, "Guards keys until EXEC.", (s, a) -> s.multi.watch(a)),
+          control("multi", 1, PLAIN, "Begins a transaction.", (s, _) -> s.multi.begin()),
+          control("exec", 1, PLAIN, "Runs the transaction.", (s, _) -> s.multi.exec()),
+          control("discard", 1, PLAIN, "Drops the transaction.", (s, _) -> s.multi.discard()),
+          control("watch", -2, READS_KEYS, "Guards keys until EXEC.", (s, a) -> s.multi.watch(a)),
           onSession("unwatch", 1, PLAIN, "Forgets all watches.", (s, _) -> s.multi.unwatch()));
 
   private static final Reply QUEUED = new Reply.Status("QUEUED");
@@ -42,7 +42,7 @@ final class Multi {
 
   private final Session session;
   private boolean open;
-  private boolean spoiled;
+  private boolean failed;
 
   /** The database that the next queued command will find selected. */
   private int database;
@@ -66,7 +66,7 @@ final class Multi {
 
   private Call begin() {
     if (open) {
-      throw new Refusal("MULTI calls can not be nested");
+      throw new RespError("MULTI calls can not be nested");
     }
     open = true;
     database = session.database;
@@ -79,7 +79,7 @@ final class Multi {
     if (command.name().equals("select")) {
       try {
         database = args.database(1);
-      } catch (Refusal toldByExec) {
+      } catch (RespError toldByExec) {
         return QUEUED;
       }
     }
@@ -89,25 +89,25 @@ final class Multi {
   private void hold(Args args, long replyBytes) {
     long needed = bytes + args.bytes() + replyBytes + STEP_OVERHEAD_BYTES;
     if (needed > MAX_BYTES) {
-      throw spoil(args, new Refusal("The transaction and its watched keys take over 64 MiB."));
+      throw fail(args, new RespError("The transaction and its watched keys take over 64 MiB."));
     }
     bytes = needed;
   }
 
   /** Notes that a request was refused unseen, and returns the error for it. */
-  Refusal spoil(Args args, Refusal reason) {
+  RespError fail(Args args, RespError reason) {
     if (args.keyword(0).equals("exec")) {
       reset();
       String cause = reason.reply().line().replaceFirst("^ERR ", "");
-      return new Refusal("EXECABORT", "Transaction discarded because of: " + cause);
+      return new RespError("EXECABORT", "Transaction discarded because of: " + cause);
     }
-    spoiled |= open;
+    failed |= open;
     return reason;
   }
 
   private Call discard() {
     if (!open) {
-      throw new Refusal("DISCARD without MULTI");
+      throw new RespError("DISCARD without MULTI");
     }
     reset();
     return Call.answered(Reply.OK);
@@ -115,7 +115,7 @@ final class Multi {
 
   private Call watch(Args args) {
     if (open) {
-      throw new Refusal("WATCH inside MULTI is not allowed");
+      throw new RespError("WATCH inside MULTI is not allowed");
     }
     hold(args, 0);
     int selected = session.database;
@@ -129,7 +129,7 @@ final class Multi {
         reply -> {
           Watched watched = found.get();
           // The client may have sent its transaction already, which must not run unguarded.
-          spoiled |= watched == null;
+          failed |= watched == null;
           if (watched != null) {
             watches.add(watched);
             watchedKeys.addAll(args.from(1));
@@ -145,7 +145,7 @@ final class Multi {
 
   void reset() {
     open = false;
-    spoiled = false;
+    failed = false;
     steps = new ArrayList<>();
     watches = new ArrayList<>();
     watchedKeys = new ArrayList<>();
@@ -154,11 +154,11 @@ final class Multi {
 
   private Call exec() {
     if (!open) {
-      throw new Refusal("EXEC without MULTI");
+      throw new RespError("EXEC without MULTI");
     }
     try {
-      if (spoiled) {
-        throw new Refusal("EXECABORT", "Transaction discarded because of previous errors.");
+      if (failed) {
+        throw new RespError("EXECABORT", "Transaction discarded because of previous errors.");
       }
       return callFor(steps, watches, partition());
     } finally {
@@ -166,7 +166,7 @@ final class Multi {
     }
   }
 
-  /** The partition whose lane can run it, or none if it may take long. */
+  /** The partition whose worker can run it, or none if it may take long. */
   private int partition() {
     Store store = session.server.store;
     List<byte[]> keys = new ArrayList<>(watchedKeys);
@@ -183,16 +183,16 @@ final class Multi {
     return whole || !watches.isEmpty() ? Call.ALONE : partition;
   }
 
-  private Call callFor(List<Step> queued, List<Watched> guards, int partition) {
+  private Call callFor(List<Step> queued, List<Watched> watchedSets, int partition) {
     Function<Access, Reply> work =
-        access -> access.atomically(inside -> runOnStore(inside, queued, guards));
+        access -> access.atomically(inside -> runOnStore(inside, queued, watchedSets));
     return queued.stream().allMatch(Step::needsStore)
         ? Call.of(partition, work)
         : Call.of(partition, work, reply -> runOnSession(queued, reply));
   }
 
-  private static Reply runOnStore(Access access, List<Step> queued, List<Watched> guards) {
-    if (!guards.stream().allMatch(watched -> watched.isUntouched(access))) {
+  private static Reply runOnStore(Access access, List<Step> queued, List<Watched> watchedSets) {
+    if (!watchedSets.stream().allMatch(watched -> watched.isUntouched(access))) {
       return Reply.Nil.ARRAY;
     }
     List<Reply> replies = new ArrayList<>();

@@ -1,8 +1,8 @@
 package io.asymkv.gateway.command;
 
 import io.asymkv.Store;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -51,8 +51,8 @@ final class Routing {
     return partition;
   }
 
-  static Refusal crossSlot() {
-    return new Refusal("CROSSSLOT", "Keys in request don't hash to the same slot");
+  static RespError crossSlot() {
+    return new RespError("CROSSSLOT", "Keys in request don't hash to the same slot");
   }
 
   /** Runs a command once in each partition, and adds up the counts or puts the values in order. */

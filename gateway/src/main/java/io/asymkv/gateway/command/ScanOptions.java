@@ -1,7 +1,7 @@
 package io.asymkv.gateway.command;
 
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +14,7 @@ record ScanOptions(long count, Glob pattern, @Nullable String type) {
     try {
       return text.isEmpty() ? 0 : Long.parseUnsignedLong(text);
     } catch (NumberFormatException e) {
-      throw new Refusal("invalid cursor");
+      throw new RespError("invalid cursor");
     }
   }
 
@@ -31,7 +31,7 @@ record ScanOptions(long count, Glob pattern, @Nullable String type) {
       } else if (option.equals("type") && typed) {
         type = args.keyword(i + 1);
       } else {
-        throw Refusal.syntax();
+        throw RespError.syntax();
       }
     }
     return new ScanOptions(count, pattern, type);

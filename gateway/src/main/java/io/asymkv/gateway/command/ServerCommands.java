@@ -7,8 +7,8 @@ import static io.asymkv.gateway.command.Command.onSession;
 
 import io.asymkv.Table;
 import io.asymkv.gateway.keyspace.Databases;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -57,7 +57,7 @@ final class ServerCommands {
   private static Reply await(Server server, Args args) {
     args.integer(1);
     if (Args.integer(args.get(2), "timeout is not an integer or out of range") < 0) {
-      throw new Refusal("timeout is negative");
+      throw new RespError("timeout is negative");
     }
     return Reply.of(server.store.inSyncMirrors());
   }

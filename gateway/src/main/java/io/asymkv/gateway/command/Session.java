@@ -1,8 +1,8 @@
 package io.asymkv.gateway.command;
 
 import io.asymkv.gateway.command.Command.Kind;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.List;
 
 /**
@@ -16,7 +16,7 @@ public final class Session implements AutoCloseable {
   private static final int MAX_SESSION_WORDS = 256;
 
   /** The two ends of a connection, and how any thread can cut it. */
-  public record Peer(String address, String localAddress, Runnable disconnect) {}
+  public record Endpoints(String address, String localAddress, Runnable disconnect) {}
 
   /** Which requests get replies. */
   enum Replies {
@@ -26,7 +26,7 @@ public final class Session implements AutoCloseable {
   }
 
   final Server server;
-  final Peer peer;
+  final Endpoints endpoints;
   final long id;
   final long openedAtNanos = System.nanoTime();
   final Multi multi = new Multi(this);
@@ -41,9 +41,9 @@ public final class Session implements AutoCloseable {
   private final boolean surplus;
   private boolean ending;
 
-  public Session(Server server, Peer peer) {
+  public Session(Server server, Endpoints endpoints) {
     this.server = server;
-    this.peer = peer;
+    this.endpoints = endpoints;
     this.id = server.lastId.incrementAndGet();
     this.authenticated = !server.hasSecret();
     this.surplus = server.connected.incrementAndGet() > Server.MAX_CLIENTS;
@@ -69,7 +69,7 @@ public final class Session implements AutoCloseable {
   }
 
   /** Makes an error the connection's last reply. */
-  public Call endWith(Refusal reason) {
+  public Call endWith(RespError reason) {
     end();
     return Call.answered(reason.reply());
   }
@@ -88,7 +88,7 @@ public final class Session implements AutoCloseable {
     Call call;
     try {
       call = plan(args);
-    } catch (Refusal e) {
+    } catch (RespError e) {
       call = Call.answered(e.reply());
     }
     call.protocol = protocol;
@@ -102,15 +102,15 @@ public final class Session implements AutoCloseable {
     try {
       command = server.commands.resolve(args);
       if (!authenticated && command.kind() != Kind.OPEN) {
-        throw new Refusal("NOAUTH", "Authentication required.");
+        throw new RespError("NOAUTH", "Authentication required.");
       }
-    } catch (Refusal e) {
+    } catch (RespError e) {
       // A web page can make a browser post to this port, with commands in the body.
       ending |= args.keyword(0).equals("post") || args.keyword(0).equals("host:");
-      throw multi.spoil(args, e);
+      throw multi.fail(args, e);
     }
-    if (command.action() instanceof Command.Steers steers) {
-      return steers.admit(this, args);
+    if (command.action() instanceof Command.Control control) {
+      return control.admit(this, args);
     }
     if (multi.isOpen()) {
       return Call.answered(multi.queue(command, args));
@@ -132,7 +132,7 @@ public final class Session implements AutoCloseable {
         throw Args.wrongCount(command.name());
       }
       return ((Command.OnSession) command.action()).run(this, args);
-    } catch (Refusal e) {
+    } catch (RespError e) {
       return e.reply();
     }
   }

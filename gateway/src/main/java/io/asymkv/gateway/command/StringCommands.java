@@ -11,8 +11,8 @@ import io.asymkv.gateway.command.Command.OnKeys;
 import io.asymkv.gateway.keyspace.Item;
 import io.asymkv.gateway.keyspace.Keyspace;
 import io.asymkv.gateway.resp.Decimal;
-import io.asymkv.gateway.resp.Refusal;
 import io.asymkv.gateway.resp.Reply;
+import io.asymkv.gateway.resp.RespError;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -66,7 +66,7 @@ final class StringCommands {
           lifetime = named;
           amountAt = ++i;
         } else if (!flags.contains(option)) {
-          throw Refusal.syntax();
+          throw RespError.syntax();
         } else if (option.equals("get")) {
           get = true;
         } else if (option.equals("nx") || option.equals("xx")) {
@@ -79,7 +79,7 @@ final class StringCommands {
 
     private static String choose(String earlier, String option) {
       if (!earlier.isEmpty() && !earlier.equals(option)) {
-        throw Refusal.syntax();
+        throw RespError.syntax();
       }
       return option;
     }
@@ -199,7 +199,7 @@ final class StringCommands {
   private static Reply setrange(Keyspace keys, Args args) {
     long offset = args.integer(2);
     if (offset < 0) {
-      throw new Refusal("offset is out of range");
+      throw new RespError("offset is out of range");
     }
     Item old = keys.string(args.get(1));
     return args.get(3).length == 0
@@ -210,7 +210,7 @@ final class StringCommands {
   private static Reply overwrite(
       Keyspace keys, byte[] key, @Nullable Item old, long offset, byte[] part) {
     if (offset > Table.MAX_VALUE_BYTES - part.length) {
-      throw new Refusal("string exceeds maximum allowed size (proto-max-bulk-len)");
+      throw new RespError("string exceeds maximum allowed size (proto-max-bulk-len)");
     }
     byte[] before = bytesOf(old);
     byte[] value = Arrays.copyOf(before, Math.max(before.length, (int) offset + part.length));
@@ -222,7 +222,7 @@ final class StringCommands {
   private static Reply decrby(Keyspace keys, Args args) {
     long amount = args.integer(2);
     if (amount == Long.MIN_VALUE) {
-      throw new Refusal("decrement would overflow");
+      throw new RespError("decrement would overflow");
     }
     return add(keys, args, -amount);
   }
@@ -238,7 +238,7 @@ final class StringCommands {
     try {
       return Math.addExact(number, amount);
     } catch (ArithmeticException e) {
-      throw new Refusal("increment or decrement would overflow");
+      throw new RespError("increment or decrement would overflow");
     }
   }
 

@@ -20,18 +20,18 @@ public final class Access {
   final Databases databases;
 
   /** Whether the pool is full, so that a command should add nothing to it that it can avoid. */
-  final boolean frugal;
+  final boolean poolFull;
 
   private final @Nullable Transaction transaction;
   private long readBytes;
 
-  public Access(Databases databases, boolean frugal) {
-    this(databases, frugal, null);
+  public Access(Databases databases, boolean poolFull) {
+    this(databases, poolFull, null);
   }
 
-  private Access(Databases databases, boolean frugal, @Nullable Transaction transaction) {
+  private Access(Databases databases, boolean poolFull, @Nullable Transaction transaction) {
     this.databases = databases;
-    this.frugal = frugal;
+    this.poolFull = poolFull;
     this.transaction = transaction;
   }
 
@@ -42,7 +42,7 @@ public final class Access {
     }
     while (true) {
       try {
-        return databases.store().transact(tx -> body.apply(new Access(databases, frugal, tx)));
+        return databases.store().transact(tx -> body.apply(new Access(databases, poolFull, tx)));
       } catch (Relocation.Needed needed) {
         needed.relocation.run();
       }
@@ -55,8 +55,8 @@ public final class Access {
   }
 
   /** A database as a whole. */
-  public Listing listing(int database) {
-    return new Listing(this, database);
+  public DatabaseScanner scanner(int database) {
+    return new DatabaseScanner(this, database);
   }
 
   /** Whether anyone has used a database. */
@@ -73,7 +73,7 @@ public final class Access {
       return table.count(KeyRange.all());
     }
     long count = 0;
-try (Cursor entries = transaction.scan(table, KeyRange.all())) {
+    try (Cursor entries = transaction.scan(table, KeyRange.all())) {
       for (var _ : entries) {
         count++;
       }

@@ -1,6 +1,6 @@
 package io.asymkv.gateway.keyspace;
 
-import io.asymkv.gateway.resp.Refusal;
+import io.asymkv.gateway.resp.RespError;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -22,7 +22,7 @@ final class Cursors {
 
   long save(Keyspace keys, int partition, byte[] place) {
     long cursor = ThreadLocalRandom.current().nextLong(1, BOUND);
-    if (keys.access.frugal) {
+    if (keys.access.poolFull) {
       keepLocally(cursor, place);
     } else {
       keys.transaction.put(keys.tables.cursors(), key(keys, partition, cursor), place, LIFETIME);
@@ -43,7 +43,7 @@ final class Cursors {
       place = place != null ? place : local.get(cursor);
     }
     if (place == null) {
-      throw new Refusal("invalid cursor");
+      throw new RespError("invalid cursor");
     }
     return place;
   }

@@ -17,7 +17,7 @@ public final class Databases {
    * The tables of one database.
    *
    * @param strings each string, as the SDK's users see it
-   * @param hashes each hash's {@linkplain Hash head}, under the hash's own key
+   * @param hashes each hash's {@linkplain Hash header}, under the hash's own key
    * @param fields the hashes' {@linkplain Hash fields}, and {@linkplain Sweeper when they are due}
    * @param cursors where scans have got to
    */

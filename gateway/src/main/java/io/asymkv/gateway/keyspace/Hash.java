@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Its {@link HashHeader} stands under its key, and has its deadline and its id. Each field is an
  * entry under the id, which no other hash ever has. So to rename, expire or delete a hash is to
- * write its head alone. A hash that has a deadline or was deleted has exactly one note, by which
- * the {@link Sweeper} finds its fields. Every change writes the head, whose version serves WATCH.
+ * write its header alone. A hash that has a deadline or was deleted has exactly one note, by which
+ * the {@link Sweeper} finds its fields. Every change writes the header, whose version serves WATCH.
  */
 public final class Hash {
   /** A key of the store, less room for what precedes the name. */
@@ -47,7 +47,7 @@ public final class Hash {
   private long deadline;
   private long size;
 
-  Hash(Keyspace keys, byte[] key, @Nullable Item head) {
+  Hash(Keyspace keys, byte[] key, @Nullable Item header) {
     this.keys = keys;
     this.transaction = keys.transaction;
     this.fields = keys.tables.fields();
@@ -55,12 +55,12 @@ public final class Hash {
     this.layout = new FieldKeys(keys.access.databases.tag(partition));
     this.key = key;
     HashHeader stored =
-        head == null ? new HashHeader(newId(), 0, layout) : HashHeader.decode(head.value());
+        header == null ? new HashHeader(newId(), 0, layout) : HashHeader.decode(header.value());
     if (!Arrays.equals(stored.layout().tag(), layout.tag())) {
       throw new Relocation.Needed(new Relocation(keys.access.databases, keys.tables, key, stored));
     }
     this.id = stored.id();
-    this.deadline = head == null ? Item.FOREVER : head.deadline();
+    this.deadline = header == null ? Item.FOREVER : header.deadline();
     this.size = stored.size();
   }
 
@@ -87,7 +87,7 @@ public final class Hash {
     boolean added = size == 0 || transaction.get(fields, field) == null;
     transaction.put(fields, field, value);
     size += added ? 1 : 0;
-    writeHead();
+    writeHeader();
     return added;
   }
 
@@ -98,9 +98,9 @@ public final class Hash {
     }
     transaction.delete(fields, fieldKey(name));
     if (--size == 0) {
-      removeHead();
+      removeHeader();
     } else {
-      writeHead();
+      writeHeader();
     }
     return true;
   }
@@ -180,14 +180,14 @@ public final class Hash {
 
   /** Gives the hash another key in its partition, or another deadline. */
   void move(byte[] newKey, long newDeadline) {
-    removeHead();
+    removeHeader();
     place(newKey, newDeadline);
   }
 
   /** Deletes the hash. In a full pool, where no note would fit, its fields go at once. */
   void discard() {
-    removeHead();
-    if (keys.access.frugal) {
+    removeHeader();
+    if (keys.access.poolFull) {
       walk(
           layout.fields(id),
           (_, field) -> {
@@ -202,17 +202,17 @@ public final class Hash {
   private void place(byte[] newKey, long newDeadline) {
     key = newKey;
     deadline = newDeadline;
-    writeHead();
+    writeHeader();
     if (deadline != Item.FOREVER) {
       transaction.put(fields, noteKey(), key);
     }
   }
 
-  private void writeHead() {
+  private void writeHeader() {
     keys.put(keys.tables.hashes(), key, new HashHeader(id, size, layout).encode(), deadline);
   }
 
-  private void removeHead() {
+  private void removeHeader() {
     transaction.delete(keys.tables.hashes(), key);
     if (deadline != Item.FOREVER) {
       transaction.delete(fields, noteKey());

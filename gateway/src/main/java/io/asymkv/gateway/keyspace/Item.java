@@ -3,7 +3,7 @@ package io.asymkv.gateway.keyspace;
 import io.asymkv.Entry;
 import java.time.Instant;
 
-/** What a key holds: a string, or the head of a hash. */
+/** What a key holds: a string, or the header of a hash. */
 public record Item(Entry entry, boolean isHash) {
   /** The deadline of a key that does not expire. Others are in milliseconds since 1970. */
   public static final long FOREVER = -1;

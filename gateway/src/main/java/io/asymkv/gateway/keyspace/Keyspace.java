@@ -4,7 +4,7 @@ import io.asymkv.Entry;
 import io.asymkv.Table;
 import io.asymkv.Transaction;
 import io.asymkv.gateway.keyspace.Databases.Tables;
-import io.asymkv.gateway.resp.Refusal;
+import io.asymkv.gateway.resp.RespError;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -43,21 +43,21 @@ public final class Keyspace {
   }
 
   public boolean exists(byte[] key) {
-    return transaction.getEntry(tables.strings(), key) != null || head(key) != null;
+    return transaction.getEntry(tables.strings(), key) != null || header(key) != null;
   }
 
   public @Nullable Item find(byte[] key) {
     Entry string = transaction.getEntry(tables.strings(), key);
     if (string == null) {
-      return head(key);
+      return header(key);
     }
     access.charge(string.value().length);
     return new Item(string, false);
   }
 
-  private @Nullable Item head(byte[] key) {
-    Entry head = transaction.getEntry(tables.hashes(), key);
-    return head == null ? null : new Item(head, true);
+  private @Nullable Item header(byte[] key) {
+    Entry header = transaction.getEntry(tables.hashes(), key);
+    return header == null ? null : new Item(header, true);
   }
 
   /** Returns a key's string, and refuses a hash. */
@@ -73,7 +73,7 @@ public final class Keyspace {
   private @Nullable Item find(byte[] key, boolean hash) {
     Item item = find(key);
     if (item != null && item.isHash() != hash) {
-      throw new Refusal("WRONGTYPE", "Operation against a key holding the wrong kind of value");
+      throw new RespError("WRONGTYPE", "Operation against a key holding the wrong kind of value");
     }
     return item;
   }
@@ -99,11 +99,11 @@ public final class Keyspace {
   }
 
   private boolean discardHash(byte[] key) {
-    Item head = head(key);
-    if (head != null) {
-      new Hash(this, key, head).discard();
+    Item header = header(key);
+    if (header != null) {
+      new Hash(this, key, header).discard();
     }
-    return head != null;
+    return header != null;
   }
 
   /** Gives an item another deadline, or none. */

@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  * Brings a hash's fields into the partition of its key, after a restore into another number of
  * partitions has parted them.
  *
- * <p>No command can change such a hash. Its fields are copied under a new id, and then its head
- * switches over. Every gateway arrives at the same id, and writes only while the head has the old
+ * <p>No command can change such a hash. Its fields are copied under a new id, and then its header
+ * switches over. Every gateway arrives at the same id, and writes only while the header has the old
  * one, so any number can do this at once. The old fields get a note first, by which the {@link
  * Sweeper} removes them, and finishes what a crash has cut off.
  */
@@ -58,7 +58,7 @@ final class Relocation {
     this.to = new HashHeader(id, from.size(), new FieldKeys(databases.tag(store.partitionOf(key))));
   }
 
-  /** Returns once the key no longer has the old head. The caller is in no transaction. */
+  /** Returns once the key no longer has the old header. The caller is in no transaction. */
   void run() {
     Entry found = tables.hashes().getEntry(key);
     if (found == null || !Arrays.equals(found.value(), from.encode())) {

@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
 /**
  * Removes the fields of hashes that were deleted or have expired, on a thread of its own.
  *
- * <p>A hash whose head is gone never comes back, so its fields can go in any number of steps, and
+ * <p>A hash whose header is gone never comes back, so its fields can go in any number of steps, and
  * any number of gateways can remove them at once. The note goes last, so a crash loses no space.
  */
 public final class Sweeper implements AutoCloseable {
@@ -109,7 +109,7 @@ public final class Sweeper implements AutoCloseable {
 
   /** Says whether a note's fields can go, and relocates them first if that is what it waits for. */
   private boolean isDue(Tables tables, FieldKeys layout, Entry note) {
-    // While a restore runs, a note comes before its head, which must not count as gone.
+    // While a restore runs, a note comes before its header, which must not count as gone.
     if (store.transact(Transaction::now).toEpochMilli() < layout.deadlineOf(note.key())) {
       return false;
     }
@@ -117,9 +117,9 @@ public final class Sweeper implements AutoCloseable {
     if (Arrays.equals(layout.tag(), databases.tag(store.partitionOf(key)))) {
       return store.transact(tx -> isGone(tx, tables, note.key()));
     }
-    byte[] head = tables.hashes().get(key);
-    if (head != null && owns(head, note.key())) {
-      new Relocation(databases, tables, key, HashHeader.decode(head)).run();
+    byte[] header = tables.hashes().get(key);
+    if (header != null && owns(header, note.key())) {
+      new Relocation(databases, tables, key, HashHeader.decode(header)).run();
     }
     return true;
   }
@@ -130,12 +130,12 @@ public final class Sweeper implements AutoCloseable {
     if (key == null) {
       return false;
     }
-    byte[] head = transaction.get(tables.hashes(), key);
-    return head == null || !owns(head, note);
+    byte[] header = transaction.get(tables.hashes(), key);
+    return header == null || !owns(header, note);
   }
 
-  private static boolean owns(byte[] head, byte[] note) {
-    return Arrays.equals(HashHeader.decode(head).id(), FieldKeys.idOf(note));
+  private static boolean owns(byte[] header, byte[] note) {
+    return Arrays.equals(HashHeader.decode(header).id(), FieldKeys.idOf(note));
   }
 
   private Batch writeIfFull(Batch batch) {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * Cuts one connection's bytes into requests: arrays of byte strings, or lines of words.
  *
  * <p>It believes no length. Each is held against the limits as soon as it is read, and memory is
- * taken only for bytes that have arrived. After a {@link Refusal} the stream is of no further use.
+ * taken only for bytes that have arrived. After a {@link RespError} the stream is unusable.
  */
 public final class RequestParser {
   /** What a word costs in memory beside its bytes. */
@@ -20,8 +20,8 @@ public final class RequestParser {
   private static final int MAX_WORDS = 1 << 20;
   private static final int MAX_REQUEST_BYTES = 32 << 20;
   private static final int MAX_LINE_BYTES = 64 << 10;
-  private static final int MAX_STRANGER_WORDS = 10;
-  private static final int MAX_STRANGER_WORD_BYTES = 16 << 10;
+  private static final int MAX_UNAUTHENTICATED_WORDS = 10;
+  private static final int MAX_UNAUTHENTICATED_WORD_BYTES = 16 << 10;
   private static final int KEPT_BUFFER_BYTES = 16 << 10;
   private static final int UNKNOWN = -1;
 
@@ -108,7 +108,7 @@ public final class RequestParser {
       }
       long count = Decimal.parse(buffer, start + 1, lineEnd).orElse(Long.MAX_VALUE);
       require(count <= MAX_WORDS && buffer[lineEnd + 1] == '\n', "invalid multibulk length");
-      require(trusted || count <= MAX_STRANGER_WORDS, "unauthenticated multibulk length");
+      require(trusted || count <= MAX_UNAUTHENTICATED_WORDS, "unauthenticated multibulk length");
       start = lineEnd + 2;
       missingWords = (int) Math.max(0, count);
       words = new ArrayList<>(Math.min(missingWords, 16));
@@ -139,7 +139,7 @@ public final class RequestParser {
     require(
         length >= 0 && length <= Table.MAX_VALUE_BYTES && buffer[lineEnd + 1] == '\n',
         "invalid bulk length");
-    require(trusted || length <= MAX_STRANGER_WORD_BYTES, "unauthenticated bulk length");
+    require(trusted || length <= MAX_UNAUTHENTICATED_WORD_BYTES, "unauthenticated bulk length");
     require(requestBytes + length <= MAX_REQUEST_BYTES, "request is larger than 32 MiB");
     start = lineEnd + 2;
     wordBytes = (int) length;
@@ -168,7 +168,7 @@ public final class RequestParser {
     }
   }
 
-  static Refusal malformed(String fault) {
-    return new Refusal("Protocol error: " + fault);
+  static RespError malformed(String fault) {
+    return new RespError("Protocol error: " + fault);
   }
 }

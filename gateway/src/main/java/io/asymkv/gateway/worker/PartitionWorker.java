@@ -21,7 +21,7 @@ final class PartitionWorker {
 
   PartitionWorker(Runner runner, int partition) {
     this.runner = runner;
-    this.thread = Thread.ofPlatform().daemon().name("asymkv-lane-" + partition).start(this::run);
+    this.thread = Thread.ofPlatform().daemon().name("asymkv-worker-" + partition).start(this::run);
   }
 
   void add(Job job) {

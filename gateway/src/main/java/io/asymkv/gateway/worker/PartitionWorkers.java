@@ -9,7 +9,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 
-/** A lane for each partition, and threads for the calls that run alone. It is thread-safe. */
+/** A worker for each partition, and threads for the calls that run alone. It is thread-safe. */
 public final class PartitionWorkers implements AutoCloseable {
   /** Each may gather a large reply, so only so many run at a time. */
   private static final int MAX_ALONE = 32;

@@ -73,12 +73,12 @@ public final class TcpOutbound implements OutboundConnection {
       }
       socket.setSoTimeout(millis(timeoutNanos));
       SSLContext tls = trust.dialing();
-      TcpOutbound line =
+      TcpOutbound connection =
           new TcpOutbound(address, socket, tls == null ? socket : secure(socket, address, tls));
       if (trust.secret() != null) {
-        Handshake.prove(trust.secret(), address, line::exchange);
+        Handshake.prove(trust.secret(), address, connection::exchange);
       }
-      return line;
+      return connection;
     } catch (AuthenticationException e) {
       socket.close();
       throw new IOException(e.getMessage(), e);

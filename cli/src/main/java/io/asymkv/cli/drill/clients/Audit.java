@@ -15,23 +15,23 @@ import java.util.List;
  *
  * @param history by the calls' start
  */
-public record Audit(List<Operation> history, CallCounts tally, List<Violation> violations) {
+public record Audit(List<Operation> history, CallCounts counts, List<Violation> violations) {
   static Audit of(List<Operation> calls) {
     List<Operation> history = calls.stream().sorted(comparingLong(Operation::start)).toList();
     List<Violation> violations = Linearizability.check(history);
-    CallCounts tally = new CallCounts(0, 0, 0, 0, 0, violations.size());
+    CallCounts counts = new CallCounts(0, 0, 0, 0, 0, violations.size());
     for (Operation call : history) {
-      tally = tally.plus(count(call));
+      counts = counts.plus(count(call));
     }
     for (List<Operation> ofKey : history.stream().collect(groupingBy(Operation::key)).values()) {
       String key = ofKey.getFirst().key();
       if (key.startsWith(Client.RECEIPT)) {
-        tally = tally.plus(auditReceipt(ofKey.getFirst(), ofKey.getLast()));
+        counts = counts.plus(auditReceipt(ofKey.getFirst(), ofKey.getLast()));
       } else if (key.startsWith(Client.COUNTER)) {
-        tally = tally.plus(auditCounter(ofKey));
+        counts = counts.plus(auditCounter(ofKey));
       }
     }
-    return new Audit(history, tally, violations);
+    return new Audit(history, counts, violations);
   }
 
   private static CallCounts count(Operation call) {

@@ -28,11 +28,11 @@ public final class FullLoad {
   /** Makes the table, and starts. */
   public FullLoad(List<Store> stores, String name, SplittableRandom random) {
     for (int thread = 0; thread < THREADS; thread++) {
-      Share share =
-          new Share(stores.get(thread % stores.size()).table(name), thread, random.split());
+      Worker share =
+          new Worker(stores.get(thread % stores.size()).table(name), thread, random.split());
       threads.add(
           CompletableFuture.supplyAsync(
-              share::run, task -> Thread.ofPlatform().name("asymkv-flood").daemon().start(task)));
+              share::run, task -> Thread.ofPlatform().name("asymkv-load").daemon().start(task)));
     }
   }
 
@@ -46,7 +46,7 @@ public final class FullLoad {
   }
 
   /** One thread's keys. */
-  private final class Share {
+  private final class Worker {
     private final Table table;
     private final int thread;
     private final SplittableRandom random;
@@ -54,7 +54,7 @@ public final class FullLoad {
     private long writes;
     private long reads;
 
-    Share(Table table, int thread, SplittableRandom random) {
+    Worker(Table table, int thread, SplittableRandom random) {
       this.table = table;
       this.thread = thread;
       this.random = random;

@@ -46,7 +46,7 @@ public final class Workload {
   private final String table;
   private final SplittableRandom random;
   private final List<Client> clients = new ArrayList<>();
-  private final List<Group> parties = new ArrayList<>();
+  private final List<Group> groups = new ArrayList<>();
 
   /** Makes the table, and starts clients that only read. */
   public Workload(List<Store> stores, String table, SplittableRandom random) {
@@ -54,13 +54,13 @@ public final class Workload {
     this.random = random;
     for (Store store : stores) {
       FrontEnd frontEnd = new LocalFrontEnd(store, table);
-      String prefix = "f" + (parties.size() + 1);
+      String prefix = "f" + (groups.size() + 1);
       List<Client> writers = new ArrayList<>();
       for (int i = 1; i <= WRITERS_PER_FRONT_END; i++) {
         writers.add(start(prefix + "w" + i, frontEnd));
       }
       start(prefix + "r", frontEnd);
-      parties.add(new Group(frontEnd, writers));
+      groups.add(new Group(frontEnd, writers));
     }
   }
 
@@ -75,8 +75,8 @@ public final class Workload {
   }
 
   /** One for each store, in their order. */
-  public List<Group> parties() {
-    return parties;
+  public List<Group> groups() {
+    return groups;
   }
 
   /** Starts a front-end in a process of its own. It makes no call until it is {@link #join}ed. */
@@ -132,13 +132,13 @@ public final class Workload {
   }
 
   /** Once the clients have stopped, reads the whole table back and judges their history. */
-  public Audit audit(Store witness) {
+  public Audit audit(Store reader) {
     List<Operation> history = new ArrayList<>();
     clients.forEach(client -> history.addAll(client.history()));
     Map<String, @Nullable String> found = new HashMap<>();
     history.forEach(call -> found.put(call.key(), null));
     long start = System.nanoTime();
-    witness.table(table).as(Codec.STRING, Codec.STRING).forEach(KeyRange.all(), found::put);
+    reader.table(table).as(Codec.STRING, Codec.STRING).forEach(KeyRange.all(), found::put);
     long end = System.nanoTime();
     found.forEach(
         (key, value) ->

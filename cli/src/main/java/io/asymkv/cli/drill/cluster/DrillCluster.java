@@ -34,8 +34,8 @@ import org.jspecify.annotations.Nullable;
  * to replace one that is lost. Only the thread that runs the drills uses it.
  *
  * <pre>
- * front-ends --link--> ZooKeeper &lt;--link-- each node
- * front-ends --------> node &lt;-------link-- other nodes
+ * front-ends --proxy--> ZooKeeper &lt;--proxy-- each node
+ * front-ends --------> node &lt;-------proxy-- other nodes
  * </pre>
  */
 public final class DrillCluster implements AutoCloseable {
@@ -49,22 +49,22 @@ public final class DrillCluster implements AutoCloseable {
 
   private final DrillDirectory directory;
   private final Duration lease;
-  private final List<TcpProxy> links = new ArrayList<>();
-  private final TcpProxy toZooKeeper = newLink();
+  private final List<TcpProxy> proxies = new ArrayList<>();
+  private final TcpProxy toZooKeeper = newProxy();
   private final Server zooKeeper;
   private final List<Node> nodes = new ArrayList<>();
   private final MetadataStore records;
   private final Admin admin;
-  private final Observer observer;
+  private final PartitionObserver observer;
   private Node standby;
 
-  /** Lays the rig out, and starts no process yet. */
+  /** Lays the cluster out, and starts no process yet. */
   public DrillCluster(DrillDirectory directory, Duration lease) {
     this.directory = directory;
     this.lease = lease;
     List<TcpProxy> intoZooKeeper = new ArrayList<>(List.of(toZooKeeper));
     for (int number = 1; number <= COPIES + 1; number++) {
-      TcpProxy outward = newLink();
+      TcpProxy outward = newProxy();
       intoZooKeeper.add(outward);
       nodes.add(newNode(number == 1 ? "backend" : "mirror", "n" + number, outward));
     }
@@ -74,11 +74,11 @@ public final class DrillCluster implements AutoCloseable {
         new CuratorMetadataStore(
             StoreUrl.parse(url()), CuratorMetadataStore.VISITOR_NANOS, Trust.NONE);
     admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(Trust.NONE));
-    observer = new Observer(admin, directory.timeline());
+    observer = new PartitionObserver(admin, directory.timeline());
   }
 
   private Node newNode(String kind, String id, TcpProxy outward) {
-    TcpProxy fromPeers = newLink();
+    TcpProxy fromPeers = newProxy();
     List<String> command =
         List.of(
             kind,
@@ -89,14 +89,14 @@ public final class DrillCluster implements AutoCloseable {
     return new Node(directory, id, command, outward, fromPeers);
   }
 
-  private TcpProxy newLink() {
-    TcpProxy link = new TcpProxy();
-    links.add(link);
-    return link;
+  private TcpProxy newProxy() {
+    TcpProxy proxy = new TcpProxy();
+    proxies.add(proxy);
+    return proxy;
   }
 
-  private static String urlThrough(TcpProxy link) {
-    return "zk://" + link.address() + "/drill";
+  private static String urlThrough(TcpProxy proxy) {
+    return "zk://" + proxy.address() + "/drill";
   }
 
   /** Starts all processes, and forms the cluster. */
@@ -158,7 +158,7 @@ public final class DrillCluster implements AutoCloseable {
     long deadline = System.nanoTime() + PATIENCE.toNanos();
     String obstacle = "";
     do {
-      servers().forEach(Server::requireNoAccident);
+      servers().forEach(Server::requireNoUnexpectedExit);
       try {
         if (condition.getAsBoolean()) {
           return;
@@ -191,9 +191,9 @@ public final class DrillCluster implements AutoCloseable {
 
   /** Does what {@code asymkv switchover} does. */
   public void switchOver() {
-timeline().note("switchover");
-admin.switchOver(0, null, PATIENCE.toNanos());
-}
+    timeline().note("switchover");
+    admin.switchOver(0, null, PATIENCE.toNanos());
+  }
 
   public void switchOverTo(Node successor) {
     timeline().note("switchover to " + successor.name());
@@ -203,7 +203,7 @@ admin.switchOver(0, null, PATIENCE.toNanos());
   /** What a node tells {@code asymkv status}, or null if it does not answer. */
   public Message.@Nullable Report reportOf(Node node) {
     return admin.status(false).nodes().stream()
-        .filter(sighting -> sighting.record().id().equals(node.name()))
+        .filter(status -> status.record().id().equals(node.name()))
         .findAny()
         .map(Status.NodeStatus::report)
         .orElse(null);
@@ -221,16 +221,16 @@ admin.switchOver(0, null, PATIENCE.toNanos());
   }
 
   /** Measures the nodes, and this process, which holds the front-ends. */
-  public List<ResourceUse> footprints() {
+  public List<ResourceUse> resourceUses() {
     ResourceUse own =
         new ResourceUse("front-ends", ProcessHandle.current().pid(), ProcessUsage.measure(), 0);
-    return Stream.concat(nodes.stream().map(Node::footprint), Stream.of(own)).toList();
+    return Stream.concat(nodes.stream().map(Node::resourceUse), Stream.of(own)).toList();
   }
 
-  /** The processes are the site's to end. */
+  /** {@link DrillDirectory} ends the processes. */
   @Override
   public void close() {
     records.close();
-    links.forEach(TcpProxy::close);
+    proxies.forEach(TcpProxy::close);
   }
 }

@@ -11,8 +11,8 @@ import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * The directory and the processes of a rig. Closing it, or Ctrl-C, ends the processes and deletes
- * the directory. Meanwhile this process logs there too.
+ * The directory and the processes of a cluster. Closing it, or Ctrl-C, ends the processes and
+ * deletes the directory. Meanwhile this process logs there too.
  *
  * <pre>
  * data/NAME/      each server's files

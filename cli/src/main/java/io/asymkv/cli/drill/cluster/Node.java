@@ -3,27 +3,27 @@ package io.asymkv.cli.drill.cluster;
 import io.asymkv.fabric.TcpProxy;
 import java.util.List;
 
-/** A back-end or a mirror. It reaches ZooKeeper, and other nodes reach it, through links. */
+/** A back-end or a mirror. It reaches ZooKeeper, and other nodes reach it, through proxies. */
 public final class Node extends Server {
-  /** A link that is cut. */
+  /** A proxy that is cut. */
   public final class Cut {
-    private final TcpProxy link;
+    private final TcpProxy proxy;
     private final String from;
 
-    private Cut(TcpProxy link, String from) {
-      this.link = link;
+    private Cut(TcpProxy proxy, String from) {
+      this.proxy = proxy;
       this.from = from;
-      link.cut();
+      proxy.cut();
       timeline.note("cut " + name() + " off from " + from);
     }
 
     /** Whether it has held traffic back. */
-    public boolean hasStruck() {
-      return link.isHolding();
+    public boolean hasTakenEffect() {
+      return proxy.isHolding();
     }
 
     public void mend() {
-      link.mend();
+      proxy.mend();
       timeline.note("mend the link between " + name() + " and " + from);
     }
   }

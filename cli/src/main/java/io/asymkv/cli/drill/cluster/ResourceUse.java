@@ -5,7 +5,7 @@ import io.asymkv.cli.child.ProcessUsage;
 /**
  * What a process holds at one time.
  *
- * @param pid tells whether two footprints are of the same process
+ * @param pid tells whether two measurements are of the same process
  * @param poolBytes its files, with the logs
  */
-public record ResourceUse(String name, long pid, ProcessUsage vitals, long poolBytes) {}
+public record ResourceUse(String name, long pid, ProcessUsage usage, long poolBytes) {}

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A daemon with a directory, through all its restarts. It takes a free port each time, and the
- * links that lead to it follow. Each fault goes on the timeline, and fails unless it has struck.
+ * proxies that lead to it follow. Each fault goes on the timeline, and fails unless it has taken
+ * effect.
  */
 public class Server {
   private record Running(ChildJvm process, CompletableFuture<Void> reachable) {}
@@ -26,7 +27,7 @@ public class Server {
   private final Children children;
   private final List<String> arguments;
   private final List<TcpProxy> inbound;
-  private @Nullable Running life;
+  private @Nullable Running running;
 
   Server(DrillDirectory root, String name, List<String> command, List<TcpProxy> inbound) {
     this.name = name;
@@ -52,11 +53,11 @@ public class Server {
     String clock = ", with its clock " + ClusterClock.describe(ahead.toMillis());
     timeline.note("start " + name + (ahead.isZero() ? "" : clock));
     ChildJvm process = children.asymkv(name, ahead, arguments);
-    life = new Running(process, process.ready().thenAccept(url -> announce(URI.create(url))));
+    running = new Running(process, process.ready().thenAccept(url -> announce(URI.create(url))));
   }
 
   private void announce(URI url) {
-    inbound.forEach(link -> link.leadTo(new Address(url.getHost(), url.getPort())));
+    inbound.forEach(proxy -> proxy.leadTo(new Address(url.getHost(), url.getPort())));
   }
 
   /** Does {@code kill -9}. */
@@ -69,7 +70,7 @@ public class Server {
     servers.forEach(server -> server.process().kill());
     for (Server server : servers) {
       server.timeline.note("kill -9 " + server.name);
-      server.bury(ChildJvm.KILLED);
+      server.awaitExit(ChildJvm.KILLED);
     }
   }
 
@@ -77,14 +78,14 @@ public class Server {
   public void stop() {
     timeline.note("SIGTERM " + name);
     process().terminate();
-    bury(0);
+    awaitExit(0);
   }
 
-  private void bury(int expectedCode) {
+  private void awaitExit(int expectedCode) {
     if (process().awaitExit() != expectedCode) {
-      throw new DrillFailedException(process().obituary());
+      throw new DrillFailedException(process().describeExit());
     }
-    life = null;
+    running = null;
     inbound.forEach(TcpProxy::leadNowhere);
   }
 
@@ -118,27 +119,27 @@ public class Server {
   }
 
   boolean isReachable() {
-    return life != null && life.reachable().isDone();
+    return running != null && running.reachable().isDone();
   }
 
   /** Fails if it has ended although no drill asked it to, or cannot be found. */
-  void requireNoAccident() {
-    if (life != null && !life.process().isAlive()) {
-      throw new DrillFailedException(life.process().obituary());
+  void requireNoUnexpectedExit() {
+    if (running != null && !running.process().isAlive()) {
+      throw new DrillFailedException(running.process().describeExit());
     }
-    if (life != null && life.reachable().isCompletedExceptionally()) {
+    if (running != null && running.reachable().isCompletedExceptionally()) {
       throw new DrillFailedException("The first line from " + name + " was not 'ready URL'.");
     }
   }
 
-  ResourceUse footprint() {
-    return new ResourceUse(name, process().pid(), process().vitals(), FileTrees.bytes(directory));
+  ResourceUse resourceUse() {
+    return new ResourceUse(name, process().pid(), process().usage(), FileTrees.bytes(directory));
   }
 
   private ChildJvm process() {
-    if (life == null) {
+    if (running == null) {
       throw new IllegalStateException(name + " is not running");
     }
-    return life.process();
+    return running.process();
   }
 }

@@ -20,21 +20,21 @@ class AuditTest {
     answered("receipt/1", new Put("a"), new Get("a"));
     answered("counter/c", new Increment(1, 1), new Increment(1, 2), new Get("2"));
     answered("register/0", new Action.CompareAndSet("x", "y", false), new Get(null));
-    assertThat(tally()).isEqualTo(new CallCounts(4, 3, 0, 0, 0, 0));
+    assertThat(counts()).isEqualTo(new CallCounts(4, 3, 0, 0, 0, 0));
   }
 
   @Test
   void aReceiptThatIsMissingOrChangedIsLost() {
     answered("receipt/1", new Put("a"), new Get(null));
     answered("receipt/2", new Put("b"), new Get("c"));
-    assertThat(tally()).isEqualTo(new CallCounts(2, 2, 0, 2, 0, 2));
+    assertThat(counts()).isEqualTo(new CallCounts(2, 2, 0, 2, 0, 2));
   }
 
   @Test
   void aLossAndADuplicateDoNotCancelOut() {
     answered("counter/c", new Increment(1, 1), new Increment(1, 1), new Increment(1, 3));
     answered("counter/c", new Get("3"));
-    assertThat(tally()).isEqualTo(new CallCounts(1, 3, 0, 1, 1, 1));
+    assertThat(counts()).isEqualTo(new CallCounts(1, 3, 0, 1, 1, 1));
   }
 
   @Test
@@ -47,15 +47,15 @@ class AuditTest {
       answered("counter/c", new Get(Integer.toString(1 + applied)));
       answered("receipt/1", new Get(null));
       int twice = applied / 2;
-      assertThat(tally()).isEqualTo(new CallCounts(2, 1, 2, 0, twice, twice));
+      assertThat(counts()).isEqualTo(new CallCounts(2, 1, 2, 0, twice, twice));
     }
   }
 
   @Test
   void aStaleReadFailsAlthoughNothingIsLost() {
     answered("register/0", new Put("a"), new Put("b"), new Get("a"), new Get("b"));
-    assertThat(tally()).isEqualTo(new CallCounts(2, 2, 0, 0, 0, 1));
-    assertThat(tally().isClean()).isFalse();
+    assertThat(counts()).isEqualTo(new CallCounts(2, 2, 0, 0, 0, 1));
+    assertThat(counts().isClean()).isFalse();
   }
 
   private void answered(String key, Action... actions) {
@@ -64,7 +64,7 @@ class AuditTest {
     }
   }
 
-  private CallCounts tally() {
-    return Audit.of(history).tally();
+  private CallCounts counts() {
+    return Audit.of(history).counts();
   }
 }

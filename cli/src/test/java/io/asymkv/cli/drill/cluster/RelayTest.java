@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Timeout;
 
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class RelayTest {
-  @AutoClose private final TcpProxy link = new TcpProxy();
+  @AutoClose private final TcpProxy proxy = new TcpProxy();
   @AutoClose private ServerSocket server;
   @AutoClose private Socket caller;
   @AutoClose private Socket callee;
@@ -23,16 +23,16 @@ class RelayTest {
   @BeforeEach
   void connectThenCutWithAByteUnderWay() throws IOException, InterruptedException {
     server = new ServerSocket(0, 0, InetAddress.ofLiteral("127.0.0.1"));
-    link.leadTo(new Address("127.0.0.1", server.getLocalPort()));
-    caller = new Socket(server.getInetAddress(), link.address().port());
+    proxy.leadTo(new Address("127.0.0.1", server.getLocalPort()));
+    caller = new Socket(server.getInetAddress(), proxy.address().port());
     callee = server.accept();
     callee.getOutputStream().write(1);
     assertThat(caller.getInputStream().read()).isEqualTo(1);
 
-    link.cut();
-    assertThat(link.isHolding()).isFalse();
+    proxy.cut();
+    assertThat(proxy.isHolding()).isFalse();
     callee.getOutputStream().write(2);
-    while (!link.isHolding()) {
+    while (!proxy.isHolding()) {
       Thread.sleep(1);
     }
     assertThat(caller.getInputStream().available()).isZero();
@@ -41,20 +41,20 @@ class RelayTest {
   @Test
   void whatACutHeldBackArrivesOnceItIsMended() throws IOException {
     callee.close();
-    link.mend();
+    proxy.mend();
     assertThat(caller.getInputStream().readAllBytes()).containsExactly(2);
   }
 
   @Test
   void healingLosesItWithTheConnection() throws IOException {
-    link.heal();
+    proxy.heal();
     assertThat(caller.getInputStream().readAllBytes()).isEmpty();
   }
 
   @Test
   void itIsLostIfTheSenderDiesFirst() throws IOException {
-    link.leadNowhere();
-    link.mend();
+    proxy.leadNowhere();
+    proxy.mend();
     assertThat(caller.getInputStream().readAllBytes()).isEmpty();
   }
 }

@@ -2,12 +2,12 @@ package io.asymkv.bench.structures;
 
 import java.util.random.RandomGenerator;
 
-/** A kind of transaction that makes up part of an application's mix. */
-interface Share {
+/** A kind of transaction with its share of an application's mix. */
+interface Weighted {
   int percent();
 
   /** Draws from kinds whose shares add up to 100. */
-  static <S extends Share> S draw(S[] kinds, RandomGenerator random) {
+  static <S extends Weighted> S draw(S[] kinds, RandomGenerator random) {
     int left = random.nextInt(100);
     for (S kind : kinds) {
       left -= kind.percent();

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Walks through one key's history in time, and keeps every {@link Ordering} that is still possible.
  *
  * <p>A write takes effect as late as it can: only when a call returns are orders of the open calls
- * tried, and only as far as that call. Four rules keep the worlds few, and none loses an order:
+ * tried, and only as far as that call. Four rules keep the orderings few, and none loses an order:
  *
  * <ul>
  *   <li>An open read takes effect as soon as the value suits it.
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>Of unknown calls that would do the same, only the oldest unspent one is tried.
  * </ul>
  */
-final class Sweep {
+final class OrderSearch {
   private static final int RECENT_CALLS_SHOWN = 6;
 
   /** By their start. A call is named by its index here. */
@@ -46,16 +46,16 @@ final class Sweep {
   /** The slots of the calls that fit just before any blind write: puts, each with all its reads. */
   private final BitSet coverable = new BitSet();
 
-  /** The unknown calls that some world has yet to spend, by what they would do. */
+  /** The unknown calls that some ordering has yet to spend, by what they would do. */
   private final Map<Step, Deque<Integer>> unknown = new LinkedHashMap<>();
 
   /** The calls that have forbidden an overwrite since the last return, for the report. */
   private final TreeSet<Integer> objectors = new TreeSet<>();
 
-  private List<Ordering> worlds = List.of(new Ordering(null, new BitSet(), new BitSet(), false));
+  private List<Ordering> orderings = List.of(new Ordering(null, new BitSet(), new BitSet(), false));
   private int started;
 
-  Sweep(List<Operation> history) {
+  OrderSearch(List<Operation> history) {
     calls = history.stream().sorted(Comparator.comparingLong(Operation::start)).toList();
     steps = calls.stream().map(Step::of).toList();
     values = new Values(calls, steps);
@@ -95,7 +95,7 @@ final class Sweep {
     Step step = steps.get(call);
     boolean unseen = !step.isIncrement() && values.isUnseen(step.written());
     // No real step but an increment has a delta, so this stands for no real value.
-    return unseen ? new Step(step.mutex(), step.needed(), true, null, 1) : step;
+    return unseen ? new Step(step.condition(), step.needed(), true, null, 1) : step;
   }
 
   private void findCoverable() {
@@ -115,7 +115,7 @@ final class Sweep {
     coverable.set(slots[call]);
   }
 
-  /** Moves on to the worlds in which the call has taken effect, and says whether there are any. */
+  /** Keeps the orderings in which the call has taken effect, and says whether there are any. */
   private boolean finish(int call) {
     objectors.clear();
     findCoverable();
@@ -123,27 +123,27 @@ final class Sweep {
     Ordering.Frontier seen = new Ordering.Frontier();
     Ordering.Frontier survivors = new Ordering.Frontier();
     Deque<Ordering> queue = new ArrayDeque<>();
-    for (Ordering world : worlds) {
-      queue.add(withReads(world));
+    for (Ordering ordering : orderings) {
+      queue.add(withReads(ordering));
     }
     boolean writes = steps.get(call).writes();
     while (!queue.isEmpty()) {
-      Ordering world = queue.remove();
-      boolean settled = world.settled().get(slots[call]);
-      if (settled && (!writes || world.spent().get(slots[call]))) {
-        survivors.add(world.without(slot));
-      } else if (seen.add(world)) {
-        if (settled && !world.unseen()) {
-          survivors.add(world.without(slot));
+      Ordering ordering = queue.remove();
+      boolean settled = ordering.settled().get(slots[call]);
+      if (settled && (!writes || ordering.spent().get(slots[call]))) {
+        survivors.add(ordering.without(slot));
+      } else if (seen.add(ordering)) {
+        if (settled && !ordering.unseen()) {
+          survivors.add(ordering.without(slot));
         }
-        tryWrites(world, queue);
+        tryWrites(ordering, queue);
       }
     }
-    List<Ordering> next = survivors.worlds();
+    List<Ordering> next = survivors.orderings();
     if (next.isEmpty()) {
       return false;
     }
-    worlds = next;
+    orderings = next;
     open.remove(Integer.valueOf(call));
     usedSlots.clear(slots[call]);
     returned.set(call);
@@ -151,37 +151,38 @@ final class Sweep {
     return true;
   }
 
-  private void tryWrites(Ordering world, Deque<Ordering> queue) {
+  private void tryWrites(Ordering ordering, Deque<Ordering> queue) {
     for (int call : open) {
-      if (steps.get(call).writes() && !world.spent().get(slots[call])) {
-        tryWrite(call, world, queue);
+      if (steps.get(call).writes() && !ordering.spent().get(slots[call])) {
+        tryWrite(call, ordering, queue);
       }
     }
     for (Deque<Integer> alike : unknown.values()) {
       for (int call : alike) {
-        if (!world.spent().get(slots[call])) {
-          tryWrite(call, world, queue);
+        if (!ordering.spent().get(slots[call])) {
+          tryWrite(call, ordering, queue);
           break;
         }
       }
     }
   }
 
-  private void tryWrite(int call, Ordering world, Deque<Ordering> queue) {
+  private void tryWrite(int call, Ordering ordering, Deque<Ordering> queue) {
     Step step = steps.get(call);
-    if (!step.allows(world.value()) || (step.isBlind() && (world.unseen() || wasRead(step)))) {
+    if (!step.allows(ordering.value())
+        || (step.isBlind() && (ordering.unseen() || wasRead(step)))) {
       return;
     }
-    @Nullable String value = step.apply(world.value());
-    if (!Objects.equals(value, world.value()) && isNeeded(world, call)) {
+    @Nullable String value = step.apply(ordering.value());
+    if (!Objects.equals(value, ordering.value()) && isNeeded(ordering, call)) {
       return;
     }
-    BitSet settled = (BitSet) world.settled().clone();
+    BitSet settled = (BitSet) ordering.settled().clone();
     settled.set(slots[call], calls.get(call).isKnown());
     if (step.isBlind()) {
       settled.or(coverable);
     }
-    BitSet spent = with(world.spent(), slots[call]);
+    BitSet spent = with(ordering.spent(), slots[call]);
     queue.add(withReads(new Ordering(value, settled, spent, step.isBlind())));
   }
 
@@ -190,11 +191,11 @@ final class Sweep {
     return values.lastChanceOf(put.written()).stream().anyMatch(returned::get);
   }
 
-  /** Whether a call other than the writer would lose its last chance to see the world's value. */
-  private boolean isNeeded(Ordering world, int writer) {
-    for (int reader : values.lastChanceOf(world.value()).reversed()) {
+  /** Whether a call other than the writer would lose its last chance to see the current value. */
+  private boolean isNeeded(Ordering ordering, int writer) {
+    for (int reader : values.lastChanceOf(ordering.value()).reversed()) {
       boolean done =
-          returned.get(reader) || (reader < started && world.settled().get(slots[reader]));
+          returned.get(reader) || (reader < started && ordering.settled().get(slots[reader]));
       if (!done && reader != writer) {
         objectors.add(reader);
         return true;
@@ -203,29 +204,29 @@ final class Sweep {
     return false;
   }
 
-  private Ordering withReads(Ordering world) {
-    BitSet settled = world.settled();
-    boolean unseen = world.unseen();
+  private Ordering withReads(Ordering ordering) {
+    BitSet settled = ordering.settled();
+    boolean unseen = ordering.unseen();
     for (int call : open) {
       Step step = steps.get(call);
-      if (!step.writes() && !settled.get(slots[call]) && step.allows(world.value())) {
+      if (!step.writes() && !settled.get(slots[call]) && step.allows(ordering.value())) {
         settled = with(settled, slots[call]);
         unseen = false;
       }
     }
-    return new Ordering(world.value(), settled, world.spent(), unseen);
+    return new Ordering(ordering.value(), settled, ordering.spent(), unseen);
   }
 
-  /** Drops the unknown calls that have taken effect in every world. */
+  /** Drops the unknown calls that have taken effect in every ordering. */
   private void forgetSpent() {
-    BitSet everywhere = (BitSet) worlds.getFirst().spent().clone();
-    worlds.forEach(world -> everywhere.and(world.spent()));
+    BitSet everywhere = (BitSet) orderings.getFirst().spent().clone();
+    orderings.forEach(ordering -> everywhere.and(ordering.spent()));
     open.forEach(call -> everywhere.clear(slots[call]));
     if (!everywhere.isEmpty()) {
       unknown.values().forEach(alike -> alike.removeIf(call -> everywhere.get(slots[call])));
       unknown.values().removeIf(Deque::isEmpty);
       usedSlots.andNot(everywhere);
-      worlds = worlds.stream().map(world -> world.without(everywhere)).toList();
+      orderings = orderings.stream().map(ordering -> ordering.without(everywhere)).toList();
     }
   }
 
@@ -240,7 +241,7 @@ final class Sweep {
         .forEach(shown::add);
     return new Violation(
         calls.get(culprit),
-        worlds.stream().map(world -> Operation.show(world.value())).distinct().toList(),
+        orderings.stream().map(ordering -> Operation.show(ordering.value())).distinct().toList(),
         shown.stream().map(calls::get).toList());
   }
 

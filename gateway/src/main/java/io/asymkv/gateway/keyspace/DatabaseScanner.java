@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * One database as a whole: its strings and hashes together, in the order of their keys. Outside a
  * transaction it spans all partitions, and is no snapshot.
  */
-public final class Listing {
+public final class DatabaseScanner {
   private static final int CLEARED_AT_ONCE = 512;
   private static final int MAX_RANDOM_STEPS = 32;
   private static final int FEW_KEYS = 64;
@@ -27,7 +27,7 @@ public final class Listing {
   private final int database;
   private final Tables tables;
 
-  Listing(Access access, int database) {
+  DatabaseScanner(Access access, int database) {
     this.access = access;
     this.database = database;
     this.tables = access.databases.tables(database);
@@ -36,19 +36,19 @@ public final class Listing {
   /** Shows items to a visitor, and returns the one at which it has had enough. */
   public @Nullable Item walk(KeyRange range, Predicate<Item> visitor) {
     try (Cursor stringCursor = access.scan(tables.strings(), range);
-        Cursor headCursor = access.scan(tables.hashes(), range)) {
+        Cursor headerCursor = access.scan(tables.hashes(), range)) {
       Iterator<Entry> strings = stringCursor.iterator();
-      Iterator<Entry> heads = headCursor.iterator();
+      Iterator<Entry> headers = headerCursor.iterator();
       Item string = next(strings, false);
-      Item head = next(heads, true);
+      Item header = next(headers, true);
       while (true) {
-        int order = compare(string, head, range.isReversed());
-        Item first = order <= 0 ? string : head;
+        int order = compare(string, header, range.isReversed());
+        Item first = order <= 0 ? string : header;
         if (first == null || !visitor.test(first)) {
           return first;
         }
         string = order <= 0 ? next(strings, false) : string;
-        head = order >= 0 ? next(heads, true) : head;
+        header = order >= 0 ? next(headers, true) : header;
       }
     }
   }

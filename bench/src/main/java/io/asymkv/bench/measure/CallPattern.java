@@ -7,10 +7,11 @@ package io.asymkv.bench.measure;
  * @param timedOneIn more than one where reading the clock would cost a good part of a call
  * @param callsPerSecond for all threads together, or 0 for each call to follow the one before
  */
-public record Pace(int threads, int operationsPerCall, int timedOneIn, double callsPerSecond) {
+public record CallPattern(
+    int threads, int operationsPerCall, int timedOneIn, double callsPerSecond) {
   /** Threads that call as fast as they are answered, with every call timed. */
-  public static Pace of(int threads) {
-    return new Pace(threads, 1, 1, 0);
+  public static CallPattern of(int threads) {
+    return new CallPattern(threads, 1, 1, 0);
   }
 
   /** The threads, for a row's title. */
@@ -18,15 +19,15 @@ public record Pace(int threads, int operationsPerCall, int timedOneIn, double ca
     return threads + (threads == 1 ? " thread" : " threads");
   }
 
-  public Pace pipelined(int depth) {
-    return new Pace(threads, depth, timedOneIn, callsPerSecond);
+  public CallPattern pipelined(int depth) {
+    return new CallPattern(threads, depth, timedOneIn, callsPerSecond);
   }
 
-  public Pace timingOneIn(int calls) {
-    return new Pace(threads, operationsPerCall, calls, callsPerSecond);
+  public CallPattern timingOneIn(int calls) {
+    return new CallPattern(threads, operationsPerCall, calls, callsPerSecond);
   }
 
-  public Pace arrivingAt(double perSecond) {
-    return new Pace(threads, operationsPerCall, timedOneIn, perSecond);
+  public CallPattern arrivingAt(double perSecond) {
+    return new CallPattern(threads, operationsPerCall, timedOneIn, perSecond);
   }
 }

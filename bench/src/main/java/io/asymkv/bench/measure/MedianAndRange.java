@@ -3,11 +3,12 @@ package io.asymkv.bench.measure;
 import java.util.stream.DoubleStream;
 
 /** A figure over the repeats. */
-public record Spread(double median, double least, double most) {
-  public static Spread of(DoubleStream figures) {
+public record MedianAndRange(double median, double least, double most) {
+  public static MedianAndRange of(DoubleStream figures) {
     double[] sorted = figures.sorted().toArray();
     int last = sorted.length - 1;
-    return new Spread((sorted[last / 2] + sorted[(last + 1) / 2]) / 2, sorted[0], sorted[last]);
+    return new MedianAndRange(
+        (sorted[last / 2] + sorted[(last + 1) / 2]) / 2, sorted[0], sorted[last]);
   }
 
   /** Half the range, as a share of the median. */

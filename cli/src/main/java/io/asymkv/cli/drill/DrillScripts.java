@@ -12,13 +12,13 @@ import java.util.List;
  * What each drill does to the cluster. A script begins with all copies in sync and the clients at
  * work, and ends once it has taken its fault back. {@link DrillRun} does the checks that follow.
  */
-final class Scripts {
+final class DrillScripts {
   /** Long enough for a primary that does not wait for its mirrors to acknowledge some writes. */
-  private static final Duration LAST_GASP = Duration.ofMillis(100);
+  private static final Duration CUT_OFF_TIME = Duration.ofMillis(100);
 
   private static final Duration LOAD_ROUND = Duration.ofSeconds(30);
 
-  private Scripts() {}
+  private DrillScripts() {}
 
   static void readerCrash(DrillSteps steps) {
     ChildJvm reader = steps.startReader();
@@ -41,7 +41,7 @@ final class Scripts {
   static void backendLost(DrillSteps steps) {
     Node primary = steps.primary();
     Node.Cut cut = steps.confirm(primary.cutFromMirrors());
-    steps.pass(LAST_GASP);
+    steps.pass(CUT_OFF_TIME);
     primary.kill();
     cut.mend();
     steps.awaitFailoverFrom(primary);
@@ -122,14 +122,14 @@ final class Scripts {
 
   static void load(DrillSteps steps) {
     int epoch = steps.cluster().record().epoch();
-    steps.traffic().startFlood();
+    steps.traffic().startFullLoad();
     steps.repeatForDuration(
         () -> {
           Duration round = Collections.min(List.of(LOAD_ROUND, steps.timeLeft()));
           steps.passUnless(round, () -> steps.cluster().record().epoch() != epoch);
           requireEpoch(steps, epoch);
         });
-    steps.traffic().stopFlood();
+    steps.traffic().stopFullLoad();
     requireEpoch(steps, epoch);
   }
 

@@ -8,19 +8,21 @@ import io.asymkv.mirror.protocol.CopyReport.Contents;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class ObserverTest {
+class PartitionObserverTest {
   private static final Contents USUAL = copy(10, "ab");
 
   @Test
   void copiesAgreeOnlyWhenAllThreeHaveComeEquallyFar() {
-    assertThat(Observer.agree(Map.of("n1", USUAL, "n2", USUAL, "n3", USUAL))).isTrue();
-    assertThat(Observer.agree(Map.of("n1", USUAL, "n2", USUAL, "n3", copy(9, "cd")))).isFalse();
-    assertThat(Observer.agree(Map.of("n1", USUAL, "n2", USUAL))).isFalse();
+    assertThat(PartitionObserver.agree(Map.of("n1", USUAL, "n2", USUAL, "n3", USUAL))).isTrue();
+    assertThat(PartitionObserver.agree(Map.of("n1", USUAL, "n2", USUAL, "n3", copy(9, "cd"))))
+        .isFalse();
+    assertThat(PartitionObserver.agree(Map.of("n1", USUAL, "n2", USUAL))).isFalse();
   }
 
   @Test
   void anotherDigestAtTheSamePositionsFailsTheDrill() {
-    assertThatThrownBy(() -> Observer.agree(Map.of("n1", USUAL, "n2", USUAL, "n3", copy(10, "cd"))))
+    assertThatThrownBy(
+            () -> PartitionObserver.agree(Map.of("n1", USUAL, "n2", USUAL, "n3", copy(10, "cd"))))
         .isInstanceOf(DrillFailedException.class)
         .hasMessageContaining("differ");
   }

@@ -9,13 +9,13 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Looks at a rig's one partition as {@code status} does, and puts each change on the timeline. */
-final class Observer {
+/** Looks at the one partition as {@code status} does, and puts each change on the timeline. */
+final class PartitionObserver {
   private final Admin admin;
   private final Timeline timeline;
   private String lastSeen = "";
 
-  Observer(Admin admin, Timeline timeline) {
+  PartitionObserver(Admin admin, Timeline timeline) {
     this.admin = admin;
     this.timeline = timeline;
   }
