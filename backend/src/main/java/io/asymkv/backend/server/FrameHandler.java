@@ -125,6 +125,7 @@ public abstract class FrameHandler extends ByteToMessageDecoder {
   }
 
   @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing is left to do if closing fails.
   public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     if (!(cause instanceof IOException)) {
       System.getLogger(getClass().getName())
