@@ -142,11 +142,6 @@ final class DirtyPages implements MappedMedium {
   }
 
   @Override
-  public void touch(long offset) {
-    medium.touch(offset);
-  }
-
-  @Override
   public void scan(long offset, byte[] target) {
     medium.scan(offset, target);
   }

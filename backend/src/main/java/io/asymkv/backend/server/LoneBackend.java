@@ -10,16 +10,8 @@ import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 
 /** One pool, served over TCP with no ZooKeeper. */
-public final class LoneBackend implements AutoCloseable {
+public record LoneBackend(LonePartition partition, TcpServer server) implements AutoCloseable {
   private static final System.Logger LOG = System.getLogger(LoneBackend.class.getName());
-
-  private final LonePartition partition;
-  private final TcpServer server;
-
-  private LoneBackend(LonePartition partition, TcpServer server) {
-    this.partition = partition;
-    this.server = server;
-  }
 
   /**
    * Opens or makes the pool in a directory, and returns once it is being served.
@@ -42,7 +34,7 @@ public final class LoneBackend implements AutoCloseable {
             "There was no pool in " + directory + ". Made a new, empty one.");
       }
       partition.pool().medium().report(directory.toString());
-      return new LoneBackend(partition, new TcpServer(listen, partition, trust, pipeline -> {}));
+      return new LoneBackend(partition, new TcpServer(listen, partition, trust, (_, _) -> {}));
     } catch (RuntimeException e) {
       partition.close();
       throw e;
@@ -52,14 +44,6 @@ public final class LoneBackend implements AutoCloseable {
   /** Where it listens, with the port that it was given. */
   public Address address() {
     return server.address();
-  }
-
-  public TcpServer server() {
-    return server;
-  }
-
-  public LonePartition partition() {
-    return partition;
   }
 
   /** Completes with the cause if the pool fails, after which the process should end. */

@@ -160,7 +160,7 @@ class ProtocolTest {
     }
   }
 
-  private static Request.Append append(long sequence) {
+  static Request.Append append(long sequence) {
     return new Request.Append(
         sequence,
         Request.Append.FIRST_TRY,

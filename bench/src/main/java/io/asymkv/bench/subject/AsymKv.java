@@ -7,6 +7,7 @@ import io.asymkv.Table;
 import io.asymkv.UnavailableException;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.measure.WorkCounts;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -17,7 +18,7 @@ import java.util.function.LongSupplier;
 import java.util.function.ObjIntConsumer;
 
 /** One table of AsymKV, through the SDK. */
-public final class AsymKv extends StoreUnderTest {
+public final class AsymKv extends StoreUnderTest implements FrontEnd {
   /** The writes that make a fold due. Fewer wait for a timer, which is no work worth timing. */
   static final int ONE_FOLD = 1024;
 
@@ -56,6 +57,11 @@ public final class AsymKv extends StoreUnderTest {
   @Override
   public String name() {
     return "AsymKV";
+  }
+
+  @Override
+  public <R extends Serializable> R call(Job<R> job) throws InterruptedException {
+    return job.run(this);
   }
 
   @Override

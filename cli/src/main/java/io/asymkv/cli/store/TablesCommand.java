@@ -6,7 +6,6 @@ import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import picocli.CommandLine.Command;
 
-/** {@code asymkv tables}. */
 @Command(name = "tables", description = "Prints each table's name and kind of index.")
 public final class TablesCommand extends StoreCommand {
   @Override
@@ -17,7 +16,6 @@ public final class TablesCommand extends StoreCommand {
               .catalog()
               .forEach(
                   (name, kind) -> console.out().fields(name.getBytes(UTF_8), kind.getBytes(UTF_8)));
-          return Exit.DONE;
         });
   }
 }
