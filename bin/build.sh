@@ -1,7 +1,7 @@
 # Sourced by bin/asymkv in a checkout: builds $module when its sources have changed.
 #
-# Maven rewrites jars in place, so each build is copied to a folder of its own that never changes,
-# and the link $latest names the newest. A running command holds a shared lock on its folder, and a
+# Maven rewrites jars in place, so each build is copied to a directory of its own that never changes,
+# and the link $latest names the newest. A running command holds a shared lock on its directory, and a
 # later build removes only the directories that nobody holds.
 
 builds=$root/target/launcher

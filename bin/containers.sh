@@ -62,7 +62,7 @@ start_engine() {
   fail "the Docker engine did not start. Its last words are above."
 }
 
-# Copies programs of this machine into a root folder, with the libraries that they and the JVM load.
+# Copies programs of this machine into a root directory, with the libraries that they and the JVM load.
 copy_programs() {
   local root=$1 program programs=()
   for program in "${@:2}"; do

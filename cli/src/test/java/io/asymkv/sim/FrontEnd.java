@@ -102,7 +102,8 @@ final class FrontEnd {
 
   /** Changes of activity make the store go back and forth between one writer and several. */
   void changeActivity(boolean mayWrite) {
-    activity = mayWrite ? Activity.WRITING : sim.pick(Activity.READING, Activity.READING, Activity.IDLE);
+    activity =
+        mayWrite ? Activity.WRITING : sim.pick(Activity.READING, Activity.READING, Activity.IDLE);
   }
 
   void strike() {

@@ -1,5 +1,5 @@
 /**
- * What an operator does to a cluster: forming it, looking at it, moving copies, and rescuing it.
+ * What an operator does to a cluster: forming it, looking at it, moving copies, and recovering it by hand.
  */
 @NullMarked
 package io.asymkv.mirror.admin;

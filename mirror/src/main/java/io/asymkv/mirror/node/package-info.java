@@ -1,4 +1,4 @@
-/** A node: its registration, and for each partition the thread that decides on its copy's role. */
+/** A node: its registration, and for each partition the machine that decides on its copy's role. */
 @NullMarked
 package io.asymkv.mirror.node;
 
