@@ -158,7 +158,7 @@ class SnapshotTest {
             await("the pin has had an answer", answered::get);
           }
           Reply reply = fabric.call(request, patience);
-          if (request instanceof Request.Keep
+          if (request instanceof Request.NarrowPin
               || (request instanceof Request.Pin && reply instanceof Reply.Busy)) {
             answered.set(true);
           }

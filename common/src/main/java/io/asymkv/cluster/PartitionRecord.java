@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Who may do what with one partition. Every copy in {@code inSync} holds all committed records.
  *
  * @param leader the copy that took this epoch. It is the primary, unless it is log-only and leads
- *     just to fill a new back-end.
+ *     just to fill a copy that can serve.
  * @param successor the node that is asked to lead next
  * @param rewoundAt the last epoch that an operator began by accepting the loss of committed records
  * @param changes the most recent, oldest first, for people to read

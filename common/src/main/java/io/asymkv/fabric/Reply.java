@@ -23,7 +23,7 @@ public sealed interface Reply {
   record Done() implements Reply {}
 
   /**
-   * The request has not been settled yet, and should be sent again.
+   * The request has no outcome yet, and should be sent again.
    *
    * @param logged whether it is an append that is in the log already, and awaits its commit
    */

@@ -162,7 +162,7 @@ public sealed interface Request {
    * Narrows a pin to the version at one position. Gets {@link Reply.Done} if it has held that one
    * all along, or is refused as {@link Reply.Cause#POSITION_LOST}.
    */
-  record Keep(long id, long position) implements Request {}
+  record NarrowPin(long id, long position) implements Request {}
 
   /** Gives a pin up. Gets {@link Reply.Done}. */
   record Unpin(long id) implements Request {}

@@ -54,7 +54,7 @@ public final class RequestCodec {
       case Request.ListSlabs r -> out.putByte(14).putLong(r.token());
       case Request.Pin r ->
           putProgress(out.putByte(21).putLong(r.id()).putLong(r.subject()), r.progress());
-      case Request.Keep r -> out.putByte(22).putLong(r.id()).putLong(r.position());
+      case Request.NarrowPin r -> out.putByte(22).putLong(r.id()).putLong(r.position());
       case Request.Unpin r -> out.putByte(23).putLong(r.id());
       case Request.ListPins r -> out.putByte(24).putLong(r.token()).putBoolean(r.binding());
     }
@@ -92,7 +92,7 @@ public final class RequestCodec {
       case 15 -> new Request.Repair(in.getLong());
       case 20 -> new Request.Attach(in.getText(), in.getBytes());
       case 21 -> new Request.Pin(in.getLong(), in.getLong(), getProgress(in));
-      case 22 -> new Request.Keep(in.getLong(), in.getLong());
+      case 22 -> new Request.NarrowPin(in.getLong(), in.getLong());
       case 23 -> new Request.Unpin(in.getLong());
       case 24 -> new Request.ListPins(in.getLong(), in.getBoolean());
       case 25 -> new Request.Upgrade();

@@ -76,7 +76,7 @@ public record LogRecord(
   }
 
   /** The same record as another copy of the log stores it. */
-  public LogRecord restamped(long durableHere, long committedHere) {
+  public LogRecord withProgress(long durableHere, long committedHere) {
     return new LogRecord(
         position, epoch, type, durableHere, committedHere, time, client, sequence, space, payload);
   }

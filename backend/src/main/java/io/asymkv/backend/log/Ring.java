@@ -49,7 +49,7 @@ final class Ring {
   void mend(LogRecord record) {
     byte[] restOfPage = new byte[(int) (-record.end() & (Medium.PAGE_BYTES - 1))];
     load(record.end(), restOfPage, restOfPage.length);
-    store(record.restamped(record.position(), 0));
+    store(record.withProgress(record.position(), 0));
     store(record.end(), restOfPage);
     persist(record.position(), record.end() + restOfPage.length);
   }

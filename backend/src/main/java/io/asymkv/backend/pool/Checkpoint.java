@@ -18,7 +18,7 @@ record Checkpoint(
     LogMarks memLog,
     long stamp,
     DataState dataState,
-    Outcomes outcomes,
+    LastAppends outcomes,
     boolean dataMarked) {
 
   /**
@@ -28,10 +28,10 @@ record Checkpoint(
    * @param closedCleanly whether nothing was appended after this checkpoint
    * @param whole false while the data area is being filled in from another copy
    */
-  record ServingState(Epochs epochs, long leaseNanos, boolean closedCleanly, boolean whole) {
-    static final ServingState FIRST = new ServingState(Epochs.NONE, 0, true, true);
+  record ServingState(EpochHistory epochs, long leaseNanos, boolean closedCleanly, boolean whole) {
+    static final ServingState FIRST = new ServingState(EpochHistory.NONE, 0, true, true);
 
-    ServingState with(Epochs nextEpochs, long nextLeaseNanos, boolean closed) {
+    ServingState with(EpochHistory nextEpochs, long nextLeaseNanos, boolean closed) {
       return new ServingState(nextEpochs, nextLeaseNanos, closed, whole);
     }
   }
@@ -44,7 +44,7 @@ record Checkpoint(
         LogMarks.EMPTY,
         0,
         DataState.EMPTY,
-        new Outcomes(),
+        new LastAppends(),
         false);
   }
 
@@ -71,12 +71,12 @@ record Checkpoint(
   static Checkpoint decode(Decoder in) {
     return new Checkpoint(
         PoolIdentity.decode(in),
-        new ServingState(Epochs.decode(in), in.getLong(), in.getBoolean(), in.getBoolean()),
+        new ServingState(EpochHistory.decode(in), in.getLong(), in.getBoolean(), in.getBoolean()),
         LogMarks.decode(in),
         LogMarks.decode(in),
         in.getLong(),
         DataState.decode(in),
-        Outcomes.decode(in),
+        LastAppends.decode(in),
         in.remaining() > 0 && in.getBoolean());
   }
 }

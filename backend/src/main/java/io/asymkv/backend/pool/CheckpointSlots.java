@@ -35,12 +35,12 @@ final class CheckpointSlots {
   private static final int SERIAL_OFFSET = LENGTH_OFFSET + Integer.BYTES;
   private static final int HEADER_BYTES = SERIAL_OFFSET + Long.BYTES;
 
-  /** The one that is known to be whole comes last. */
+  /** The one that is known to be intact comes last. */
   private volatile List<Medium> slots;
 
   private long serial;
 
-  /** No whole checkpoint in the slots has a lower serial. */
+  /** No intact checkpoint in the slots has a lower serial. */
   private volatile long oldestSerial;
 
   private volatile ServingState serving = ServingState.FIRST;
@@ -102,7 +102,7 @@ final class CheckpointSlots {
   void readBack() {
     long oldest = oldestSerial;
     for (Medium slot : slots) {
-      // Only a whole one counts. A slot that is damaged is mended by the next checkpoint.
+      // Only a intact one counts. A slot that is damaged is mended by the next checkpoint.
       byte[] older = serialOf(headerOf(slot)) < oldest ? load(slot) : null;
       if (older != null && serialOf(older) < oldest) {
         throw FileChangedException.overwritten(slot.name());

@@ -163,7 +163,7 @@ final class Checkpointer {
   }
 
   /** See {@link Pool#adopt}. */
-  void adopt(Epochs history, long leaseNanos) {
+  void adopt(EpochHistory history, long leaseNanos) {
     writing.run(
         () -> {
           requireHealth.run();
@@ -184,7 +184,7 @@ final class Checkpointer {
         });
   }
 
-  private LogMarks marksUnder(Epochs history, LogKind kind, Log log) {
+  private LogMarks marksUnder(EpochHistory history, LogKind kind, Log log) {
     log.flush();
     long end = Math.min(log.tail(), kind.partingOf(slots.serving().epochs(), history));
     Invariant.check(end >= log.committed(), "no history disowns committed records", end);

@@ -20,12 +20,12 @@ public enum LogKind implements Coded {
   }
 
   /** Where an epoch began in this log. */
-  public long positionOf(Epochs.Start start) {
+  public long positionOf(EpochHistory.Start start) {
     return this == OP ? start.opPosition() : start.memPosition();
   }
 
   /** The epoch that a record at a position of this log must have. */
-  public int epochAt(Epochs history, long position) {
+  public int epochAt(EpochHistory history, long position) {
     return this == OP ? history.atOpPosition(position) : history.atMemPosition(position);
   }
 
@@ -33,7 +33,7 @@ public enum LogKind implements Coded {
    * The first position at which two histories give different epochs, or {@link Long#MAX_VALUE}. One
    * leader writes each position of an epoch once, so the logs are the same up to there.
    */
-  public long partingOf(Epochs one, Epochs other) {
+  public long partingOf(EpochHistory one, EpochHistory other) {
     if (one.starts().isEmpty() || other.starts().isEmpty()) {
       return 0;
     }

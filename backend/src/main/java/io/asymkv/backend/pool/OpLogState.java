@@ -6,7 +6,7 @@ import io.asymkv.PositionLostException;
 import io.asymkv.backend.log.Log;
 import io.asymkv.backend.log.LogRecovery;
 import io.asymkv.backend.medium.Medium;
-import io.asymkv.backend.pool.Outcomes.Outcome;
+import io.asymkv.backend.pool.LastAppends.Outcome;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.Reservation;
 import io.asymkv.host.Mutex;
@@ -17,7 +17,7 @@ import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What follows from the op log's records: the space that they have reserved, each client's last
+ * What follows from the op log's records: the space that they have reserved, each front-end's last
  * outcome, and the partition's last stamp. One thread at a time appends, and neither that nor the
  * questions asked for an append take a lock. All other methods are thread-safe.
  */
@@ -29,7 +29,7 @@ public final class OpLogState {
   private final Mutex mutex = new Mutex();
   private final Deque<Summary> uncommitted = new ConcurrentLinkedDeque<>();
   private final Deque<Summary> unfolded = new ConcurrentLinkedDeque<>();
-  private final Outcomes outcomes;
+  private final LastAppends outcomes;
   private final HeaderPublisher publisher;
   private final Log log;
   private long folded;
@@ -155,7 +155,7 @@ public final class OpLogState {
     return requireNonNull(reserved.get());
   }
 
-  /** A client's last committed append, unless it has none or has been forgotten. */
+  /** A front-end's last committed append, unless it has none or has been forgotten. */
   public @Nullable Outcome lastOutcome(long client) {
     return outcomes.last(client);
   }
@@ -165,7 +165,7 @@ public final class OpLogState {
     return outcomes.hasForgottenSince(position);
   }
 
-  Outcomes copyOutcomes() {
+  LastAppends copyOutcomes() {
     return mutex.get(outcomes::copy);
   }
 }

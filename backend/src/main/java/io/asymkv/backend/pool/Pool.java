@@ -195,7 +195,7 @@ public final class Pool implements AutoCloseable {
         });
   }
 
-  public Epochs epochs() {
+  public EpochHistory epochs() {
     return slots.serving().epochs();
   }
 
@@ -253,8 +253,8 @@ public final class Pool implements AutoCloseable {
   }
 
   /** The history as it would be if an epoch began at the tails of the logs. */
-  public Epochs epochsWith(int epoch) {
-    Epochs.Start start = new Epochs.Start(epoch, opLog.log().tail(), memLog.tail());
+  public EpochHistory epochsWith(int epoch) {
+    EpochHistory.Start start = new EpochHistory.Start(epoch, opLog.log().tail(), memLog.tail());
     return epochs().with(start, opLog.log().start(), memLog.start());
   }
 
@@ -263,7 +263,7 @@ public final class Pool implements AutoCloseable {
    * be within its committed part. Nothing may be appended meanwhile. Clients are waiting for this,
    * so it writes the last checkpoint again instead of flushing the data area for a new one.
    */
-  public void adopt(Epochs history, long leaseNanos) {
+  public void adopt(EpochHistory history, long leaseNanos) {
     checkpointer.adopt(history, leaseNanos);
   }
 

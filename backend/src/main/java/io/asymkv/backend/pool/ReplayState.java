@@ -7,6 +7,6 @@ import java.util.List;
  * The data area between two replays.
  *
  * @param next the mem-log position of the next record to replay
- * @param history the last replays, oldest first
+ * @param recentReplays the last replays, oldest first
  */
-public record ReplayState(DataState dataState, long next, List<Replay> history) {}
+public record ReplayState(DataState dataState, long next, List<Replay> recentReplays) {}

@@ -97,7 +97,7 @@ final class Replayer {
     }
     LogRecord record = memLog.read(before.next(), memLog.committed(), 0).getFirst();
     if (record.type() != LogRecord.Type.FOLD) {
-      state = new ReplayState(before.dataState(), record.end(), before.history());
+      state = new ReplayState(before.dataState(), record.end(), before.recentReplays());
       return true;
     }
     FoldRecord fold = new FoldRecord(record.payload());
@@ -125,14 +125,14 @@ final class Replayer {
     fold.visit(new Stores());
     opLog.fold(dataState.folded());
     publisher.endReplay(dataState);
-    state = new ReplayState(dataState, record.end(), with(before.history(), replay));
+    state = new ReplayState(dataState, record.end(), with(before.recentReplays(), replay));
     sequence.incrementAndGet();
     marks.finish(record.end());
     return true;
   }
 
-  private static List<Replay> with(List<Replay> history, Replay newest) {
-    List<Replay> next = new ArrayList<>(history);
+  private static List<Replay> with(List<Replay> recentReplays, Replay newest) {
+    List<Replay> next = new ArrayList<>(recentReplays);
     next.add(newest);
     long blocks = next.stream().mapToLong(replay -> replay.blocks().length).sum();
     while (next.size() > REMEMBERED_REPLAYS || (blocks > REMEMBERED_BLOCKS && next.size() > 1)) {

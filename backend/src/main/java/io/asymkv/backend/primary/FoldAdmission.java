@@ -16,7 +16,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Admission to the mem log: the writer lock, slab grants and fold records. The fencing token is
+ * Admission to the mem log: the writer lock, reserved slabs and fold records. The fencing token is
  * checked in the same step that appends, and one fold record is under way at a time. The primary
  * guards it.
  */
@@ -48,12 +48,12 @@ record FoldAdmission(
   }
 
   /** Runs a request under a fencing token, once the data area has caught up with the mem log. */
-  private QueuedRequest whenReplayed(long token, QueuedRequest task) {
+  private QueuedRequest whenReplayed(long token, QueuedRequest queued) {
     return round -> {
       if (!lock.admits(token)) {
         return FENCED;
       }
-      return appender.isReplayed() ? task.attempt(round) : round.waitFor(REPLAY);
+      return appender.isReplayed() ? queued.attempt(round) : round.waitFor(REPLAY);
     };
   }
 
@@ -66,8 +66,8 @@ record FoldAdmission(
           List<Integer> slabs = new ArrayList<>();
           int slab = claimed.nextClearBit(1);
           for (; slab < slabsInPool; slab = claimed.nextClearBit(slab + 1)) {
-            if (!lock.granted().get(slab)) {
-              lock.granted().set(slab);
+            if (!lock.reservedSlabs().get(slab)) {
+              lock.reservedSlabs().set(slab);
               slabs.add(slab);
               if (slabs.size() >= Math.min(request.count(), MAX_GRANT)) {
                 break;
@@ -112,7 +112,7 @@ record FoldAdmission(
           pool.makeRoom();
           return round.waitFor("the mem log is full until the next checkpoint");
         }
-        String fault = FoldRecordCheck.faultOf(request.record(), pool, lock.granted());
+        String fault = FoldRecordCheck.faultOf(request.record(), pool, lock.reservedSlabs());
         if (fault != null) {
           return new Failure(Cause.INVALID, fault);
         }

@@ -18,20 +18,20 @@ import org.jspecify.annotations.Nullable;
  */
 final class FoldRecordCheck implements FoldRecord.Visitor {
   private final BitSet claimed;
-  private final BitSet granted;
+  private final BitSet reservedSlabs;
   private final long unfoldedFrom;
   private final long folded;
   private final BitSet newlyClaimed = new BitSet();
 
-  private FoldRecordCheck(BitSet claimed, BitSet granted, long unfoldedFrom, long folded) {
+  private FoldRecordCheck(BitSet claimed, BitSet reservedSlabs, long unfoldedFrom, long folded) {
     this.claimed = claimed;
-    this.granted = granted;
+    this.reservedSlabs = reservedSlabs;
     this.unfoldedFrom = unfoldedFrom;
     this.folded = folded;
   }
 
   /** Returns what is wrong with a fold record, or null. */
-  static @Nullable String faultOf(FoldRecord fold, Pool pool, BitSet granted) {
+  static @Nullable String faultOf(FoldRecord fold, Pool pool, BitSet reservedSlabs) {
     DataState dataState = pool.replayState().dataState();
     long folded = fold.folded();
     try {
@@ -45,7 +45,7 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
           fold.liveBytes());
       fold.visit(
           new FoldRecordCheck(
-              dataState.slabs(), granted, pool.opLogState().unfoldedFrom(), folded));
+              dataState.slabs(), reservedSlabs, pool.opLogState().unfoldedFrom(), folded));
       return null;
     } catch (StoreException e) {
       return e.getMessage();
@@ -71,7 +71,7 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
 
   @Override
   public void claim(int slab) {
-    require(slab > 0 && granted.get(slab), "claims a slab that was not granted", slab);
+    require(slab > 0 && reservedSlabs.get(slab), "claims a slab that was not granted", slab);
     newlyClaimed.set(slab);
   }
 

@@ -81,7 +81,7 @@ final class PinRegistry {
     return null;
   }
 
-  QueuedRequest keep(Session session, Request.Keep request) {
+  QueuedRequest narrow(Session session, Request.NarrowPin request) {
     return round -> {
       VersionRange held = session.pins.get(request.id());
       long position = request.position();

@@ -58,7 +58,7 @@ public final class Primary {
   private final Leases leases;
   private final WriteAdmission writes;
   private final FoldAdmission folds;
-  private final OneSidedConnections attachments;
+  private final OneSidedConnections oneSidedConnections;
   private final LongAdder readRequests = new LongAdder();
   private final PinRegistry pins;
   private final OlderFrontEnds older;
@@ -101,7 +101,7 @@ public final class Primary {
     this.timer = new Worker(host);
     this.resigned = new Signal(host);
     this.lock = new WriterLock(appender.epoch());
-    this.attachments = new OneSidedConnections(pool.publisher(), appender.epoch(), lock);
+    this.oneSidedConnections = new OneSidedConnections(pool.publisher(), appender.epoch(), lock);
     this.leases = new Leases(appender.epoch(), leaseNanos, longestWaitNanos, replication, lock);
     this.writes = new WriteAdmission(pool, appender, leases, replication, 2 * longestWaitNanos);
     this.pins = new PinRegistry(pool, appender, leases, lock, reads);
@@ -167,8 +167,8 @@ public final class Primary {
     return leaseNanos;
   }
 
-  public OneSidedConnections attachments() {
-    return attachments;
+  public OneSidedConnections oneSidedConnections() {
+    return oneSidedConnections;
   }
 
   public PrimaryCounters counters() {
@@ -243,7 +243,7 @@ public final class Primary {
     return switch (request) {
       case Request.Append append -> writes.append(session, append);
       case Request.Turn turn -> writes.turn(session, turn.nanos());
-      case Request.Stamp tick -> writes.stamp(tick.time());
+      case Request.Stamp stamp -> writes.stamp(stamp.time());
       case Request.Read read -> round -> reads.read(read);
       case Request.Follow follow -> reads.awaitRecords(follow.position());
       case Request.Renew renew -> {
@@ -253,12 +253,12 @@ public final class Primary {
       case Request.Attach _ ->
           round -> new Failure(Cause.INVALID, "Only a TCP connection can attach.");
       case Request.Lock take -> folds.lock(session, take.demand(), now);
-      case Request.ReserveSlabs grant -> folds.reserveSlabs(grant);
-      case Request.AppendFold commit -> folds.append(session, commit);
-      case Request.ListSlabs listSlabs -> folds.listSlabs(listSlabs.token());
+      case Request.ReserveSlabs reserve -> folds.reserveSlabs(reserve);
+      case Request.AppendFold fold -> folds.append(session, fold);
+      case Request.ListSlabs list -> folds.listSlabs(list.token());
       case Request.HoldFolds hold -> folds.hold(session, hold.nanos());
       case Request.Pin pin -> pins.pin(session, pin);
-      case Request.Keep keep -> pins.keep(session, keep);
+      case Request.NarrowPin narrow -> pins.narrow(session, narrow);
       case Request.Unpin unpin -> done(() -> pins.unpin(session, unpin.id()));
       case Request.ListPins list -> pins.list(list);
       case Request.Unlock _ -> done(() -> lock.release(session));
@@ -269,7 +269,7 @@ public final class Primary {
                 leases.leave(session);
               });
       case Request.Repair _, Request.Upgrade _ ->
-          throw new IllegalStateException(request + " is no request.");
+          throw new IllegalStateException(request + " is never queued.");
       case Request.Hello _ -> round -> new Failure(Cause.INVALID, "A connection says hello once.");
     };
   }
@@ -360,7 +360,7 @@ public final class Primary {
     mutex.run(
         () -> {
           List<Session> expired = leases.expire(host.nanoTime());
-          expired.forEach(session -> attachments.evict(session.client));
+          expired.forEach(session -> oneSidedConnections.evict(session.client));
           older.forgetGone(leases.leased());
           counters.noteLeases(leases.leased().size(), expired.size());
           lock.dropStaleClaim(host.nanoTime(), longestWaitNanos);
@@ -399,6 +399,6 @@ public final class Primary {
     timer.stop();
     pool.onProgress(() -> {});
     runQueue();
-    attachments.close();
+    oneSidedConnections.close();
   }
 }

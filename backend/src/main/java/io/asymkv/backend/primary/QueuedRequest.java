@@ -4,7 +4,7 @@ import io.asymkv.fabric.Reply;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request that the primary has yet to answer. Tasks are tried in the order of their arrival,
+ * A request that the primary has yet to answer. Requests are tried in the order of their arrival,
  * under the primary's lock, whenever anything may have changed.
  */
 interface QueuedRequest {

@@ -102,7 +102,7 @@ record ReadService(Pool pool, Appender appender) {
     if (known.replayed() == dataState.replayed() && !needsRecords) {
       return Changes.NONE;
     }
-    List<Replay> replays = new ArrayList<>(state.history());
+    List<Replay> replays = new ArrayList<>(state.recentReplays());
     replays.removeIf(replay -> replay.to() <= known.replayed() || known.replayed() < 0);
     NameTable directory = dataState.directory();
     long from = needsRecords ? firstRecord(known.applied(), state, committed) : 0;

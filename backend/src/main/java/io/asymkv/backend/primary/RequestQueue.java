@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class RequestQueue {
   private record Waiting(
-      QueuedRequest task, long arrival, long deadline, Consumer<Reply> replyTo) {}
+      QueuedRequest queued, long arrival, long deadline, Consumer<Reply> replyTo) {}
 
   private final List<Waiting> waiting = new ArrayList<>();
   private final UnaryOperator<Reply> finalCheck;
@@ -25,8 +25,8 @@ final class RequestQueue {
     this.counters = counters;
   }
 
-  void add(QueuedRequest task, long now, long waitNanos, Consumer<Reply> replyTo) {
-    waiting.add(new Waiting(task, now, now + waitNanos, replyTo));
+  void add(QueuedRequest queued, long now, long waitNanos, Consumer<Reply> replyTo) {
+    waiting.add(new Waiting(queued, now, now + waitNanos, replyTo));
   }
 
   boolean isEmpty() {
@@ -43,9 +43,9 @@ final class RequestQueue {
     int kept = 0;
     for (int i = 0; i < waiting.size(); i++) {
       Waiting next = waiting.get(i);
-      Reply reply = refusal != null ? refusal : next.task().attempt(round);
+      Reply reply = refusal != null ? refusal : next.queued().attempt(round);
       if (reply == null && round.now - next.deadline() >= 0) {
-        reply = next.task().giveUp(round);
+        reply = next.queued().giveUp(round);
       }
       if (reply == null) {
         waiting.set(kept++, next);

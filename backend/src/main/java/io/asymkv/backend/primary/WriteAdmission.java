@@ -1,8 +1,8 @@
 package io.asymkv.backend.primary;
 
 import io.asymkv.backend.log.LogReader;
+import io.asymkv.backend.pool.LastAppends.Outcome;
 import io.asymkv.backend.pool.LogKind;
-import io.asymkv.backend.pool.Outcomes.Outcome;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
@@ -73,8 +73,8 @@ final class WriteAdmission {
       return new Failure(Cause.INVALID, "A later append has overtaken this one.");
     }
     if (append.sequence() > session.sequence) {
-      Reply verdict = recall(session, append);
-      verdict = verdict != null ? verdict : judge(session, append, round);
+      Reply verdict = earlierOutcome(session, append);
+      verdict = verdict != null ? verdict : admitOrRefuse(session, append, round);
       if (verdict == null) {
         return null;
       }
@@ -92,7 +92,7 @@ final class WriteAdmission {
   }
 
   /** Returns what became of an earlier try, perhaps under another primary, or null if nothing. */
-  private @Nullable Reply recall(Session session, Append append) {
+  private @Nullable Reply earlierOutcome(Session session, Append append) {
     Outcome last = pool.opLogState().lastOutcome(session.client);
     if (last != null && last.sequence() == append.sequence()) {
       return new Appended(last.position(), last.time(), last.position());
@@ -108,7 +108,7 @@ final class WriteAdmission {
   }
 
   /** Takes an append or refuses it, or returns null if it must wait. */
-  private @Nullable Reply judge(Session session, Append append, Round round) {
+  private @Nullable Reply admitOrRefuse(Session session, Append append, Round round) {
     int length = append.payload().length;
     if (length > log.maxPayloadBytes()) {
       return new Failure(
@@ -124,7 +124,7 @@ final class WriteAdmission {
     if (time >= condition.before()
         || window.anyWrittenSince(
             condition.read(), condition.read().length, condition.position())) {
-      return new Failure(Cause.CONFLICT, "What the fold record read has changed.");
+      return new Failure(Cause.CONFLICT, "What the transaction read has changed.");
     }
     if (!log.hasRoom(LogRecord.Type.WRITES, length)) {
       pool.makeRoom();

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The lock that says which front-end folds.
  *
  * <p>The holder gets a fencing token, made of the epoch and a counter, and only that fencing token
- * opens the mem log. Slab grants last as long as the fencing token.
+ * opens the mem log. Slabs stay reserved while the token lasts.
  *
  * <p>Front-ends on RDMA first contend for a word by compare-and-swap, and only the winner asks for
  * the fencing token. A network card's swap is not atomic against the processor, so the primary
@@ -25,7 +25,7 @@ final class WriterLock {
   private static final VarHandle WORD = JAVA_LONG.varHandle();
 
   private final MemorySegment word = Arena.ofAuto().allocate(JAVA_LONG);
-  private final BitSet granted = new BitSet();
+  private final BitSet reservedSlabs = new BitSet();
   private @Nullable Session holder;
   private long token;
 
@@ -43,8 +43,8 @@ final class WriterLock {
   }
 
   /**
-   * Takes the lock, or takes it again, and ends every earlier fencing token. Returns 0 if it is
-   * taken.
+   * Takes the lock, or takes it again, and ends every earlier fencing token. Returns 0 if another
+   * holds it.
    */
   long acquire(Session session) {
     long owner = holder != null ? holder.client : claimant();
@@ -53,14 +53,14 @@ final class WriterLock {
     }
     holder = session;
     publish();
-    granted.clear();
+    reservedSlabs.clear();
     return ++token;
   }
 
   void release(Session session) {
     if (session.equals(holder)) {
       holder = null;
-      granted.clear();
+      reservedSlabs.clear();
       publish();
     }
   }
@@ -105,7 +105,7 @@ final class WriterLock {
    * last.
    */
   void spendToken() {
-    granted.clear();
+    reservedSlabs.clear();
     token++;
   }
 
@@ -114,7 +114,7 @@ final class WriterLock {
   }
 
   /** The slabs that the next fold record may claim. */
-  BitSet granted() {
-    return granted;
+  BitSet reservedSlabs() {
+    return reservedSlabs;
   }
 }

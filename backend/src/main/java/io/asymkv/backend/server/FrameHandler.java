@@ -81,6 +81,12 @@ public abstract class FrameHandler extends ByteToMessageDecoder {
     return target;
   }
 
+  @Override
+  public void channelReadComplete(ChannelHandlerContext context) {
+    // Unlike the inherited method, this does not ask for more while the connection is paused.
+    discardSomeReadBytes();
+  }
+
   /** Decodes the frames that have had to wait. */
   protected final void decodeBuffered(ChannelHandlerContext context) {
     // A TLS handler would not pass an empty buffer on.

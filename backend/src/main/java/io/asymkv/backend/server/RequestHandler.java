@@ -148,12 +148,6 @@ final class RequestHandler extends FrameHandler {
   }
 
   @Override
-  public void channelReadComplete(ChannelHandlerContext context) {
-    // Unlike the inherited method, this does not ask for more while the connection is paused.
-    discardSomeReadBytes();
-  }
-
-  @Override
   public void channelUnregistered(ChannelHandlerContext context) {
     // A move ends up here too, but only before the welcome, when there is nothing to close.
     connection.close();

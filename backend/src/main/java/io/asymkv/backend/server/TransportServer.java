@@ -85,7 +85,7 @@ final class TransportServer {
     try {
       if (first) {
         Transport.Acceptor acceptor =
-            primary.attachments().add(request.fabric(), connection.client(), hangUp);
+            primary.oneSidedConnections().add(request.fabric(), connection.client(), hangUp);
         serverEnd = acceptor == null ? null : acceptor.admit(local);
       }
       Transport.ServerEnd open = serverEnd;
@@ -127,7 +127,7 @@ final class TransportServer {
 
   private void release() {
     backEnd.close();
-    primary.attachments().remove(hangUp);
+    primary.oneSidedConnections().remove(hangUp);
     Transport.ServerEnd open = serverEnd;
     if (open != null) {
       open.close();

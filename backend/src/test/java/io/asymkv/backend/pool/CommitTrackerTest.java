@@ -80,10 +80,12 @@ class CommitTrackerTest {
     pool.flush(LogKind.OP);
     commits.learn(LogKind.OP, 2 * RECORD);
     Log log = pool.opLogState().log();
-    Epochs shorter = new Epochs(List.of(new Epochs.Start(1, 0, 0), new Epochs.Start(2, RECORD, 0)));
+    EpochHistory shorter =
+        new EpochHistory(
+            List.of(new EpochHistory.Start(1, 0, 0), new EpochHistory.Start(2, RECORD, 0)));
 
     assertBreaks("disowns committed", () -> pool.adopt(shorter, 0));
-    assertBreaks("epochs only rise", () -> pool.adopt(Epochs.NONE, 0));
+    assertBreaks("epochs only rise", () -> pool.adopt(EpochHistory.NONE, 0));
     assertBreaks("never cut", () -> log.cut(RECORD));
     assertBreaks("never taken back", () -> log.commit(RECORD));
     assertBreaks("only durable", () -> log.commit(4 * RECORD));

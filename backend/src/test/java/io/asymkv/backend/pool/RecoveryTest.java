@@ -238,9 +238,9 @@ class RecoveryTest {
     slabs.set(0, (int) (DataGrowth.LARGEST_LIMIT_BYTES / BlockRef.SLAB_BYTES));
     DataState dataState =
         new DataState(0, 0, 0, 0, slabs, slabs.length(), NameTable.EMPTY.with(tables, 1));
-    Outcomes outcomes = new Outcomes();
+    LastAppends outcomes = new LastAppends();
     for (long client = 0; client < 10_000; client++) {
-      outcomes.add(new Outcomes.Outcome(client, 1, client, 0));
+      outcomes.add(new LastAppends.Outcome(client, 1, client, 0));
     }
     try (Media media = PoolDirectory.open(directory, blank -> {})) {
       CheckpointSlots slots = new CheckpointSlots(media.checkpoints());
@@ -283,8 +283,10 @@ class RecoveryTest {
     CompletableFuture<Void> checkpoint = CompletableFuture.runAsync(pool::markWhole);
     flushing.join();
 
-    Epochs history =
-        new Epochs(List.of(new Epochs.Start(1, 0, 0), new Epochs.Start(2, 3L * RECORD_BYTES, 0)));
+    EpochHistory history =
+        new EpochHistory(
+            List.of(
+                new EpochHistory.Start(1, 0, 0), new EpochHistory.Start(2, 3L * RECORD_BYTES, 0)));
     pool.adopt(history, 0);
     adopted.complete(null);
     checkpoint.join();

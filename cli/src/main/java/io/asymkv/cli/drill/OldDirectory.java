@@ -4,7 +4,7 @@ import io.asymkv.cli.drill.cluster.DrillCluster;
 import io.asymkv.cli.drill.cluster.DrillFailedException;
 import io.asymkv.cli.drill.cluster.Node;
 import io.asymkv.cli.drill.cluster.Server;
-import io.asymkv.mirror.follow.TakeoverCheck;
+import io.asymkv.mirror.follow.TakeoverCatchUp;
 import io.asymkv.mirror.protocol.CopyReport;
 import io.asymkv.mirror.protocol.Message;
 import java.util.List;
@@ -45,7 +45,7 @@ final class OldDirectory {
     }
     Message.Report report = cluster.reportOf(victim);
     CopyReport copy = report == null ? null : report.copyOf(0);
-    if (copy == null || !copy.note().startsWith(TakeoverCheck.OLD_FILES)) {
+    if (copy == null || !copy.note().startsWith(TakeoverCatchUp.OLD_FILES)) {
       return false;
     }
     cluster.timeline().note(victim.name() + " waits: " + copy.note());

@@ -82,7 +82,7 @@ final class PartitionCopy {
   private void copyTable(TableInfo table) {
     Index index = Kinds.named(table.kind());
     for (ScanRange rest = ScanRange.ALL; rest != null; ) {
-      Reader.Exact<ScanPage> page =
+      Reader.AsOf<ScanPage> page =
           reader.page(table, index, rest, PAGE_ENTRIES, true, Reader.CURRENT);
       followTo(page.state().applied());
       for (Entry entry : page.value().entries()) {
@@ -94,13 +94,13 @@ final class PartitionCopy {
   }
 
   private void copyList(TableInfo list) {
-    Reader.Exact<Items> ends = reader.items(list, new ListReader.From(0, 0), Reader.CURRENT);
+    Reader.AsOf<Items> ends = reader.items(list, new ListReader.From(0, 0), Reader.CURRENT);
     followTo(ends.state().applied());
     ListCopy copy = new ListCopy(list.id(), sink, ends.value().first(), ends.value().end());
     lists.put(list.id(), copy);
     while (!copy.isComplete()) {
       long wanted = copy.nextOrdinal();
-      Reader.Exact<Items> page =
+      Reader.AsOf<Items> page =
           reader.items(list, new ListReader.From(wanted, PAGE_ENTRIES), Reader.CURRENT);
       followTo(page.state().applied());
       copy.addPage(Math.max(wanted, page.value().first()), page.value().values());

@@ -30,7 +30,7 @@ public final class BlockCache {
       new AtomicReferenceArray<>(64);
   private volatile long bytes;
 
-  /** Counts offers. Readers stamp blocks with it, and need not see its latest value. */
+  /** Counts offers. Readers tag blocks with it, and need not see its latest value. */
   private int clock;
 
   private boolean full;

@@ -86,7 +86,7 @@ public final class FoldLoop implements AutoCloseable {
   private volatile boolean closed;
 
   // These belong to the thread.
-  private @Nullable LockHolder holder;
+  private @Nullable FoldRunner holder;
   private long grantActedOn;
   private boolean backlogSeen;
   private long backlogSince;
@@ -223,13 +223,13 @@ public final class FoldLoop implements AutoCloseable {
         demand || duty == Reply.LockDuty.KEEP || (duty == Reply.LockDuty.TAKE && fresh);
     if (holder == null && wanted && canFold()) {
       if (context.call(new Request.Lock(demand)) instanceof Reply.Locked locked) {
-        holder = new LockHolder(context, locked);
+        holder = new FoldRunner(context, locked);
       }
     }
     grantActedOn = grant.serial();
   }
 
-  private long foldIfDue(LockHolder lock) {
+  private long foldIfDue(FoldRunner lock) {
     Lease.Held held = lease.current();
     boolean exclusive =
         held.isExclusiveAt(host.nanoTime())
@@ -262,7 +262,7 @@ public final class FoldLoop implements AutoCloseable {
     return exclusive ? untilDue : Math.min(untilDue, FOLLOW_NANOS);
   }
 
-  private void fold(LockHolder lock) {
+  private void fold(FoldRunner lock) {
     if (lock.fold(pacing.mostOps())) {
       folds.increment();
       pacing.onFold();
@@ -270,7 +270,7 @@ public final class FoldLoop implements AutoCloseable {
     }
   }
 
-  private CheckReport runCheck(LockHolder lock) {
+  private CheckReport runCheck(FoldRunner lock) {
     lock.catchUp();
     long target = local.state().writesEnd();
     try {

@@ -25,7 +25,7 @@ public final class FoldPacing {
   }
 
   /** Makes a fold due at so many operations, and lets it take no more. */
-  public void fixBatch(int ops) {
+  public void setFoldSize(int ops) {
     dueOps = ops;
     mostOps = ops;
   }

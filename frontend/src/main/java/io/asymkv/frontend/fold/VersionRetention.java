@@ -72,7 +72,7 @@ final class VersionRetention {
   }
 
   /** Ends a fold's work on the tables, and says whether it has changed the chains. */
-  boolean settle(FoldMemory memory, View view, int maxOps) {
+  boolean freeOrKeep(FoldMemory memory, View view, int maxOps) {
     Map<Long, List<Long>> retired = memory.retired();
     if (retired.isEmpty() && !due) {
       return false;

@@ -34,10 +34,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LocalState {
   /** A front-end that only writes hears of no folds, and stops applying its own writes here. */
-  private static final int UNREAD_OPS = 1 << 16;
+  private static final int MAX_OVERLAY_OPS = 1 << 16;
 
   /** All that an op log holds, so that a front-end which folds need never fetch its own values. */
-  private static final long UNREAD_BYTES = 64 << 20;
+  private static final long MAX_OVERLAY_BYTES = 64 << 20;
 
   /**
    * Where the local state stands.
@@ -147,7 +147,7 @@ public final class LocalState {
           ownEnd = end;
           long applied = log.applied();
           boolean next = applied >= appended.previousEnd() && applied <= appended.position();
-          if (next && overlay.size() < UNREAD_OPS && overlay.bytes() < UNREAD_BYTES) {
+          if (next && overlay.size() < MAX_OVERLAY_OPS && overlay.bytes() < MAX_OVERLAY_BYTES) {
             log.apply(appended.position(), appended.time(), payload, 0);
             publish();
           } else if (end > applied) {
@@ -165,8 +165,8 @@ public final class LocalState {
   /**
    * The same, for the reply to a fold record.
    *
-   * @param written what it did. The fold has pinned those blocks until now, because the pool had
-   *     older bytes.
+   * @param written what it did. The fold has kept those blocks out of the cache until now, because
+   *     the pool had older bytes.
    */
   public void accept(Reply.Data data, FoldResult written) {
     Reply.Header header = data.header();

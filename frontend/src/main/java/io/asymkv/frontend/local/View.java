@@ -15,14 +15,14 @@ import org.jspecify.annotations.Nullable;
  * The data area as of one replayed position. It is immutable.
  *
  * @param folded the writes before this op-log position are in the indexes, and no others
- * @param history the replays that led here, oldest first and without gaps
+ * @param recentReplays the replays that led here, oldest first and without gaps
  */
 public record View(
     long replayed,
     long folded,
     NameTable nameTable,
     SortedMap<Long, StoredTable> tables,
-    List<Replay> history) {
+    List<Replay> recentReplays) {
 
   static final View NONE = new View(-1, -1, NameTable.EMPTY, new TreeMap<>(), List.of());
 
@@ -35,11 +35,11 @@ public record View(
     if (from == to) {
       return true;
     }
-    if (to > replayed || history.isEmpty() || from < history.getFirst().from()) {
+    if (to > replayed || recentReplays.isEmpty() || from < recentReplays.getFirst().from()) {
       return false;
     }
-    for (int i = history.size() - 1; i >= 0 && history.get(i).to() > from; i--) {
-      Replay replay = history.get(i);
+    for (int i = recentReplays.size() - 1; i >= 0 && recentReplays.get(i).to() > from; i--) {
+      Replay replay = recentReplays.get(i);
       if (replay.to() <= to && Arrays.binarySearch(replay.blocks(), reference) >= 0) {
         return false;
       }
@@ -53,7 +53,7 @@ public record View(
   }
 
   View after(Reply.Header header, List<Replay> replays, @Nullable NameTable changed) {
-    List<Replay> next = new ArrayList<>(isContinuedBy(replays) ? history : List.of());
+    List<Replay> next = new ArrayList<>(isContinuedBy(replays) ? recentReplays : List.of());
     next.addAll(replays);
     next.subList(0, Math.max(0, next.size() - REMEMBERED_REPLAYS)).clear();
     return changed == null

@@ -70,7 +70,7 @@ public final class Pins implements AutoCloseable {
           && confirmed.grant().epoch() == held.grant().epoch()) {
         return true;
       }
-      Reply reply = sideRequests.call(new Request.Keep(id, position), deadline());
+      Reply reply = sideRequests.call(new Request.NarrowPin(id, position), deadline());
       requireOpen();
       if (isLost(reply)) {
         return false;

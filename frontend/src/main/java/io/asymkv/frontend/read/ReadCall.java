@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One read, over all its tries. It knows whether the local state is current enough for it, and
- * which deadlines have passed. It belongs to the reading thread.
+ * which entries have expired. It belongs to the reading thread.
  *
  * <p>A read is current once it has seen every record that was committed before it began. An
  * exclusive front-end knows that from its lease. Any other needs the header of one reply, and takes

@@ -49,7 +49,7 @@ public final class Reader implements AutoCloseable {
   private static final long FIRST_HOLD_NANOS = MILLISECONDS.toNanos(50);
 
   /** A result, and the state that it is exactly as of. */
-  public record Exact<T>(T value, LocalState.State state) {}
+  public record AsOf<T>(T value, LocalState.State state) {}
 
   private interface Body<T extends @Nullable Object> {
     T run(ReadCall call, LocalState.State state);
@@ -121,7 +121,7 @@ public final class Reader implements AutoCloseable {
   }
 
   /** Reads several keys at one instant. */
-  public Exact<List<@Nullable Entry>> getAll(
+  public AsOf<List<@Nullable Entry>> getAll(
       TableInfo table, Index index, List<Key> keys, long stalenessNanos) {
     return run(
         stalenessNanos,
@@ -143,7 +143,7 @@ public final class Reader implements AutoCloseable {
             searchIndex(memory, index, stored.anchor(), keys, found);
           }
           found.replaceAll(each -> each != null && each.isLive(call) ? each : null);
-          return new Exact<>(FoundEntry.loadAll(found, memory), state);
+          return new AsOf<>(FoundEntry.loadAll(found, memory), state);
         });
   }
 
@@ -181,7 +181,7 @@ public final class Reader implements AutoCloseable {
   }
 
   /** Reads up to {@code limit} entries from the beginning of a range. */
-  public Exact<ScanPage> page(
+  public AsOf<ScanPage> page(
       TableInfo table,
       Index index,
       ScanRange range,
@@ -200,12 +200,12 @@ public final class Reader implements AutoCloseable {
           if (stored != null) {
             page.takeStored(visitor -> range.scan(memory, stored, limit, visitor));
           }
-          return new Exact<>(page.merge(call, memory, withValues), state);
+          return new AsOf<>(page.merge(call, memory, withValues), state);
         });
   }
 
   /** Reads items of a queue or a stack, and its size. */
-  public Exact<Items> items(TableInfo list, ListReader.Wanted wanted, long stalenessNanos) {
+  public AsOf<Items> items(TableInfo list, ListReader.Wanted wanted, long stalenessNanos) {
     return run(
         stalenessNanos,
         (call, before) -> {
@@ -221,7 +221,7 @@ public final class Reader implements AutoCloseable {
                     }
                     items.takeLogged(overlay.changeOf(list.id()), wanted);
                   });
-          return new Exact<>(items.load(), state);
+          return new AsOf<>(items.load(), state);
         });
   }
 

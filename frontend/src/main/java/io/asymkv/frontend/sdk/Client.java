@@ -258,7 +258,7 @@ public final class Client implements Store, Metered {
     return completions.write(
         listener -> {
           if (!Batches.send(this, batch, (writer, draft) -> writer.writeAsync(draft, listener))) {
-            listener.settled(null);
+            listener.done(null);
           }
         });
   }
@@ -318,7 +318,7 @@ public final class Client implements Store, Metered {
 
   /** For benchmarks: folds so many operations at a time. */
   public void foldInBatchesOf(int ops) {
-    open().forEach(partition -> partition.foldLoop.pacing().fixBatch(ops));
+    open().forEach(partition -> partition.foldLoop.pacing().setFoldSize(ops));
   }
 
   /** For benchmarks of a lone front-end: returns once its committed writes are in the indexes. */

@@ -100,7 +100,7 @@ final class TransactionRun implements Transaction {
       return entryOf(own);
     }
     ReadSet set = prepareRead(partition, key.hash());
-    Reader.Exact<List<@Nullable Entry>> found =
+    Reader.AsOf<List<@Nullable Entry>> found =
         partition.reader.getAll(table.info(), table.index(), List.of(key), set.staleness());
     Entry entry = found.value().getFirst();
     require(set.add(key.hash(), found.state(), entry == null));
@@ -159,7 +159,7 @@ final class TransactionRun implements Transaction {
     enter(table);
     long hash = Hashes.ofTable(table.info().id());
     ReadSet set = prepareRead(partition, hash);
-    Reader.Exact<ScanPage> found =
+    Reader.AsOf<ScanPage> found =
         partition.reader.page(table.info(), table.index(), bounds, size, true, set.staleness());
     require(set.add(hash, found.state(), true));
     List<Entry> entries =

@@ -14,7 +14,7 @@ public final class PendingWrite {
 
   /** Hears how a write ended. It runs under the queue's lock, and must not block. */
   public interface Listener {
-    void settled(@Nullable StoreException failure);
+    void done(@Nullable StoreException failure);
   }
 
   /** Null for a turn. */
@@ -40,7 +40,7 @@ public final class PendingWrite {
   boolean alone;
 
   @Nullable StoreException failure;
-  volatile boolean settled;
+  volatile boolean done;
 
   PendingWrite(
       @Nullable WriteSet writeSet,
@@ -65,11 +65,11 @@ public final class PendingWrite {
 
   /** Ends it, unless it has ended. A waiting thread is added to those that must be woken. */
   void settle(@Nullable StoreException outcome, List<Thread> toWake) {
-    if (!settled) {
+    if (!done) {
       failure = outcome;
-      settled = true;
+      done = true;
       if (listener != null) {
-        listener.settled(outcome);
+        listener.done(outcome);
       } else {
         toWake.add(caller);
       }

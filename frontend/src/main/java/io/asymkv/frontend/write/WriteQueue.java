@@ -254,7 +254,7 @@ final class WriteQueue {
         toWake -> {
           inFlight = null;
           for (PendingWrite member : group.members.reversed()) {
-            if (!member.settled && again.test(member) && closedBy == null) {
+            if (!member.done && again.test(member) && closedBy == null) {
               member.taken = false;
               queue.addFirst(member);
               bytes += member.cost();
@@ -263,7 +263,7 @@ final class WriteQueue {
             }
           }
           for (PendingWrite member : group.members) {
-            if (member.taken && !member.settled) {
+            if (member.taken && !member.done) {
               if (member.turnNanos > 0 && outcome == null) {
                 turn = member;
                 turnUntil = host.nanoTime() + member.turnNanos;
@@ -305,7 +305,7 @@ final class WriteQueue {
   void withdraw(PendingWrite pending, String obstacle) {
     updateAndWake(
         toWake -> {
-          if (!pending.settled && !pending.taken && queue.remove(pending)) {
+          if (!pending.done && !pending.taken && queue.remove(pending)) {
             bytes -= pending.cost();
           }
           boolean inDoubt = pending.taken && pending.writeSet != null;

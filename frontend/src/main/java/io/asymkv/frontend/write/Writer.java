@@ -119,8 +119,8 @@ public final class Writer {
     if (queue.add(pending, connection::obstacle)) {
       sendOnCallingThread();
     }
-    while (!pending.settled) {
-      if (!pending.deadline.parkFor(() -> pending.settled)) {
+    while (!pending.done) {
+      if (!pending.deadline.parkFor(() -> pending.done)) {
         queue.withdraw(pending, connection.obstacle());
       }
     }
@@ -254,7 +254,7 @@ public final class Writer {
 
   private Deadline nextDeadline(WriteGroup group) {
     for (PendingWrite member : group.members) {
-      if (!member.settled) {
+      if (!member.done) {
         return member.deadline;
       }
     }

@@ -1,5 +1,6 @@
 /**
- * What an operator does to a cluster: forming it, looking at it, moving copies, and recovering it by hand.
+ * What an operator does to a cluster: forming it, looking at it, moving copies, and recovering it
+ * by hand.
  */
 @NullMarked
 package io.asymkv.mirror.admin;

@@ -3,7 +3,7 @@ package io.asymkv.mirror.copy;
 import io.asymkv.UnavailableException;
 import io.asymkv.backend.pool.CommitPoint;
 import io.asymkv.backend.pool.DataState;
-import io.asymkv.backend.pool.Epochs;
+import io.asymkv.backend.pool.EpochHistory;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.CommitMark;
@@ -53,7 +53,7 @@ public final class PoolInspector {
     CommitPoint commit = pool.commits().opLog();
     long opTail = pool.reader(LogKind.OP).durable();
     long memTail = pool.reader(LogKind.MEM).durable();
-    Epochs epochs = pool.epochs();
+    EpochHistory epochs = pool.epochs();
     return new CopyReport.Contents(
         copy,
         pool.isWhole(),
@@ -87,7 +87,7 @@ public final class PoolInspector {
     }
     for (long at = pool.opLogState().unfoldedFrom(); at < committed; ) {
       for (LogRecord record : pool.reader(LogKind.OP).read(at, committed, RECORD_BYTES)) {
-        digest.update(record.restamped(0, 0).header());
+        digest.update(record.withProgress(0, 0).header());
         digest.update(record.payload());
         at = record.end();
       }

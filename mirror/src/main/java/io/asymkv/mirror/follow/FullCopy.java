@@ -16,8 +16,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Fills in the data area of a pool that was made from a {@link Seed}, a piece at a time, while the
- * pool follows both logs from the start's checkpoint on.
+ * Fills in the data area of a pool that was made from a {@link FullCopyStart}, a piece at a time,
+ * while the pool follows both logs from that checkpoint on.
  *
  * <p>The pool's replay is held while a piece is fetched, and is never ahead of the leader's. So a
  * piece is at least as new as the pool, and whatever was changing in it is stored again by the

@@ -8,8 +8,8 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * Decides when a mirror replays. It is thread-safe.
  *
- * <p>An ordinary one does so at once, to be ready for promotion. A log-only one leaves its data
- * area alone as a base image, and advances it in bulk when a quarter of a log has gathered.
+ * <p>An ordinary one does so at once, to be ready for takeover. A log-only one leaves its data area
+ * alone as a base image, and advances it in bulk when a quarter of a log has gathered.
  */
 final class ReplayPolicy {
   private final Pool pool;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * A job that a mirror does over a connection to its leader, on a thread of its own, and takes up
  * again whenever the connection breaks.
  *
- * <p>Stopping never waits for the network, where a dead leader could hold a promotion up. Instead
+ * <p>Stopping never waits for the network, where a dead leader could hold a takeover up. Instead
  * the job touches the pool only through {@link #unlessStopped}.
  */
 final class RetryingTask {

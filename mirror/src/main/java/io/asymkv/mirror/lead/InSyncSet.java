@@ -107,7 +107,7 @@ final class InSyncSet {
   }
 
   /** Counts the copies of a record that ZooKeeper has confirmed, and all that may be added. */
-  void follow(PartitionRecord record) {
+  void applyRecord(PartitionRecord record) {
     Set<CopyId> counted = new LinkedHashSet<>(record.inSync());
     counted.addAll(joining.keySet());
     counted.addAll(inDoubt);
@@ -146,7 +146,7 @@ final class InSyncSet {
         newestVersion = seen.version() + 1;
         inDoubt.clear();
         joining.keySet().removeAll(next.inSync());
-        follow(next);
+        applyRecord(next);
         context.log(Level.INFO, "In sync: " + String.join(", ", next.inSyncNodes()) + ".");
       }
       context.wake().run();
@@ -165,7 +165,7 @@ final class InSyncSet {
         fresh.add(mirror.copy);
       }
     }
-    follow(record);
+    applyRecord(record);
     // Only from here on does every commit wait for them, so the tails are read again.
     fresh.forEach(copy -> joining.put(copy, Positions.tailsOf(pool)));
   }

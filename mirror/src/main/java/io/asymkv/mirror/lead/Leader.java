@@ -76,7 +76,7 @@ public final class Leader {
   /** Durably begins the epoch in the pool. Only then may mirrors attach. */
   public void begin(PartitionRecord record) {
     pool.adopt(pool.epochsWith(lease.epoch()), lease.nanos());
-    inSync.follow(record);
+    inSync.applyRecord(record);
     mirrors.start();
   }
 
@@ -84,7 +84,7 @@ public final class Leader {
     return lease.epoch();
   }
 
-  /** Whether it has given its lease up, although no other copy has taken over. */
+  /** Whether its lease will not be renewed again. */
   public boolean isOver() {
     return leaderLease.isOver();
   }
@@ -179,7 +179,8 @@ public final class Leader {
       pool.replayCommitted();
       settled = true;
       if (!context.logOnly()) {
-        Replicator replicator = new Replicator(context, pool, leaderLease, mirrors, inSync, blocks);
+        LeaderReplication replicator =
+            new LeaderReplication(context, pool, leaderLease, mirrors, inSync, blocks);
         long time = Math.max(lastKnownTime(), context.clock().millisAfter(lastKnownTime()));
         primary = Primary.start(context.host(), pool, replicator, lease.nanos(), time);
         context.log(Level.INFO, "Serving as the primary of epoch " + epoch() + ".");

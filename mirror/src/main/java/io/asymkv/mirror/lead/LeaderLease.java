@@ -61,7 +61,7 @@ final class LeaderLease {
     return over ? 0 : untilNanos - context.host().nanoTime();
   }
 
-  /** Whether it will not be renewed again, so that this copy has to stand like any other. */
+  /** Whether it will not be renewed again, so that this copy must take over anew to lead. */
   boolean isOver() {
     return over;
   }

@@ -24,8 +24,8 @@ record Election(CopyContext context) {
   record Claim(
       PartitionRecord record, LeaseRecord lease, long sentAt, @Nullable CopyId presumedDead) {}
 
-  /** Whether a log-only copy is the last hope of a node that could serve, were it in sync. */
-  boolean hasFullMember(PartitionRecord record, long timeoutNanos) throws IOException {
+  /** Whether a member that is not log-only answers. */
+  boolean canReachServingMember(PartitionRecord record, long timeoutNanos) throws IOException {
     for (String member : record.placement().members()) {
       Versioned<NodeRecord> node = context.metadata().node(member).read();
       if (node != null
@@ -84,7 +84,7 @@ record Election(CopyContext context) {
 
   private String describeChange(@Nullable CopyId last, boolean released) {
     if (context.logOnly()) {
-      return context.node() + " is filling a back-end from its logs";
+      return context.node() + " is filling a copy that can serve";
     }
     if (last == null || last.node().equals(context.node())) {
       return context.node() + (last == null ? " began" : " resumed");

@@ -32,7 +32,10 @@ final class LocalPool {
   private static final Positions NOTHING = new Positions(0, 0);
   private static final Positions UNKNOWN = new Positions(Long.MAX_VALUE, Long.MAX_VALUE);
 
-  /** How long a leader may take over a start, for which it has to get between two replays. */
+  /**
+   * How long a leader may need to send a {@link FullCopyStart}, for which it has to get between two
+   * replays.
+   */
   private static final long START_NANOS = SECONDS.toNanos(10);
 
   private final CopyContext context;

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * One node of a cluster, whatever its clock, ZooKeeper, network and storage are.
  *
  * <p>A {@link NodeRegistration} keeps it registered, and waits for the cluster to be formed. From
- * then on each partition has a {@link LocalCopy}. Its owner brings it connections: front-ends'
+ * then on each partition has a {@link RoleDriver}. Its owner brings it connections: front-ends'
  * through {@link #primaryOf}, and other nodes' through {@link #accept}.
  */
 public final class Node implements Partitions {
@@ -50,7 +50,7 @@ public final class Node implements Partitions {
   private final NodeRegistration registration;
   private final ClusterClock clock;
   private final CompletableFuture<StoreException> failure = new CompletableFuture<>();
-  private volatile List<LocalCopy> locals = List.of();
+  private volatile List<RoleDriver> drivers = List.of();
   private volatile @Nullable ClockPoller clockPoller;
 
   /** Creates the node. Its caller closes the records and the storage, after the node. */
@@ -75,24 +75,24 @@ public final class Node implements Partitions {
   }
 
   private void startCopies(ClusterConfig joined) {
-    if (!locals.isEmpty()) {
+    if (!drivers.isEmpty()) {
       return;
     }
     Peers peers = new Peers(host, network, metadata, clock, joined.id());
     Supplier<ClusterConfig> config = () -> requireNonNull(registration.config());
     boolean logOnly = settings.kind() == NodeRecord.Kind.LOG_ONLY;
-    List<LocalCopy> taken = new ArrayList<>();
+    List<RoleDriver> taken = new ArrayList<>();
     for (int partition = 0; partition < joined.partitions(); partition++) {
       int index = partition;
-      Runnable wake = () -> locals.get(index).wake();
+      Runnable wake = () -> drivers.get(index).wake();
       CopyContext context =
           new CopyContext(host, metadata, peers, clock, config, partition, id(), logOnly, wake);
       LocalPool localPool =
           new LocalPool(context, storage, settings.limitBytes(), registration.hasRunBefore());
-      taken.add(new LocalCopy(context, localPool));
+      taken.add(new RoleDriver(context, localPool));
     }
-    locals = List.copyOf(taken);
-    taken.forEach(local -> local.start(this::fail));
+    drivers = List.copyOf(taken);
+    taken.forEach(driver -> driver.start(this::fail));
     ClockPoller poller = new ClockPoller(host, id(), metadata, peers, clock);
     clockPoller = poller;
     poller.start(this::fail);
@@ -118,8 +118,8 @@ public final class Node implements Partitions {
 
   @Override
   public @Nullable Primary primaryOf(int partition) {
-    LocalCopy local = local(partition);
-    Leader leader = local == null ? null : local.leader();
+    RoleDriver driver = driver(partition);
+    Leader leader = driver == null ? null : driver.leader();
     return leader == null ? null : leader.primary();
   }
 
@@ -135,39 +135,39 @@ public final class Node implements Partitions {
     return registration;
   }
 
-  List<LocalCopy> locals() {
-    return locals;
+  List<RoleDriver> drivers() {
+    return drivers;
   }
 
-  @Nullable LocalCopy local(int partition) {
-    List<LocalCopy> taken = locals;
+  @Nullable RoleDriver driver(int partition) {
+    List<RoleDriver> taken = drivers;
     return partition >= 0 && partition < taken.size() ? taken.get(partition) : null;
   }
 
   /** Hands the partitions that it leads to their mirrors, and closes the pools. */
   public void close() {
-    stop(LocalCopy::close);
+    stop(RoleDriver::close);
   }
 
   void halt() {
-    stop(LocalCopy::halt);
+    stop(RoleDriver::halt);
   }
 
-  private void stop(Consumer<LocalCopy> ending) {
+  private void stop(Consumer<RoleDriver> ending) {
     registration.stop();
     ClockPoller poller = clockPoller;
     if (poller != null) {
       poller.stop();
     }
     List<Signal> closed = new ArrayList<>();
-    for (LocalCopy local : locals) {
+    for (RoleDriver driver : drivers) {
       Signal done = new Signal(host);
       closed.add(done);
       host.start(
           "asymkv-close",
           () -> {
             try {
-              ending.accept(local);
+              ending.accept(driver);
             } finally {
               done.raise();
             }

@@ -75,7 +75,7 @@ public final class NodeServer implements AutoCloseable {
               trust,
               (pipeline, loops) ->
                   ProtocolDetector.install(
-                      pipeline, node::accept, p -> node.local(p) == null ? null : loops.next(p)));
+                      pipeline, node::accept, p -> node.driver(p) == null ? null : loops.next(p)));
       undo.add(server::close);
       Address address = Objects.requireNonNullElse(addresses.advertise(), server.address());
       node.start(address, Objects.requireNonNullElse(addresses.advertisePeers(), address));
@@ -97,7 +97,7 @@ public final class NodeServer implements AutoCloseable {
 
   /** Its copies as they are now. This asks no other process. */
   public List<CopyHealth> health() {
-    return node.locals().stream().map(LocalCopy::health).filter(Objects::nonNull).toList();
+    return node.drivers().stream().map(RoleDriver::health).filter(Objects::nonNull).toList();
   }
 
   /** How far this machine's wall clock is ahead of the cluster's. */
@@ -107,14 +107,14 @@ public final class NodeServer implements AutoCloseable {
 
   /** Says why one of its copies does not count as in sync, or nothing. This asks ZooKeeper. */
   public String describeLag() {
-    List<LocalCopy> locals = node.locals();
-    if (locals.isEmpty()) {
+    List<RoleDriver> drivers = node.drivers();
+    if (drivers.isEmpty()) {
       return "it has not joined a cluster";
     }
     try {
-      for (LocalCopy local : locals) {
-        if (lags(local)) {
-          return "its copy of partition " + local.context().partition() + " is not in sync";
+      for (RoleDriver driver : drivers) {
+        if (lags(driver)) {
+          return "its copy of partition " + driver.context().partition() + " is not in sync";
         }
       }
       return "";
@@ -124,8 +124,8 @@ public final class NodeServer implements AutoCloseable {
   }
 
   /** A copy can stay in the set while its node is down, so it must also be at work again. */
-  private boolean lags(LocalCopy local) throws IOException {
-    MetadataStore.Versioned<PartitionRecord> seen = local.context().record().read();
+  private boolean lags(RoleDriver driver) throws IOException {
+    MetadataStore.Versioned<PartitionRecord> seen = driver.context().record().read();
     if (seen == null) {
       return true;
     }
@@ -133,7 +133,7 @@ public final class NodeServer implements AutoCloseable {
     if (!record.placement().members().contains(node.id())) {
       return false;
     }
-    CopyReport report = local.report(false);
+    CopyReport report = driver.report(false);
     return report == null
         || (report.role() != CopyReport.Role.PRIMARY && report.role() != CopyReport.Role.MIRROR)
         || report.contents() == null

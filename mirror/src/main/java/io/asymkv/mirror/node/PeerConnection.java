@@ -114,8 +114,8 @@ final class PeerConnection implements InboundConnection.Listener {
   }
 
   private @Nullable Leader leaderOf(int partition, int epoch) {
-    LocalCopy local = node.local(partition);
-    Leader leader = local == null ? null : local.leader();
+    RoleDriver driver = node.driver(partition);
+    Leader leader = driver == null ? null : driver.leader();
     return leader != null && leader.epoch() == epoch ? leader : null;
   }
 
@@ -131,16 +131,16 @@ final class PeerConnection implements InboundConnection.Listener {
   }
 
   private Message block(Message.AskBlock ask) {
-    LocalCopy local = node.local(ask.partition());
-    Follower follower = local == null ? null : local.follower();
+    RoleDriver driver = node.driver(ask.partition());
+    Follower follower = driver == null ? null : driver.follower();
     return follower != null && follower.epoch() == ask.epoch()
         ? follower.read(ask.block(), ask.replayed())
         : new Message.Refusal(node.id() + " does not follow epoch " + ask.epoch());
   }
 
   private Message record(Message.AskRecord ask) {
-    LocalCopy local = node.local(ask.partition());
-    Pool pool = local == null ? null : local.pool();
+    RoleDriver driver = node.driver(ask.partition());
+    Pool pool = driver == null ? null : driver.pool();
     if (pool == null) {
       // An empty answer would be taken for the end of the log.
       return new Message.Refusal(node.id() + " has no open pool");
@@ -151,8 +151,8 @@ final class PeerConnection implements InboundConnection.Listener {
 
   private Message report(boolean digests) {
     List<CopyReport> copies =
-        node.locals().stream()
-            .map(local -> local.report(digests))
+        node.drivers().stream()
+            .map(driver -> driver.report(digests))
             .filter(Objects::nonNull)
             .toList();
     return new Message.Report(

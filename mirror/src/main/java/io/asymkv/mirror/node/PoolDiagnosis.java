@@ -6,7 +6,7 @@ import io.asymkv.cluster.CopyId;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.PoolInspector;
-import io.asymkv.mirror.follow.TakeoverCheck;
+import io.asymkv.mirror.follow.TakeoverCatchUp;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +37,9 @@ final class PoolDiagnosis {
     if (inSync.contains(self) && !PoolInspector.holds(pool, mark)) {
       context.log(
           Level.WARNING,
-          "This copy takes nothing over until it has caught up: " + TakeoverCheck.OLD_FILES + ".");
+          "This copy takes nothing over until it has caught up: "
+              + TakeoverCatchUp.OLD_FILES
+              + ".");
     }
     otherNodesDirectory =
         inSync.stream()

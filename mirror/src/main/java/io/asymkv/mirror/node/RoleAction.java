@@ -5,7 +5,7 @@ import io.asymkv.cluster.LeaseRecord;
 import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
 
-/** All that a {@link RoleMachine} asks for. {@link RoleActions} carries them out. */
+/** All that a {@link RoleMachine} asks for. {@link RoleActionRunner} carries them out. */
 sealed interface RoleAction {
   /** Stops serving, at once. Only this one is asked for while another is under way. */
   record StopServing() implements RoleAction {}

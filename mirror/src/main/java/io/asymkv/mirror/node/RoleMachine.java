@@ -54,8 +54,10 @@ final class RoleMachine {
   private boolean acting;
   private boolean lookOverlapsAction;
 
-  /** The next look then goes to the role, or a slow step that keeps failing would starve that. */
-  private boolean tendedPool;
+  /**
+   * It is not repeated at the next look, or a slow step that keeps failing would starve the role.
+   */
+  private @Nullable RoleAction lastPoolAction;
 
   private long lookAt;
   private long openAt;
@@ -132,7 +134,7 @@ final class RoleMachine {
       return deposed && acting ? new RoleAction.StopServing() : null;
     }
     RoleAction action = tendPool(seen, now);
-    tendedPool = action != null;
+    lastPoolAction = action;
     if (action == null && records == null) {
       lookBy(now + nextRetryNanos());
     } else if (action == null) {
@@ -145,7 +147,7 @@ final class RoleMachine {
   private @Nullable RoleAction tendPool(Observed seen, long now) {
     PoolFacts pool = seen.pool();
     // A damaged pool is left alone for a while, in which a full copy can take its place.
-    boolean opens = pool == null && !tendedPool && now - openAt >= 0;
+    boolean opens = pool == null && lastPoolAction == null && now - openAt >= 0;
     openAt = opens || pool != null ? now + REOPEN_NANOS : openAt;
     if (pool == null) {
       return opens ? new RoleAction.OpenPool() : null;
@@ -154,7 +156,8 @@ final class RoleMachine {
       return new RoleAction.CloseFailedPool();
     }
     // A primary's has to wait until older front-ends are gone.
-    if (pool.level() < seen.level() && !tendedPool && now - raiseAt >= 0) {
+    boolean justTried = lastPoolAction instanceof RoleAction.RaiseLevel;
+    if (pool.level() < seen.level() && !justTried && now - raiseAt >= 0) {
       raiseAt = now + IDLE_NANOS;
       return new RoleAction.RaiseLevel(seen.level());
     }

@@ -1,6 +1,6 @@
 package io.asymkv.mirror.protocol;
 
-import io.asymkv.backend.pool.Epochs;
+import io.asymkv.backend.pool.EpochHistory;
 import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Positions;
@@ -65,7 +65,7 @@ public sealed interface Message {
   record AskHistory(int partition, int epoch) implements Message {}
 
   /** Where each epoch began, the length of the leases in the last, and where the logs end now. */
-  record History(Epochs epochs, long leaseNanos, Positions tails) implements Message {}
+  record History(EpochHistory epochs, long leaseNanos, Positions tails) implements Message {}
 
   /**
    * Asks the leader of an epoch for a stream of {@link Batch}es, or gets {@link Behind}. The caller

@@ -2,7 +2,7 @@ package io.asymkv.mirror.protocol;
 
 import io.asymkv.IncompatibleException;
 import io.asymkv.StoreException;
-import io.asymkv.backend.pool.Epochs;
+import io.asymkv.backend.pool.EpochHistory;
 import io.asymkv.backend.pool.FullCopyStart;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Positions;
@@ -97,7 +97,7 @@ public final class MessageCodec {
       case 71 -> new Message.AskHistory(in.getInt(), in.getInt());
       case 72 ->
           new Message.History(
-              Epochs.decode(in), in.getLong(), new Positions(in.getLong(), in.getLong()));
+              EpochHistory.decode(in), in.getLong(), new Positions(in.getLong(), in.getLong()));
       case 73 ->
           new Message.Follow(in.getInt(), in.getInt(), CopyId.decode(in), getLog(in), in.getLong());
       case 74 -> new Message.Batch(in.getLong(), in.getList(() -> LogRecord.decode(in)));

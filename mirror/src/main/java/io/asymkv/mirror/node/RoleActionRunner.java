@@ -14,9 +14,9 @@ import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.PoolInspector;
-import io.asymkv.mirror.follow.Adoption;
+import io.asymkv.mirror.follow.FollowDecision;
 import io.asymkv.mirror.follow.Follower;
-import io.asymkv.mirror.follow.TakeoverCheck;
+import io.asymkv.mirror.follow.TakeoverCatchUp;
 import io.asymkv.mirror.lead.Leader;
 import io.asymkv.mirror.node.RoleEvent.Role;
 import io.asymkv.mirror.protocol.Message;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * Carries a {@link RoleMachine}'s actions out, with all the I/O that they take. One thread runs
  * them, and any may ask for the role.
  */
-final class RoleActions {
+final class RoleActionRunner {
   private static final long PAUSE = RoleMachine.IDLE_NANOS;
 
   private final CopyContext context;
@@ -41,7 +41,7 @@ final class RoleActions {
   private volatile @Nullable Leader leader;
   private volatile @Nullable Follower follower;
 
-  RoleActions(CopyContext context, LocalPool localPool, PoolDiagnosis diagnosis) {
+  RoleActionRunner(CopyContext context, LocalPool localPool, PoolDiagnosis diagnosis) {
     this.context = context;
     this.localPool = localPool;
     this.diagnosis = diagnosis;
@@ -170,7 +170,7 @@ final class RoleActions {
                     source,
                     record,
                     CommitMark.NONE)
-                == Adoption.REFUSE)) {
+                == FollowDecision.REFUSE)) {
       return;
     }
     PartitionRecord next = record.withPlacement(record.placement().forgetting(context.node()));
@@ -187,17 +187,19 @@ final class RoleActions {
     return context.peers().ask(source.node(), request, Message.History.class, leaseNanos / 2);
   }
 
-  private Adoption judge(
+  private FollowDecision judge(
       Message.History history, CopyId source, PartitionRecord record, CommitMark mark) {
     Pool pool = localPool.pool();
-    Adoption adoption =
-        pool == null ? Adoption.FULL_COPY : Adoption.of(pool, history, mark, record.rewoundAt());
-    if (adoption == Adoption.REFUSE) {
+    FollowDecision decision =
+        pool == null
+            ? FollowDecision.FULL_COPY
+            : FollowDecision.of(pool, history, mark, record.rewoundAt());
+    if (decision == FollowDecision.REFUSE) {
       diagnosis.refuse(source.node());
     } else {
       diagnosis.clear();
     }
-    return adoption;
+    return decision;
   }
 
   /** Says whether it has tried. A log-only copy does so only if it has a member to fill. */
@@ -205,14 +207,14 @@ final class RoleActions {
       throws IOException {
     Pool pool = pool();
     long timeoutNanos = old.value().nanos() / 4;
-    if (context.logOnly() && !election.hasFullMember(seen.value(), timeoutNanos)) {
+    if (context.logOnly() && !election.canReachServingMember(seen.value(), timeoutNanos)) {
       diagnosis.noteObstacle("it is log-only, and no other member answers");
       return false;
     }
     CommitMark mark = old.value().committed();
     if (localPool.isInDoubt(pool) || !PoolInspector.holds(pool, mark)) {
       dropRole();
-      new TakeoverCheck(context, pool, timeoutNanos).complete(seen.value(), mark);
+      new TakeoverCatchUp(context, pool, timeoutNanos).fetchAndVerify(seen.value(), mark);
     }
     Election.Claim won = election.claim(context.copy(pool), seen, old);
     if (won != null) {
@@ -239,13 +241,13 @@ final class RoleActions {
     LeaseRecord lease = action.lease().value();
     String source = action.leader().node();
     Message.History history = askHistory(action.leader(), record, lease.nanos());
-    Adoption adoption = judge(history, action.leader(), record, lease.committed());
-    if (adoption == Adoption.REFUSE) {
+    FollowDecision decision = judge(history, action.leader(), record, lease.committed());
+    if (decision == FollowDecision.REFUSE) {
       election.depose(pool(), action.record(), action.lease());
       return false;
     }
     FullCopyStart start = null;
-    if (adoption == Adoption.CUT && !action.behind()) {
+    if (decision == FollowDecision.CUT && !action.behind()) {
       localPool.adopt(pool(), history);
     } else {
       diagnosis.noteObstacle("it is preparing for a full copy");

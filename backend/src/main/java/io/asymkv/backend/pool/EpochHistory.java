@@ -11,8 +11,8 @@ import java.util.List;
  * <p>It is durable before any record of a new epoch is written, so it tells a log's records from
  * the remains of earlier attempts at the same positions.
  */
-public record Epochs(List<Start> starts) {
-  public static final Epochs NONE = new Epochs(List.of());
+public record EpochHistory(List<Start> starts) {
+  public static final EpochHistory NONE = new EpochHistory(List.of());
 
   private static final int KEPT = 1024;
 
@@ -41,7 +41,7 @@ public record Epochs(List<Start> starts) {
   }
 
   /** Adds an epoch. The oldest are forgotten, but none that a record from the starts on has. */
-  Epochs with(Start next, long opStart, long memStart) {
+  EpochHistory with(Start next, long opStart, long memStart) {
     List<Start> kept = new ArrayList<>(starts);
     kept.removeIf(
         start ->
@@ -52,7 +52,7 @@ public record Epochs(List<Start> starts) {
       kept.removeFirst();
     }
     kept.add(next);
-    return new Epochs(List.copyOf(kept));
+    return new EpochHistory(List.copyOf(kept));
   }
 
   public void encode(Encoder out) {
@@ -60,7 +60,7 @@ public record Epochs(List<Start> starts) {
         starts, s -> out.putInt(s.epoch()).putLong(s.opPosition()).putLong(s.memPosition()));
   }
 
-  public static Epochs decode(Decoder in) {
-    return new Epochs(in.getList(() -> new Start(in.getInt(), in.getLong(), in.getLong())));
+  public static EpochHistory decode(Decoder in) {
+    return new EpochHistory(in.getList(() -> new Start(in.getInt(), in.getLong(), in.getLong())));
   }
 }

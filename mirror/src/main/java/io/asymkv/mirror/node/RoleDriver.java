@@ -29,11 +29,11 @@ import org.jspecify.annotations.Nullable;
  * <p>One looks at ZooKeeper and the pool, and the other carries actions out. Each hands its events
  * to the machine under a mutex that is never held during I/O. Any thread may ask about the copy.
  */
-final class LocalCopy {
+final class RoleDriver {
   private final CopyContext context;
   private final LocalPool localPool;
   private final PoolDiagnosis diagnosis;
-  private final RoleActions actions;
+  private final RoleActionRunner actions;
   private final Mutex deciding = new Mutex();
   private final RoleMachine machine;
   private final Worker observer;
@@ -41,11 +41,11 @@ final class LocalCopy {
   private final AtomicReference<@Nullable RoleAction> nextAction = new AtomicReference<>();
 
   /** Creates it. The context must {@link #wake} it. */
-  LocalCopy(CopyContext context, LocalPool localPool) {
+  RoleDriver(CopyContext context, LocalPool localPool) {
     this.context = context;
     this.localPool = localPool;
     this.diagnosis = new PoolDiagnosis(context);
-    this.actions = new RoleActions(context, localPool, diagnosis);
+    this.actions = new RoleActionRunner(context, localPool, diagnosis);
     this.machine = new RoleMachine(context.node(), context.logOnly(), context.host().nanoTime());
     this.observer = new Worker(context.host());
     this.actor = new Worker(context.host());

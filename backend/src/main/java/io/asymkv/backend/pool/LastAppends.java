@@ -9,13 +9,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The last committed append of each recent client, so that a retry is not applied twice.
+ * The last committed append of each recent front-end, so that a retry is not applied twice.
  *
- * <p>A client has one append under way at a time, so its last is the only one that it can retry.
+ * <p>A front-end has one append under way at a time, so its last is the only one that it can retry.
  * The table follows from the op log alone, and is therefore the same on every copy. Its owner
  * guards it.
  */
-public final class Outcomes {
+public final class LastAppends {
   private static final int CLIENTS = 4096;
 
   /** Where and when an append was committed. */
@@ -51,8 +51,8 @@ public final class Outcomes {
     return forgotten >= position;
   }
 
-  Outcomes copy() {
-    Outcomes copy = new Outcomes();
+  LastAppends copy() {
+    LastAppends copy = new LastAppends();
     oldestFirst.forEach(copy::add);
     copy.forgotten = forgotten;
     return copy;
@@ -65,8 +65,8 @@ public final class Outcomes {
         o -> out.putLong(o.client()).putLong(o.sequence()).putLong(o.position()).putLong(o.time()));
   }
 
-  static Outcomes decode(Decoder in) {
-    Outcomes outcomes = new Outcomes();
+  static LastAppends decode(Decoder in) {
+    LastAppends outcomes = new LastAppends();
     outcomes.forgotten = in.getLong();
     in.getList(() -> new Outcome(in.getLong(), in.getLong(), in.getLong(), in.getLong()))
         .forEach(outcomes::add);

@@ -34,7 +34,7 @@ import java.util.List;
  * no in-sync copy answers, and one may still exist    nobody vouches for it
  * </pre>
  */
-public record TakeoverCheck(CopyContext context, Pool pool, long timeoutNanos) {
+public record TakeoverCatchUp(CopyContext context, Pool pool, long timeoutNanos) {
   /** What is wrong with an in-sync copy that does not hold the commit mark. */
   public static final String OLD_FILES =
       "it lacks writes that it has acknowledged, so its directory is an older copy or its disk lost them";
@@ -45,7 +45,7 @@ public record TakeoverCheck(CopyContext context, Pool pool, long timeoutNanos) {
    *
    * @throws IOException if the pool may still lack an acknowledged record
    */
-  public void complete(PartitionRecord record, CommitMark mark) throws IOException {
+  public void fetchAndVerify(PartitionRecord record, CommitMark mark) throws IOException {
     List<Contents> others = new ArrayList<>();
     List<String> silent = new ArrayList<>();
     for (String node : context.othersIn(record)) {

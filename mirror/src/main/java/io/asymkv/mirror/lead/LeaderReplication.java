@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The leader's mirrors and lease, as its {@link Primary} sees them. */
-record Replicator(
+record LeaderReplication(
     CopyContext context,
     Pool pool,
     LeaderLease leaderLease,

@@ -16,7 +16,7 @@ import io.asymkv.mirror.protocol.Message;
  * never gives up a record that it knows to be committed, unless an operator has accepted that loss
  * since the pool's last epoch.
  */
-public enum Adoption {
+public enum FollowDecision {
   /** It cuts its logs where they part from the leader's, and goes on from there. */
   CUT,
   /** It is replaced by a full copy. */
@@ -30,7 +30,8 @@ public enum Adoption {
    * @param mark read before the history was asked for
    * @param rewoundAt see {@link PartitionRecord}
    */
-  public static Adoption of(Pool pool, Message.History leader, CommitMark mark, int rewoundAt) {
+  public static FollowDecision of(
+      Pool pool, Message.History leader, CommitMark mark, int rewoundAt) {
     boolean lossAccepted = pool.epochs().current() < rewoundAt;
     Positions marked =
         PoolInspector.holds(pool, mark)

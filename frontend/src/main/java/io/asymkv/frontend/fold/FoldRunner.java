@@ -20,8 +20,11 @@ import java.util.List;
  * then of no further use, whatever became of its last fold record: the next one starts from what
  * the primary says. It belongs to the fold loop.
  */
-final class LockHolder {
-  /** An operation pins up to 8 KiB, so a large fold takes a quarter of the cache's size again. */
+final class FoldRunner {
+  /**
+   * An operation keeps in memory up to 8 KiB, so a large fold takes a quarter of the cache's size
+   * again.
+   */
   private static final int CACHE_BYTES_PER_OP = 32 << 10;
 
   private static final long[] NO_BLOCKS = new long[0];
@@ -43,7 +46,7 @@ final class LockHolder {
   private boolean onlyReleases = true;
 
   /** Takes over from a grant of the lock, and catches up with all earlier folds. */
-  LockHolder(FoldLoop.Context context, Reply.Locked locked) {
+  FoldRunner(FoldLoop.Context context, Reply.Locked locked) {
     this.context = context;
     this.retention = new VersionRetention(context.endpoint().host(), this::askForPins);
     this.reaper = new Reaper(context.endpoint().host(), retention::allowsReaping);
@@ -103,7 +106,7 @@ final class LockHolder {
     if (!onlyReleases) {
       reaper.step(fold, input, maxOps);
     }
-    boolean released = retention.settle(memory, view, maxOps);
+    boolean released = retention.freeOrKeep(memory, view, maxOps);
     if (!fold.hasChanges()
         && !released
         && view.folded() >= Math.min(input.folded(), local.state().writesEnd())) {
