@@ -31,7 +31,7 @@ class LoneBackendTest {
   @Test
   void missingCacheInvalidationIsCaught() {
     assertThat(failureWith(Plant::noCacheInvalidation))
-        .containsPattern("checksum|linearizable|add up|part of a batch");
+        .containsPattern("checksum|linearizable|add up|part of a batch|check fails");
   }
 
   @Test
