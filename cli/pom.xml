@@ -162,6 +162,10 @@
                   <include>io.asymkv.micrometer</include>
                 </includes>
                 <includeExclusively>true</includeExclusively>
+                <!-- Private classes of release 1 name internal ones that have since been renamed. -->
+                <ignoreMissingClassesByRegularExpressions>
+                  <expression>io\.asymkv\.frontend\..*</expression>
+                </ignoreMissingClassesByRegularExpressions>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>

@@ -28,7 +28,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts a backup into a store, through the SDK's own calls, so that keys find their partitions. */
 public final class Restore {
+  /** The op log would let a backlog grow to more than a small heap holds. */
+  private static final long BACKLOG_BYTES = 16 << 20;
+
   private final Store store;
+  private final Runnable awaitFolds;
+  private long unfoldedBytes;
 
   /** The backup's tables that exist so far, by their ids there. */
   private final Map<Long, Target> targets = new HashMap<>();
@@ -44,14 +49,15 @@ public final class Restore {
   private record Target(
       String name, @Nullable Table table, @Nullable ItemList list, int partition) {}
 
-  private Restore(Store store) {
+  private Restore(Store store, Runnable awaitFolds) {
+    this.awaitFolds = awaitFolds;
     this.store = store;
   }
 
   /** Verifies the whole file and that the store is empty, and only then writes. */
-  public static void into(Store store, Path file) {
+  public static void into(Store store, Runnable awaitFolds, Path file) {
     read(file, ops -> ops.forEach(Restore::requireKnownKind));
-    Restore restore = new Restore(store);
+    Restore restore = new Restore(store, awaitFolds);
     for (Table table : store.tables()) {
       restore.takeOver(table.name(), table.kind(), table.count(KeyRange.all().limit(1)));
     }
@@ -109,6 +115,10 @@ public final class Restore {
       }
     }
     commit();
+    if (unfoldedBytes >= BACKLOG_BYTES) {
+      awaitFolds.run();
+      unfoldedBytes = 0;
+    }
   }
 
   private void write(Op.Write write) {
@@ -118,6 +128,7 @@ public final class Restore {
       return;
     }
     byte[] key = write.key().bytes();
+    unfoldedBytes += key.length + write.valueLength();
     Instant expiresAt = Expiry.toInstant(write.deadline());
     later(
         store.partitionOf(key),
@@ -136,6 +147,7 @@ public final class Restore {
     Target target = targets.get(change.table());
     ItemList list = target == null ? null : target.list();
     if (target != null && list != null) {
+      unfoldedBytes += change instanceof Op.Push push ? push.item().valueLength() : 0;
       later(
           target.partition(),
           change instanceof Op.Push push

@@ -7,8 +7,8 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * How many operations make a fold, and who waits for one. Only benchmarks change the first or do
- * the second, to show what batching and the op log are worth. All methods are thread-safe.
+ * How many operations make a fold, and who waits for one. Only benchmarks change the first. They
+ * and a restore do the second. All methods are thread-safe.
  */
 public final class FoldPacing {
   private record Waiter(Thread thread, long position) {}

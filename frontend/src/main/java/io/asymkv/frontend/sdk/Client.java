@@ -313,7 +313,17 @@ public final class Client implements Store, Metered {
 
   @Override
   public void restore(Path file) {
-    Restore.into(this, file);
+    Restore.into(this, this::letOwnFoldsCatchUp, file);
+  }
+
+  private void letOwnFoldsCatchUp() {
+    try {
+      if (statistics().isExclusive()) {
+        awaitFolded();
+      }
+    } catch (UnavailableException slow) {
+      // The primary's own limit on the backlog still holds.
+    }
   }
 
   /** For benchmarks: folds so many operations at a time. */
