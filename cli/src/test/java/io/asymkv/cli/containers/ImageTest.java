@@ -9,7 +9,9 @@ import io.asymkv.StoreException;
 import io.asymkv.StoreOptions;
 import io.asymkv.Table;
 import io.asymkv.cli.Child;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,12 +57,21 @@ class ImageTest {
 
   /** No other test here would miss a module that only persistent memory needs. */
   @Test
-  void itsRuntimeHasEveryModuleThatTheProductNames() {
+  void itsRuntimeHasEveryModuleThatTheProductNames() throws IOException {
     List<String> jdeps = new ArrayList<>();
     jdeps.add(Path.of(System.getProperty("java.home"), "bin", "jdeps").toString());
     jdeps.addAll(List.of("--list-deps", "--ignore-missing-deps"));
-    Stream.of("common", "backend", "frontend", "gateway", "mirror", "rdma", "cli")
-        .forEach(module -> jdeps.add(module + "/target/classes"));
+    // The image uses the class path. A module-info would have jdeps resolve modules instead.
+    for (String module :
+        List.of(
+            "common", "backend", "micrometer", "frontend", "gateway", "mirror", "rdma", "cli")) {
+      try (Stream<Path> files = Files.walk(Programs.PROJECT.resolve(module + "/target/classes"))) {
+        files
+            .map(Path::toString)
+            .filter(file -> file.endsWith(".class") && !file.endsWith("module-info.class"))
+            .forEach(jdeps::add);
+      }
+    }
     List<String> named = Programs.output(Map.of(), jdeps).lines().map(String::strip).toList();
     String present =
         run("--entrypoint=/opt/java/runtime/bin/java", "--list-modules").awaitSuccess();
