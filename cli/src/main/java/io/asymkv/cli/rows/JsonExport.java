@@ -3,11 +3,11 @@ package io.asymkv.cli.rows;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import io.asymkv.Entry;
 import io.asymkv.cli.console.Escapes;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.time.Instant;
-import org.jspecify.annotations.Nullable;
+import java.io.UncheckedIOException;
 
 /**
  * Writes entries as JSON Lines, which {@link JsonRows} reads back byte for byte. A key or value
@@ -37,16 +37,20 @@ public final class JsonExport {
   }
 
   /** Writes one line. */
-  public void write(byte[] key, byte[] value, @Nullable Instant expiresAt) throws IOException {
-    json.writeStartObject();
-    writeBytes(KEY, key);
-    writeBytes(VALUE, value);
-    if (expiresAt != null) {
-      json.writeStringField(EXPIRES_AT, expiresAt.toString());
+  public void write(Entry entry) {
+    try {
+      json.writeStartObject();
+      writeBytes(KEY, entry.key());
+      writeBytes(VALUE, entry.value());
+      if (entry.expiresAt() != null) {
+        json.writeStringField(EXPIRES_AT, entry.expiresAt().toString());
+      }
+      json.writeEndObject();
+      json.writeRaw('\n');
+      json.flush();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
-    json.writeEndObject();
-    json.writeRaw('\n');
-    json.flush();
   }
 
   private void writeBytes(String field, byte[] bytes) throws IOException {

@@ -1,9 +1,6 @@
 package io.asymkv.cli.store;
 
-import io.asymkv.Cursor;
-import io.asymkv.Entry;
 import io.asymkv.KeyRange;
-import io.asymkv.Table;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Output;
@@ -25,15 +22,8 @@ public final class ScanCommand extends StoreCommand {
   @Override
   public Exit run(Console console) {
     KeyRange range = (reverse ? keys.range().reversed() : keys.range()).limit(limit);
+    Output out = console.out();
     return withStore(
-        store -> table.find(store).ifPresent(found -> print(found, range, console.out())));
-  }
-
-  private static void print(Table table, KeyRange range, Output out) {
-    try (Cursor entries = table.scan(range)) {
-      for (Entry entry : entries) {
-        out.fields(entry.key(), entry.value());
-      }
-    }
+        store -> table.forEach(store, range, entry -> out.fields(entry.key(), entry.value())));
   }
 }

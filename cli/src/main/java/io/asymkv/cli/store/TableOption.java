@@ -2,11 +2,15 @@ package io.asymkv.cli.store;
 
 import static io.asymkv.cli.console.Escapes.quote;
 
+import io.asymkv.Cursor;
+import io.asymkv.Entry;
+import io.asymkv.KeyRange;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Exit;
 import java.util.Optional;
+import java.util.function.Consumer;
 import picocli.CommandLine.Option;
 
 /** Which table a subcommand works on. Only those that write create it. */
@@ -38,6 +42,16 @@ final class TableOption {
       throw missing(name);
     }
     return table;
+  }
+
+  /** Visits the entries in a range of the table that {@link #find} returns. */
+  void forEach(Store store, KeyRange range, Consumer<Entry> visitor) {
+    Optional<Table> table = find(store);
+    if (table.isPresent()) {
+      try (Cursor entries = table.get().scan(range)) {
+        entries.forEach(visitor);
+      }
+    }
   }
 
   static CommandException missing(String name) {
