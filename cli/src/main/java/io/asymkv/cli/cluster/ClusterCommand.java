@@ -4,13 +4,9 @@ import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Subcommand;
 import io.asymkv.cli.console.TrustOptions;
-import io.asymkv.cluster.CuratorMetadataStore;
-import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.fabric.StoreUrl;
-import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
-import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.util.List;
@@ -40,12 +36,9 @@ abstract class ClusterCommand implements Subcommand {
 
   /** Reaches the cluster, and does the work. */
   Exit run(StoreUrl cluster, Trust trust, Console console) throws IOException {
-    try (MetadataStore records =
-        new CuratorMetadataStore(cluster, CuratorMetadataStore.VISITOR_NANOS, trust)) {
-      return run(
-          new Admin(
-              Host.SYSTEM, records, TcpOutbound.network(trust), node -> node.addressFor(cluster)),
-          console);
+    try (AdminSession session =
+        AdminSession.open(cluster, trust, node -> node.addressFor(cluster))) {
+      return run(session.admin(), console);
     }
   }
 

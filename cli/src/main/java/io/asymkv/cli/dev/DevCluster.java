@@ -6,16 +6,14 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.asymkv.Store;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.cli.child.Children;
-import io.asymkv.cluster.CuratorMetadataStore;
-import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cli.cluster.AdminSession;
+import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.gateway.Gateway;
-import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.ClusterBootstrap;
-import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.mirror.zookeeper.ZooKeeperService;
 import io.asymkv.trust.Trust;
 import java.net.InetAddress;
@@ -31,15 +29,16 @@ import org.jspecify.annotations.Nullable;
  * The parts of {@code dev}. The nodes are processes, so that they can be killed. ZooKeeper and the
  * gateway are in this one, which saves starting two more.
  *
+ * @param failure completes with the cause if a part fails by itself
  * @param undo stops the parts, when it is run from its end
  */
 record DevCluster(
-    ZooKeeperService zooKeeper,
     String url,
     Admin admin,
     List<DevNode> nodes,
     Store store,
     Gateway gateway,
+    CompletableFuture<Throwable> failure,
     List<Runnable> undo) {
 
   private static final int PATIENCE_MINUTES = 2;
@@ -53,6 +52,8 @@ record DevCluster(
           ZooKeeperService.alone(
               directory.resolve("zookeeper"), new Address(Ports.HOST, ports.zooKeeper()));
       undo.add(zooKeeper::close);
+      CompletableFuture<Throwable> failure = new CompletableFuture<>();
+      var _ = zooKeeper.failure().thenAccept(failure::complete);
       String url = "zk://" + zooKeeper.address() + "/dev";
 
       undo.add(children::close);
@@ -66,13 +67,12 @@ record DevCluster(
                 "--cluster=" + url,
                 "--dir=" + directory.resolve(id),
                 "--listen=" + new Address(Ports.HOST, ports.node(i)));
-        nodes.add(new DevNode(id, command, children));
+        nodes.add(new DevNode(id, command, children, failure));
       }
 
-      MetadataStore records =
-          new CuratorMetadataStore(StoreUrl.parse(url), CuratorMetadataStore.VISITOR_NANOS, trust);
-      undo.add(records::close);
-      Admin admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(trust));
+      AdminSession session = AdminSession.open(StoreUrl.parse(url), trust, NodeRecord::address);
+      undo.add(session::close);
+      Admin admin = session.admin();
       nodes.forEach(node -> node.process().awaitReady());
       ClusterBootstrap.Plan plan =
           new ClusterBootstrap.Plan(1, Ports.NODES, 2, Ports.NODES, LogSizes.STANDARD, level);
@@ -86,7 +86,7 @@ record DevCluster(
       String secret = trust.secret() == null ? null : trust.secret().reveal();
       Gateway gateway = Gateway.start(store, "default", address, secret, trust.serving());
       undo.add(gateway::close);
-      return new DevCluster(zooKeeper, url, admin, nodes, store, gateway, undo);
+      return new DevCluster(url, admin, nodes, store, gateway, failure, undo);
     } catch (RuntimeException e) {
       undo.reversed().forEach(Runnable::run);
       throw e;
@@ -104,16 +104,6 @@ record DevCluster(
     CompletableFuture.allOf(nodes.map(DevNode::stop).toArray(CompletableFuture<?>[]::new))
         .completeOnTimeout(null, STOP_SECONDS, SECONDS)
         .join();
-  }
-
-  /** Completes with the cause if a part fails by itself. */
-  CompletableFuture<Throwable> failure() {
-    CompletableFuture<Throwable> first = new CompletableFuture<>();
-    var _ = zooKeeper.failure().thenAccept(first::complete);
-    for (DevNode node : nodes) {
-      var _ = node.failure().thenAccept(first::complete);
-    }
-    return first;
   }
 
   void stop() {

@@ -24,15 +24,17 @@ final class DevNode {
   private final String id;
   private final List<String> command;
   private final Children children;
-  private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
+  private final CompletableFuture<Throwable> failure;
   private volatile ChildJvm process;
   private boolean stopping;
 
-  /** Starts it, and does not wait for it. */
-  DevNode(String id, List<String> command, Children children) {
+  /** Starts it, and does not wait for it. If it fails by itself, it completes {@code failure}. */
+  DevNode(
+      String id, List<String> command, Children children, CompletableFuture<Throwable> failure) {
     this.id = id;
     this.command = command;
     this.children = children;
+    this.failure = failure;
     this.process = children.asymkv(id, command);
   }
 
@@ -42,10 +44,6 @@ final class DevNode {
 
   ChildJvm process() {
     return process;
-  }
-
-  CompletableFuture<Throwable> failure() {
-    return failure;
   }
 
   /** From now on, tells of the process's end and starts the next. */

@@ -3,16 +3,12 @@ package io.asymkv.cli.monitor;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.asymkv.cli.cluster.AdminSession;
 import io.asymkv.cli.cluster.StatusJson;
-import io.asymkv.cluster.CuratorMetadataStore;
-import io.asymkv.cluster.MetadataStore;
 import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.fabric.StoreUrl;
-import io.asymkv.host.Host;
-import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.Status;
-import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.util.function.Function;
@@ -32,10 +28,8 @@ final class ClusterView implements Monitored {
 
   /** Asks ZooKeeper, and each node at one of its addresses. */
   static ClusterView of(StoreUrl cluster, Trust trust, Function<NodeRecord, Address> address) {
-    MetadataStore records =
-        new CuratorMetadataStore(cluster, CuratorMetadataStore.VISITOR_NANOS, trust);
-    Admin admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(trust), address);
-    return new ClusterView(() -> admin.status(false), records::close);
+    AdminSession session = AdminSession.open(cluster, trust, address);
+    return new ClusterView(() -> session.admin().status(false), session::close);
   }
 
   @Override

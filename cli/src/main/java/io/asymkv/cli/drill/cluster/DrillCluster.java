@@ -7,19 +7,17 @@ import io.asymkv.Store;
 import io.asymkv.UnavailableException;
 import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.cli.child.ProcessUsage;
-import io.asymkv.cluster.CuratorMetadataStore;
-import io.asymkv.cluster.MetadataStore;
+import io.asymkv.cli.cluster.AdminSession;
+import io.asymkv.cluster.NodeRecord;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
 import io.asymkv.fabric.StoreUrl;
 import io.asymkv.fabric.TcpProxy;
 import io.asymkv.frontend.sdk.Client;
-import io.asymkv.host.Host;
 import io.asymkv.mirror.admin.Admin;
 import io.asymkv.mirror.admin.ClusterBootstrap;
 import io.asymkv.mirror.admin.Status;
 import io.asymkv.mirror.protocol.Message;
-import io.asymkv.mirror.tcp.TcpOutbound;
 import io.asymkv.trust.Trust;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -53,7 +51,7 @@ public final class DrillCluster implements AutoCloseable {
   private final TcpProxy toZooKeeper = newProxy();
   private final Server zooKeeper;
   private final List<Node> nodes = new ArrayList<>();
-  private final MetadataStore records;
+  private final AdminSession session;
   private final Admin admin;
   private final PartitionObserver observer;
   private Node standby;
@@ -70,10 +68,8 @@ public final class DrillCluster implements AutoCloseable {
     }
     standby = nodes.removeLast();
     zooKeeper = new Server(directory, "zookeeper", List.of("zookeeper"), intoZooKeeper);
-    records =
-        new CuratorMetadataStore(
-            StoreUrl.parse(url()), CuratorMetadataStore.VISITOR_NANOS, Trust.NONE);
-    admin = new Admin(Host.SYSTEM, records, TcpOutbound.network(Trust.NONE));
+    session = AdminSession.open(StoreUrl.parse(url()), Trust.NONE, NodeRecord::address);
+    admin = session.admin();
     observer = new PartitionObserver(admin, directory.timeline());
   }
 
@@ -230,7 +226,7 @@ public final class DrillCluster implements AutoCloseable {
   /** {@link DrillDirectory} ends the processes. */
   @Override
   public void close() {
-    records.close();
+    session.close();
     proxies.forEach(TcpProxy::close);
   }
 }
