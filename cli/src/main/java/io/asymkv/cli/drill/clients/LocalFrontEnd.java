@@ -6,13 +6,9 @@ import io.asymkv.TypedTable;
 import io.asymkv.cli.history.Action;
 
 /** A front-end in this process. */
-final class LocalFrontEnd implements FrontEnd {
-  private final Store store;
-  private final TypedTable<String, String> table;
-
+record LocalFrontEnd(Store store, TypedTable<String, String> table) implements FrontEnd {
   LocalFrontEnd(Store store, String table) {
-    this.store = store;
-    this.table = store.table(table).as(Codec.STRING, Codec.STRING);
+    this(store, store.table(table).as(Codec.STRING, Codec.STRING));
   }
 
   @Override

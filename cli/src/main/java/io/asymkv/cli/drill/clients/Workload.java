@@ -24,15 +24,7 @@ public final class Workload {
   private static final int WRITERS_PER_FRONT_END = 2;
 
   /** A front-end and those of its clients that may write. */
-  public static final class Group {
-    private final FrontEnd frontEnd;
-    private final List<Client> writers;
-
-    private Group(FrontEnd frontEnd, List<Client> writers) {
-      this.frontEnd = frontEnd;
-      this.writers = writers;
-    }
-
+  public record Group(FrontEnd frontEnd, List<Client> writers) {
     public void setWriting(boolean on) {
       writers.forEach(writer -> writer.setWriting(on));
     }

@@ -58,15 +58,12 @@ final class PartitionObserver {
   /** Compares the copies' digests, or returns false if they are not at the same positions yet. */
   boolean compareCopies() {
     Map<String, CopyReport.Contents> copies = new TreeMap<>();
-    admin
-        .status(true)
-        .copies(0)
-        .forEach(
-            (node, copy) -> {
-              if (copy.contents() != null && !copy.contents().digest().isEmpty()) {
-                copies.put(node, copy.contents());
-              }
-            });
+    for (Map.Entry<String, CopyReport> copy : admin.status(true).copies(0).entrySet()) {
+      CopyReport.Contents contents = copy.getValue().contents();
+      if (contents != null && !contents.digest().isEmpty()) {
+        copies.put(copy.getKey(), contents);
+      }
+    }
     if (!agree(copies)) {
       return false;
     }
