@@ -28,12 +28,12 @@ final class Check {
     }
   }
 
-  private Gap.Halves divide(Gap gap, Block node, int level) {
+  private Gap.Cut divide(Gap gap, Block node, int level) {
     boolean sound = Node.hasHeight(node, level + 1) && holds(gap, Node.key(node));
     if (!sound) {
       inspector.problem(node.reference(), "the node is out of place on level " + level);
     }
-    return gap.halves(node, sound, sound, 0);
+    return new Gap.Cut(sound, sound, 0);
   }
 
   private boolean holds(Gap gap, byte[] key) {

@@ -17,12 +17,16 @@ import org.jspecify.annotations.Nullable;
  *     one
  */
 record Gap(Block left, @Nullable Block right, int from, int to) {
-  /** The two parts of a gap. One that is of no interest is null. */
-  record Halves(@Nullable Gap lower, @Nullable Gap upper) {}
+  /**
+   * Which of the two parts of a gap are of interest.
+   *
+   * @param split the first key of the vector that falls into the upper part
+   */
+  record Cut(boolean lower, boolean upper, int split) {}
 
   /** Divides a gap at a node in it. */
   interface Divider {
-    Halves divide(Gap gap, Block node, int level);
+    Cut divide(Gap gap, Block node, int level);
   }
 
   /** A gap that is being walked along, and the parts that have been cut off it. */
@@ -39,13 +43,14 @@ record Gap(Block left, @Nullable Block right, int from, int to) {
       Block[] nodes =
           Vectors.read(memory, stepping, walk -> Node.next(walk.rest().left, level), level);
       for (int i = 0; i < nodes.length; i++) {
-        Walk walk = stepping.get(i);
-        Halves halves = divider.divide(walk.rest(), nodes[i], level);
-        if (halves.lower() != null) {
-          walk.parts().add(halves.lower());
+        Gap gap = stepping.get(i).rest();
+        List<Gap> parts = stepping.get(i).parts();
+        Cut cut = divider.divide(gap, nodes[i], level);
+        if (cut.lower()) {
+          parts.add(new Gap(gap.left, nodes[i], gap.from, cut.split()));
         }
-        if (halves.upper() != null) {
-          proceed(new Walk(halves.upper(), walk.parts()), level, walks);
+        if (cut.upper()) {
+          proceed(new Walk(new Gap(nodes[i], gap.right, cut.split(), gap.to), parts), level, walks);
         }
       }
     }
@@ -62,12 +67,5 @@ record Gap(Block left, @Nullable Block right, int from, int to) {
     } else {
       unfinished.add(walk);
     }
-  }
-
-  /** Divides the gap at a node, and keeps the halves that are asked for. */
-  Halves halves(Block node, boolean lower, boolean upper, int split) {
-    return new Halves(
-        lower ? new Gap(left, node, from, split) : null,
-        upper ? new Gap(node, right, split, to) : null);
   }
 }

@@ -39,8 +39,8 @@ final class Search {
     return gaps.get(Vectors.firstWhere(0, gaps.size(), i -> gaps.get(i).to() > key));
   }
 
-  private Gap.Halves divide(Gap gap, Block node) {
+  private Gap.Cut divide(Gap gap, Block node) {
     int split = Vectors.firstWhere(gap.from(), gap.to(), i -> Node.compare(node, keys.get(i)) < 0);
-    return gap.halves(node, split > gap.from(), split < gap.to(), split);
+    return new Gap.Cut(split > gap.from(), split < gap.to(), split);
   }
 }

@@ -123,9 +123,8 @@ public final class SkipList implements Index {
     new Sweep(
             memory,
             reversed,
-            (gap, node, _) ->
-                gap.halves(
-                    node, start == null || Node.compare(node, start) >= 0, below(node, end), 0),
+            (_, node, _) ->
+                new Gap.Cut(start == null || Node.compare(node, start) >= 0, below(node, end), 0),
             () -> request.wanted(Sweep.MAX_ENTRIES),
             node -> !below(node, end) || request.visit(Node.key(node), Node.cell(node)))
         .over(memory.read(anchor, Memory.HOTTEST));
