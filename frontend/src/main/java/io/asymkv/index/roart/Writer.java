@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,18 +108,15 @@ final class Writer {
     Item[] items = Item.read(memory, Arrays.stream(entries).map(Link::reference).toArray());
     List<byte[]> keys = Arrays.stream(items).map(Item::key).toList();
     int depth = keys.stream().mapToInt(other -> Keys.shared(key, other)).min().orElseThrow();
-    Map<Integer, List<Long>> groups = new TreeMap<>();
+    Map<Integer, LongStream.Builder> groups = new TreeMap<>();
     for (int i = 0; i < entries.length; i++) {
-      groups
-          .computeIfAbsent(Node.label(keys.get(i), depth), _ -> new ArrayList<>())
-          .add(entries[i]);
+      int label = Node.label(keys.get(i), depth);
+      groups.computeIfAbsent(label, _ -> LongStream.builder()).add(entries[i]);
     }
     List<Child> children = new ArrayList<>();
     groups.forEach(
-        (label, group) -> {
-          long[] members = group.stream().mapToLong(Long::longValue).toArray();
-          children.add(new Child(label, LeafArray.create(memory, members)));
-        });
+        (label, group) ->
+            children.add(new Child(label, LeafArray.create(memory, group.build().toArray()))));
     byte[] prefix = Arrays.copyOfRange(key, descent.depth(), depth);
     return Node.create(memory, prefix, depth, LeafArray.HEAT + 1, children);
   }
