@@ -49,8 +49,8 @@ final class Checker {
       if (!Keys.within(lows.get(i), low, childHigh)) {
         inspector.problem(node, "the branch's keys are out of order");
       }
-      if (level == 1 && links.get(i).low().tail() != Memory.NONE) {
-        inspector.block(links.get(i).low().tail());
+      if (level == 1) {
+        links.get(i).low().report(inspector);
       }
       check(links.get(i).child(), level - 1, lows.get(i), childHigh);
     }
@@ -67,7 +67,7 @@ final class Checker {
     Item[] items = Item.read(memory, leaf.items());
     for (int slot = 0; slot < items.length; slot++) {
       byte[] key = items[slot].key();
-      if (!leaf.sharesPrefix(key) || leaf.word(slot) != Slots.wordOf(key, leaf.prefix().length)) {
+      if (!leaf.sharesPrefix(key) || leaf.word(slot) != Slots.wordOf(key, leaf.prefix.length)) {
         inspector.problem(leaf.reference(), "a word is not that of its key");
       }
       if (!Keys.within(key, low, high) || (slot > 0 && items[slot - 1].compareKey(key) >= 0)) {

@@ -42,15 +42,15 @@ final class Leaf extends Slots {
   }
 
   private final Block block;
-  private final byte[] prefix;
 
   Leaf(Block block) {
-    this.block = block;
     int prefixBytes = block.getShort(PREFIX_LENGTH);
-    if (prefixBytes > MAX_PREFIX_BYTES || count() < 0 || count() > CAPACITY) {
+    int count = block.getInt(COUNT);
+    if (prefixBytes > MAX_PREFIX_BYTES || count < 0 || count > CAPACITY) {
       throw Blocks.damage(block.reference(), "it is not a leaf");
     }
-    this.prefix = block.get(PREFIX, prefixBytes);
+    super(block.get(PREFIX, prefixBytes));
+    this.block = block;
   }
 
   static Leaf read(Memory memory, long reference) {
@@ -65,9 +65,9 @@ final class Leaf extends Slots {
   static void write(Memory memory, Block block, LeafContents contents, long next) {
     block.putLong(NEXT, next);
     block.putLong(COUNT, contents.count());
-    block.putShort(PREFIX_LENGTH, contents.prefix().length);
-    block.put(PREFIX, contents.prefix());
-    memory.persist(block, 0, PREFIX + contents.prefix().length);
+    block.putShort(PREFIX_LENGTH, contents.prefix.length);
+    block.put(PREFIX, contents.prefix);
+    memory.persist(block, 0, PREFIX + contents.prefix.length);
     for (int slot = 0; slot < contents.count(); slot++) {
       block.putLong(wordOffset(slot), contents.word(slot));
       block.putLong(itemOffset(slot), contents.item(slot));
@@ -88,11 +88,6 @@ final class Leaf extends Slots {
 
   long next() {
     return block.getLong(NEXT);
-  }
-
-  @Override
-  byte[] prefix() {
-    return prefix;
   }
 
   @Override

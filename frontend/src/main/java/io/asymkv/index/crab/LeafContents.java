@@ -11,12 +11,11 @@ import java.util.List;
 final class LeafContents extends Slots {
   static final LeafContents EMPTY = new LeafContents(new byte[0], new long[0], new long[0]);
 
-  private final byte[] prefix;
   private final long[] words;
   private final long[] items;
 
   private LeafContents(byte[] prefix, long[] words, long[] items) {
-    this.prefix = prefix;
+    super(prefix);
     this.words = words;
     this.items = items;
   }
@@ -24,12 +23,7 @@ final class LeafContents extends Slots {
   static LeafContents of(Leaf leaf) {
     long[] words = new long[leaf.count()];
     Arrays.setAll(words, leaf::word);
-    return new LeafContents(leaf.prefix(), words, leaf.items());
-  }
-
-  @Override
-  byte[] prefix() {
-    return prefix;
+    return new LeafContents(leaf.prefix, words, leaf.items());
   }
 
   @Override

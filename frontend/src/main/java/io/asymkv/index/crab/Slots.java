@@ -18,7 +18,11 @@ abstract sealed class Slots permits Leaf, LeafContents {
   /** The slots from {@code from} up to {@code to}. */
   record Span(int from, int to) {}
 
-  abstract byte[] prefix();
+  final byte[] prefix;
+
+  Slots(byte[] prefix) {
+    this.prefix = prefix;
+  }
 
   abstract int count();
 
@@ -35,7 +39,7 @@ abstract sealed class Slots permits Leaf, LeafContents {
   }
 
   final boolean sharesPrefix(byte[] key) {
-    return Keys.shared(prefix(), key) == prefix().length;
+    return Keys.shared(prefix, key) == prefix.length;
   }
 
   /** The slot of a key. If it is absent, the complement of the slot that it would take. */
@@ -69,10 +73,10 @@ abstract sealed class Slots permits Leaf, LeafContents {
   /** The slots from {@code first} on that their words cannot tell from a key. */
   final Span ties(byte[] key, int first) {
     if (!sharesPrefix(key)) {
-      int edge = Arrays.compareUnsigned(key, prefix()) < 0 ? 0 : count();
+      int edge = Arrays.compareUnsigned(key, prefix) < 0 ? 0 : count();
       return new Span(edge, edge);
     }
-    long word = wordOf(key, prefix().length);
+    long word = wordOf(key, prefix.length);
     int low = first;
     int high = count();
     while (low < high) {

@@ -25,7 +25,7 @@ enum Strategy {
         && leaf.count() > 0
         && (!leaf.sharesPrefix(key)
             || Long.compareUnsigned(
-                    Slots.wordOf(key, leaf.prefix().length), leaf.word(leaf.count() / 2))
+                    Slots.wordOf(key, leaf.prefix.length), leaf.word(leaf.count() / 2))
                 <= 0);
   }
 

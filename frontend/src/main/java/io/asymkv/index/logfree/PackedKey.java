@@ -1,6 +1,7 @@
 package io.asymkv.index.logfree;
 
 import io.asymkv.structure.Block;
+import io.asymkv.structure.Index.Inspector;
 import io.asymkv.structure.Memory;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -95,7 +96,7 @@ public final class PackedKey {
   }
 
   /** The block with the tail, or {@link Memory#NONE}. */
-  public long tail() {
+  private long tail() {
     return packed.getShort(0) > INLINE_BYTES ? packed.getLong(TAIL) : Memory.NONE;
   }
 
@@ -112,6 +113,13 @@ public final class PackedKey {
   public void free(Memory memory) {
     if (tail() != Memory.NONE) {
       memory.free(tail());
+    }
+  }
+
+  /** Reports the tail, if there is one. */
+  public void report(Inspector inspector) {
+    if (tail() != Memory.NONE) {
+      inspector.block(tail());
     }
   }
 

@@ -96,17 +96,11 @@ final class Checker {
   private void reportLeaf(Node leaf, int[] offsets, byte[][] keys) {
     Edge edge = leaf.edge();
     if (edge != null) {
-      reportTail(edge.highKey());
+      edge.highKey().report(inspector);
     }
     for (int i = 0; i < keys.length; i++) {
-      reportTail(leaf.key(offsets[i]));
+      leaf.key(offsets[i]).report(inspector);
       inspector.entry(keys[i], Entry.cellAt(leaf.block(), offsets[i]));
-    }
-  }
-
-  private void reportTail(PackedKey key) {
-    if (key.tail() != Memory.NONE) {
-      inspector.block(key.tail());
     }
   }
 

@@ -3,7 +3,6 @@ package io.asymkv.index.nvb;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.index.logfree.PackedKey;
 import io.asymkv.index.nvb.Node.Edge;
-import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +36,8 @@ record Copier(Ids ids) {
     Edge edge = new Edge(separator, ids.vacantNear(left.id()));
     ids.doubt(left.id(), edge.sibling(), oldId);
     List<Entry> upper = entries.subList(cut, entries.size());
-    ids.map(edge.sibling(), create(left.level(), upper, (right == null ? left : right).edge()));
+    Edge outer = (right == null ? left : right).edge();
+    ids.map(edge.sibling(), Node.create(ids.memory(), left.level(), upper, outer));
     install(left, entries.subList(0, cut), edge);
     ids.settle(oldId);
     if (right != null) {
@@ -52,7 +52,7 @@ record Copier(Ids ids) {
     ids.doubt(root.id(), id, Ids.NONE);
     ids.map(id, root.block().reference());
     Entry only = Entry.toChild(pack(new byte[0], 0), id);
-    swap(root.id(), create(root.level() + 1, List.of(only), null));
+    swap(root.id(), Node.create(ids.memory(), root.level() + 1, List.of(only), null));
     ids.settle();
   }
 
@@ -68,18 +68,12 @@ record Copier(Ids ids) {
     return PackedKey.of(ids.memory(), key, bytes -> ids.memory().allocate(bytes, heat));
   }
 
-  long create(int level, List<Entry> entries, @Nullable Edge edge) {
-    Block block = ids.memory().allocate(Node.BYTES, level);
-    Node.write(ids.memory(), block, level, entries, edge);
-    return block.reference();
-  }
-
   /** Under a log the copy can take the node's own block, and the table of ids stays cached. */
   private void install(Node node, List<Entry> entries, @Nullable Edge edge) {
     Memory memory = ids.memory();
     int level = node.level();
     if (memory instanceof InPlaceMemory) {
-      swap(node.id(), create(level, entries, edge));
+      swap(node.id(), Node.create(memory, level, entries, edge));
       memory.free(node.block().reference());
     } else {
       Node.write(memory, memory.edit(node.block().reference(), level), level, entries, edge);

@@ -47,6 +47,13 @@ record Node(Memory memory, long id, Block block) {
   /** Where a node ends: the sibling to its right, and that one's lowest key. */
   record Edge(PackedKey highKey, long sibling) {}
 
+  /** Does a {@link #write} to a new block, and returns its reference. */
+  static long create(Memory memory, int level, List<Entry> sorted, @Nullable Edge edge) {
+    Block block = memory.allocate(BYTES, level);
+    write(memory, block, level, sorted, edge);
+    return block.reference();
+  }
+
   /** Lays entries out as a balanced tree, which is durable after the next fence. */
   static void write(
       Memory memory, Block block, int level, List<Entry> sorted, @Nullable Edge edge) {

@@ -3,7 +3,6 @@ package io.asymkv.index.nvb;
 import io.asymkv.index.ScanRequest;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.index.logfree.LogFreeIndex;
-import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
 import java.util.List;
@@ -33,9 +32,7 @@ public final class NvbIndex extends LogFreeIndex {
 
   @Override
   public long create(Memory memory) {
-    Block root = memory.allocate(Node.BYTES, 0);
-    Node.write(memory, root, 0, List.of(), null);
-    return Ids.create(memory, root.reference());
+    return Ids.create(memory, Node.create(memory, 0, List.of(), null));
   }
 
   @Override
