@@ -1,11 +1,12 @@
 package io.asymkv.backend.medium;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
 import io.asymkv.host.Mutex;
 import io.asymkv.host.SharedArena;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
@@ -119,15 +120,10 @@ final class MappedFile implements MappedMedium {
     mappings.enter();
     try {
       for (int done = 0; done < length; ) {
-        long inWindow = (offset + done) % WINDOW_BYTES;
-        int count = (int) Math.min(length - done, WINDOW_BYTES - inWindow);
+        long at = offset + done;
+        int count = bytesInWindow(at, length - done);
         MemorySegment.copy(
-            window(offset + done),
-            ValueLayout.JAVA_BYTE,
-            inWindow,
-            target,
-            targetOffset + done,
-            count);
+            window(at), JAVA_BYTE, at % WINDOW_BYTES, target, targetOffset + done, count);
         done += count;
       }
     } finally {
@@ -143,15 +139,10 @@ final class MappedFile implements MappedMedium {
   @Override
   public void store(long offset, byte[] source, int sourceOffset, int length) {
     for (int done = 0; done < length; ) {
-      long inWindow = (offset + done) % WINDOW_BYTES;
-      int count = (int) Math.min(length - done, WINDOW_BYTES - inWindow);
+      long at = offset + done;
+      int count = bytesInWindow(at, length - done);
       MemorySegment.copy(
-          source,
-          sourceOffset + done,
-          window(offset + done),
-          ValueLayout.JAVA_BYTE,
-          inWindow,
-          count);
+          source, sourceOffset + done, window(at), JAVA_BYTE, at % WINDOW_BYTES, count);
       done += count;
     }
   }
@@ -159,14 +150,19 @@ final class MappedFile implements MappedMedium {
   @Override
   public void persist(long offset, long length) {
     for (long done = 0; done < length; ) {
-      long inWindow = (offset + done) % WINDOW_BYTES;
-      long count = Math.min(length - done, WINDOW_BYTES - inWindow);
-      window(offset + done).asSlice(inWindow, count).force();
+      long at = offset + done;
+      int count = bytesInWindow(at, length - done);
+      window(at).asSlice(at % WINDOW_BYTES, count).force();
       done += count;
     }
     if (flushing == Flushing.FORCE) {
       file.force();
     }
+  }
+
+  /** How much of a range lies in the window in which it begins. */
+  private static int bytesInWindow(long offset, long length) {
+    return (int) Math.min(length, WINDOW_BYTES - offset % WINDOW_BYTES);
   }
 
   private MemorySegment window(long offset) {

@@ -12,8 +12,10 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.AbstractExecutorService;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -24,6 +26,15 @@ import java.util.concurrent.TimeUnit;
  * executor that runs tasks on the spot it makes the same system calls.
  */
 final class PlainFile implements AutoCloseable {
+  /** Runs each task in the thread that submits it, and so never starts one of its own. */
+  private static final ExecutorService SAME_THREAD =
+      new ThreadPoolExecutor(0, 1, 0, TimeUnit.SECONDS, new SynchronousQueue<>()) {
+        @Override
+        public void execute(Runnable task) {
+          task.run();
+        }
+      };
+
   private final Path path;
   private final AsynchronousFileChannel channel;
 
@@ -31,11 +42,11 @@ final class PlainFile implements AutoCloseable {
     Set<OpenOption> options = new HashSet<>(List.of(more));
     Collections.addAll(options, StandardOpenOption.READ, StandardOpenOption.WRITE);
     this.path = path;
-    this.channel = AsynchronousFileChannel.open(path, options, new SameThreadExecutor());
+    this.channel = AsynchronousFileChannel.open(path, options, SAME_THREAD);
   }
 
-  long size() {
-    return attempt("measure", channel::size);
+  long size() throws IOException {
+    return channel.size();
   }
 
   /** Fills the buffer from a position. */
@@ -62,7 +73,11 @@ final class PlainFile implements AutoCloseable {
         write(zeros.clear().limit((int) Math.min(zeros.capacity(), to - at)), at);
       }
     } catch (UncheckedIOException e) {
-      attempt("cut back", () -> channel.truncate(from));
+      try {
+        channel.truncate(from);
+      } catch (IOException stuck) {
+        throw fault("cut back", stuck);
+      }
       throw e;
     }
     force();
@@ -93,51 +108,8 @@ final class PlainFile implements AutoCloseable {
     throw fault(action, cause instanceof IOException io ? io : new IOException(cause));
   }
 
-  private <T> T attempt(String action, Step<T> step) {
-    try {
-      return step.run();
-    } catch (IOException e) {
-      throw fault(action, e);
-    }
-  }
-
   private UncheckedIOException fault(String action, IOException cause) {
     return new UncheckedIOException(
         "Cannot " + action + " " + path + ": " + cause.getMessage(), cause);
-  }
-
-  private interface Step<T> {
-    T run() throws IOException;
-  }
-
-  /** Runs each task in the thread that submits it. */
-  private static final class SameThreadExecutor extends AbstractExecutorService {
-    @Override
-    public void execute(Runnable task) {
-      task.run();
-    }
-
-    @Override
-    public void shutdown() {}
-
-    @Override
-    public List<Runnable> shutdownNow() {
-      return List.of();
-    }
-
-    @Override
-    public boolean isShutdown() {
-      return false;
-    }
-
-    @Override
-    public boolean isTerminated() {
-      return false;
-    }
-
-    @Override
-    public boolean awaitTermination(long timeout, TimeUnit unit) {
-      return false;
-    }
   }
 }
