@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -185,17 +186,13 @@ public final class CuratorMetadataStore implements MetadataStore {
         });
   }
 
-  private interface Call<T extends @Nullable Object> {
-    T run() throws Exception;
-  }
-
-  private <T extends @Nullable Object> T call(Call<T> call) throws IOException {
+  private <T extends @Nullable Object> T call(Callable<T> work) throws IOException {
     if (!curator.getZookeeperClient().isConnected()) {
       throw unreachable(null);
     }
     try {
       verifyAcl();
-      return call.run();
+      return work.call();
     } catch (KeeperException.NoAuthException e) {
       throw acl.refusal();
     } catch (AuthenticationException e) {

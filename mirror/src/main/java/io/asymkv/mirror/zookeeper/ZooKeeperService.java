@@ -18,7 +18,6 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -31,30 +30,24 @@ import org.apache.zookeeper.server.quorum.QuorumPeerConfig;
 import org.apache.zookeeper.server.quorum.QuorumPeerMain;
 import org.jspecify.annotations.Nullable;
 
-/** One ZooKeeper server in this process, with ticks short enough to grant leases of 2 s. */
-public final class ZooKeeperService implements AutoCloseable {
+/**
+ * One ZooKeeper server in this process, with ticks short enough to grant leases of 2 s.
+ *
+ * @param address where it listens, with the port that it was given
+ * @param failure completes with the cause if the server stops by itself
+ */
+public record ZooKeeperService(
+    Address address,
+    BooleanSupplier serving,
+    Runnable stop,
+    CompletableFuture<StoreException> failure)
+    implements AutoCloseable {
   private static final int TICK_MILLIS = 100;
   private static final int LONGEST_SESSION_MILLIS = 60_000;
   private static final int CONNECTIONS_PER_HOST = 4096;
   private static final long PREALLOCATED_BYTES = 4 << 20;
   private static final int KEPT_SNAPSHOTS = 3;
   private static final long WATCH_NANOS = MILLISECONDS.toNanos(500);
-
-  private final Address address;
-  private final BooleanSupplier serving;
-  private final Runnable stop;
-  private final CompletableFuture<StoreException> failure;
-
-  private ZooKeeperService(
-      Address address,
-      BooleanSupplier serving,
-      Runnable stop,
-      CompletableFuture<StoreException> failure) {
-    this.address = address;
-    this.serving = serving;
-    this.stop = stop;
-    this.failure = failure;
-  }
 
   /** Starts a server that stands alone, and returns once it listens. */
   public static ZooKeeperService alone(Path directory, Address listen) {
@@ -176,28 +169,16 @@ public final class ZooKeeperService implements AutoCloseable {
 
   private static Properties settings(Path directory, Address listen, List<String> servers) {
     Properties settings = new Properties();
-    Map.of(
-            "dataDir",
-            directory,
-            "clientPortAddress",
-            listen.host(),
-            "clientPort",
-            listen.port(),
-            "tickTime",
-            TICK_MILLIS,
-            "initLimit",
-            200,
-            "syncLimit",
-            10,
-            "maxSessionTimeout",
-            LONGEST_SESSION_MILLIS,
-            "maxClientCnxns",
-            CONNECTIONS_PER_HOST,
-            "admin.enableServer",
-            false,
-            "electionPortBindRetry",
-            0)
-        .forEach((name, value) -> settings.setProperty(name, value.toString()));
+    settings.setProperty("dataDir", directory.toString());
+    settings.setProperty("clientPortAddress", listen.host());
+    settings.setProperty("clientPort", String.valueOf(listen.port()));
+    settings.setProperty("tickTime", String.valueOf(TICK_MILLIS));
+    settings.setProperty("initLimit", "200");
+    settings.setProperty("syncLimit", "10");
+    settings.setProperty("maxSessionTimeout", String.valueOf(LONGEST_SESSION_MILLIS));
+    settings.setProperty("maxClientCnxns", String.valueOf(CONNECTIONS_PER_HOST));
+    settings.setProperty("admin.enableServer", "false");
+    settings.setProperty("electionPortBindRetry", "0");
     // Otherwise it binds what its own name stood for at the start, which may not be its address
     // now.
     settings.setProperty("quorumListenOnAllIPs", Boolean.toString(listen.isWildcard()));
@@ -233,19 +214,9 @@ public final class ZooKeeperService implements AutoCloseable {
         "ZooKeeper cannot run on " + directory + ": " + cause.getMessage() + ".", cause);
   }
 
-  /** Where it listens, with the port that it was given. */
-  public Address address() {
-    return address;
-  }
-
   /** Whether it answers clients, which in an ensemble takes a majority. */
   public boolean isServing() {
     return serving.getAsBoolean();
-  }
-
-  /** Completes with the cause if the server stops by itself. */
-  public CompletableFuture<StoreException> failure() {
-    return failure;
   }
 
   @Override
