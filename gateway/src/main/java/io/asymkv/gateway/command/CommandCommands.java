@@ -70,7 +70,7 @@ final class CommandCommands {
     return Reply.array(
         Reply.of(command.name()),
         Reply.of(command.arity()),
-        flags(command),
+        new Reply.Members(flags(kind)),
         Reply.of(kind.lastKey == 0 ? 0 : 1),
         Reply.of(kind.lastKey),
         Reply.of(kind.keyStep),
@@ -83,14 +83,12 @@ final class CommandCommands {
                 .toList()));
   }
 
-  private static Reply flags(Command command) {
-    String flag =
-        switch (command.kind()) {
-          case OPEN -> "no_auth";
-          case PLAIN, LISTS -> "";
-          default -> command.kind().writes ? "write" : "readonly";
-        };
-    return new Reply.Members(flag.isEmpty() ? List.of() : List.of(new Reply.Status(flag)));
+  private static List<Reply> flags(Kind kind) {
+    return switch (kind) {
+      case OPEN -> List.of(new Reply.Status("no_auth"));
+      case PLAIN, LISTS -> List.of();
+      default -> List.of(new Reply.Status(kind.writes ? "write" : "readonly"));
+    };
   }
 
   private static Reply docs(Session session, Args args) {

@@ -14,8 +14,11 @@ final class Routing {
   private Routing() {}
 
   static Call callFor(Store store, Command command, int database, Args args) {
-    int partition = partitionOf(store, command, args);
-    if (partition != Call.ALONE || command.action() instanceof Command.OnDatabase) {
+    if (command.action() instanceof Command.OnDatabase) {
+      return Call.of(Call.ALONE, access -> command.run(access, database, args));
+    }
+    int partition = store.partitions() == 1 ? 0 : partitionOf(store, command.keys(args));
+    if (partition != Call.ALONE) {
       return Call.of(partition, access -> command.run(access, database, args));
     }
     if (!command.kind().splits()) {
@@ -31,13 +34,6 @@ final class Routing {
                 args,
                 (each, words) ->
                     done.computeIfAbsent(each, _ -> command.run(access, database, words))));
-  }
-
-  private static int partitionOf(Store store, Command command, Args args) {
-    if (command.action() instanceof Command.OnDatabase) {
-      return Call.ALONE;
-    }
-    return store.partitions() == 1 ? 0 : partitionOf(store, command.keys(args));
   }
 
   /** The partition that has all the keys, or {@link Call#ALONE} if none has. */

@@ -13,15 +13,11 @@ final class InlineWords {
   private final ByteArrayOutputStream word = new ByteArrayOutputStream();
   private int at;
 
-  private InlineWords(byte[] line) {
+  InlineWords(byte[] line) {
     this.line = line;
   }
 
-  static List<byte[]> split(byte[] line) {
-    return new InlineWords(line).all();
-  }
-
-  private List<byte[]> all() {
+  List<byte[]> split() {
     List<byte[]> words = new ArrayList<>();
     while (peek(0) != END) {
       if (endsWord(peek(0))) {

@@ -95,7 +95,7 @@ public final class RequestParser {
     if (newline == UNKNOWN) {
       return false;
     }
-    words = InlineWords.split(Arrays.copyOfRange(buffer, start, newline));
+    words = new InlineWords(Arrays.copyOfRange(buffer, start, newline)).split();
     start = newline + 1;
     return true;
   }

@@ -31,7 +31,7 @@ import java.util.List;
  * anything else, after which nothing has been written     each call runs again by itself
  * </pre>
  */
-final class Runner {
+record Runner(Databases databases) {
   private static final System.Logger LOG = System.getLogger(Runner.class.getName());
 
   /** After so many bytes in and out, a job makes way for others until its replies are sent. */
@@ -79,12 +79,6 @@ final class Runner {
     private long bytes(Access access) {
       return requestBytes + access.readBytes();
     }
-  }
-
-  private final Databases databases;
-
-  Runner(Databases databases) {
-    this.databases = databases;
   }
 
   /** Runs the first jobs as one transaction, and says how many have had calls answered. */
