@@ -1,7 +1,9 @@
 package io.asymkv.rdma;
 
+import io.asymkv.fabric.Transport;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import java.io.IOException;
 import java.util.List;
 
 /**
@@ -12,9 +14,11 @@ import java.util.List;
  * @param data regions that follow each other in the data area, from the one that was asked for
  */
 record ConnectionInfo(int port, long token, Region ring, Region lockWord, List<Region> data) {
-  /** The message that asks for it, from a front-end that has that many data regions. */
-  static byte[] request(int knownRegions) {
-    return new Encoder(Integer.BYTES).putInt(knownRegions).finish();
+  /** Asks for it, from a front-end that has that many data regions. */
+  static ConnectionInfo ask(Transport.Control control, int knownRegions, long patienceNanos)
+      throws IOException {
+    byte[] request = new Encoder(Integer.BYTES).putInt(knownRegions).finish();
+    return decode(control.ask(request, patienceNanos));
   }
 
   byte[] encode() {
@@ -24,7 +28,7 @@ record ConnectionInfo(int port, long token, Region ring, Region lockWord, List<R
     return out.putList(data, region -> region.encode(out)).finish();
   }
 
-  static ConnectionInfo decode(Decoder in) {
+  private static ConnectionInfo decode(Decoder in) {
     return new ConnectionInfo(
         in.getInt(),
         in.getLong(),

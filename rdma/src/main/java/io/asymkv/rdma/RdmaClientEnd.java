@@ -26,8 +26,7 @@ final class RdmaClientEnd extends RdmaPipe implements Transport.ClientEnd {
 
   static RdmaClientEnd connect(Transport.Control control, long patienceNanos) throws IOException {
     long deadline = System.nanoTime() + patienceNanos;
-    ConnectionInfo info =
-        ConnectionInfo.decode(control.ask(ConnectionInfo.request(0), patienceNanos));
+    ConnectionInfo info = ConnectionInfo.ask(control, 0, patienceNanos);
     InetAddress host = control.address().resolve().getAddress();
     Endpoint endpoint = new Endpoint(control::hasEnded);
     try {

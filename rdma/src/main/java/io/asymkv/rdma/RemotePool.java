@@ -66,10 +66,7 @@ final class RemotePool {
       extending.lock();
       try {
         if (offset >= knownBytes) {
-          add(
-              ConnectionInfo.decode(
-                      control.ask(ConnectionInfo.request(regions.size()), patienceNanos))
-                  .data());
+          add(ConnectionInfo.ask(control, regions.size(), patienceNanos).data());
         }
       } finally {
         extending.unlock();
