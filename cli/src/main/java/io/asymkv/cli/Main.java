@@ -14,41 +14,40 @@ import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Logs;
 import io.asymkv.cli.console.Program;
 import io.asymkv.cli.console.Subcommand;
-import io.asymkv.cli.console.TrustOptions;
 import io.asymkv.cli.daemon.BackendCommand;
+import io.asymkv.cli.daemon.Daemon;
 import io.asymkv.cli.daemon.GatewayCommand;
 import io.asymkv.cli.daemon.MirrorCommand;
 import io.asymkv.cli.daemon.ZooKeeperCommand;
 import io.asymkv.cli.dev.DevCommand;
 import io.asymkv.cli.drill.DrillCommand;
-import io.asymkv.cli.store.BackupCommand;
-import io.asymkv.cli.store.CheckCommand;
-import io.asymkv.cli.store.CountCommand;
-import io.asymkv.cli.store.CreateTableCommand;
-import io.asymkv.cli.store.DeleteCommand;
-import io.asymkv.cli.store.DropTableCommand;
-import io.asymkv.cli.store.ExportCommand;
-import io.asymkv.cli.store.GetCommand;
 import io.asymkv.cli.store.ImportCommand;
-import io.asymkv.cli.store.IncrementCommand;
-import io.asymkv.cli.store.PeekCommand;
-import io.asymkv.cli.store.PopCommand;
-import io.asymkv.cli.store.PushCommand;
-import io.asymkv.cli.store.PutCommand;
-import io.asymkv.cli.store.RestoreCommand;
-import io.asymkv.cli.store.ScanCommand;
-import io.asymkv.cli.store.SizeCommand;
-import io.asymkv.cli.store.TablesCommand;
+import io.asymkv.cli.store.KeyCommands;
+import io.asymkv.cli.store.ListCommands;
+import io.asymkv.cli.store.RangeCommands;
+import io.asymkv.cli.store.StoreContext;
+import io.asymkv.cli.store.TableCommands;
 import io.asymkv.cli.store.WatchCommand;
+import io.asymkv.cli.store.WholeStoreCommands;
 import io.asymkv.format.Sizes;
+import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.IDefaultValueProvider;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParseResult;
 
@@ -63,28 +62,28 @@ import picocli.CommandLine.ParseResult;
       "Exit codes: 0 done, 1 a plain no, 2 wrong usage, 3 any other failure."
     })
 public final class Main extends Program {
-  /** Every subcommand, in the order of the help. */
-  private static final List<Class<? extends Subcommand>> SUBCOMMANDS =
+  /** Every subcommand, in the order of the help: a {@link Subcommand}, or a static method. */
+  private static final List<AnnotatedElement> SUBCOMMANDS =
       List.of(
-          PutCommand.class,
-          GetCommand.class,
-          DeleteCommand.class,
-          IncrementCommand.class,
-          ScanCommand.class,
-          CountCommand.class,
+          method(KeyCommands.class, "put"),
+          method(KeyCommands.class, "get"),
+          method(KeyCommands.class, "delete"),
+          method(KeyCommands.class, "increment"),
+          method(RangeCommands.class, "scan"),
+          method(RangeCommands.class, "count"),
           WatchCommand.class,
-          PushCommand.class,
-          PopCommand.class,
-          PeekCommand.class,
-          SizeCommand.class,
-          TablesCommand.class,
-          CreateTableCommand.class,
-          DropTableCommand.class,
+          method(ListCommands.class, "push"),
+          method(ListCommands.class, "pop"),
+          method(ListCommands.class, "peek"),
+          method(ListCommands.class, "size"),
+          method(TableCommands.class, "tables"),
+          method(TableCommands.class, "createTable"),
+          method(TableCommands.class, "dropTable"),
           ImportCommand.class,
-          ExportCommand.class,
-          CheckCommand.class,
-          BackupCommand.class,
-          RestoreCommand.class,
+          method(RangeCommands.class, "export"),
+          method(WholeStoreCommands.class, "check"),
+          method(WholeStoreCommands.class, "backup"),
+          method(WholeStoreCommands.class, "restore"),
           BackendCommand.class,
           MirrorCommand.class,
           ZooKeeperCommand.class,
@@ -140,12 +139,33 @@ public final class Main extends Program {
       console.out().line(usage(chosen));
       return Exit.DONE;
     }
-    if (!(chosen.getCommand() instanceof Subcommand subcommand)) {
+    if (!parsed.hasSubcommand()) {
       console.err().println(usage(parser));
       return Exit.USAGE;
     }
+    Subcommand subcommand =
+        chosen.getCommand() instanceof Subcommand own ? own : _ -> callMethod(parsed);
     Logs.setLevel(verbose ? System.Logger.Level.DEBUG : subcommand.logLevel());
     return subcommand.run(console);
+  }
+
+  /** Calls a subcommand that is a method, and throws what it throws. */
+  private static Exit callMethod(ParseResult parsed) throws IOException {
+    try {
+      new CommandLine.RunLast().execute(parsed);
+      return parsed.asCommandLineList().getLast().getExecutionResult();
+    } catch (CommandLine.ExecutionException e) {
+      switch (e.getCause()) {
+        case IOException cause -> throw cause;
+        case RuntimeException cause -> throw cause;
+        case Error cause -> throw cause;
+        case null, default -> throw e;
+      }
+    }
+  }
+
+  private static Method method(Class<?> owner, String name) {
+    return CommandLine.getCommandMethods(owner, name).getFirst();
   }
 
   /** A parser that knows every subcommand. */
@@ -154,11 +174,11 @@ public final class Main extends Program {
   }
 
   private CommandLine parser(Console console, String name) {
-    CommandLine parser = new CommandLine(this, TrustOptions.factory(console.environment()));
+    CommandLine parser = new CommandLine(this, StoreContext.factory(console));
     // Reading the annotations of all subcommands would take longer than most of them run.
-    List<Class<? extends Subcommand>> named =
+    List<AnnotatedElement> named =
         SUBCOMMANDS.stream()
-            .filter(type -> type.getAnnotation(Command.class).name().equals(name))
+            .filter(command -> command.getAnnotation(Command.class).name().equals(name))
             .toList();
     (named.isEmpty() ? SUBCOMMANDS : named).forEach(parser::addSubcommand);
     return parser
@@ -170,5 +190,40 @@ public final class Main extends Program {
 
   private static String usage(CommandLine command) {
     return command.getUsageMessage(CommandLine.Help.Ansi.OFF).stripTrailing();
+  }
+
+  /**
+   * Takes {@code --store}, and every option of a daemon, from the environment when it is not given:
+   * {@code --max-size} from {@code ASYMKV_MAX_SIZE}. An empty variable counts as unset.
+   */
+  private record EnvironmentDefaults(Map<String, String> environment)
+      implements IDefaultValueProvider {
+    @Override
+    public @Nullable String defaultValue(ArgSpec argument) {
+      if (!(argument instanceof OptionSpec option) || option.usageHelp()) {
+        return null;
+      }
+      String name = option.longestName();
+      boolean ofDaemon =
+          option.command() != null && option.command().userObject() instanceof Daemon;
+      if (!ofDaemon && !name.equals("--store")) {
+        return null;
+      }
+      String value =
+          environment.get("ASYMKV_" + name.substring(2).replace('-', '_').toUpperCase(Locale.ROOT));
+      return value == null || value.isEmpty() ? null : value;
+    }
+  }
+
+  @Command(
+      name = "completion",
+      description = "Prints a script that makes Bash complete subcommands and options.",
+      footer = "%nTry it with: source <(asymkv completion)")
+  static final class CompletionCommand implements Subcommand {
+    @Override
+    public Exit run(Console console) {
+      console.out().line(AutoComplete.bash("asymkv", wholeParser(console)));
+      return Exit.DONE;
+    }
   }
 }

@@ -10,6 +10,7 @@ import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Output;
+import io.asymkv.cli.console.Subcommand;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -20,9 +21,11 @@ import picocli.CommandLine.Option;
     name = "watch",
     description = "Prints changes as they are committed, a line for each.",
     footer = "%nA line has a position, 'put' or 'delete', the key, and the value of a put.")
-public final class WatchCommand extends StoreCommand {
+public final class WatchCommand implements Subcommand {
   /** How often an idle watch looks whether anybody still reads its output. */
   private static final Duration IDLE = Duration.ofMillis(250);
+
+  @Mixin private StoreContext context;
 
   @Option(
       names = "--prefix",
@@ -48,7 +51,7 @@ public final class WatchCommand extends StoreCommand {
     if (limit < 0) {
       throw new CommandException(Exit.USAGE, "--limit cannot be negative, but is " + limit + ".");
     }
-    return withStore(
+    return context.withStore(
         store -> {
           Table watched = table.find(store).orElseThrow(() -> TableOption.missing(table.name()));
           try (Watch watch =
