@@ -20,8 +20,8 @@ enum Drill {
   ALL_KILLED("kill -9 of all nodes and ZooKeeper at once", DrillScripts::allKilled),
   SWITCHOVER("A planned change of primary", DrillScripts::switchover),
   ROLLING_RESTART("Each node in turn is stopped and started", DrillScripts::rollingRestart),
-  OLD_FOLDER("A node's directory is put back from an older copy", OldDirectory::play),
-  WRONG_CLOCK("A node whose clock is a day wrong becomes the primary", WrongClock::play),
+  OLD_FOLDER("A node's directory is put back from an older copy", DrillScripts::oldDirectory),
+  WRONG_CLOCK("A node whose clock is a day wrong becomes the primary", DrillScripts::wrongClock),
   RANDOM("A seeded mix of faults, for --duration", RandomMix::play),
   LOAD("Full load and no fault, for --duration. Not in 'all'", DrillScripts::load);
 
