@@ -2,6 +2,7 @@ package io.asymkv.index.crab;
 
 import io.asymkv.index.ScanRequest;
 import io.asymkv.index.crab.Branch.Link;
+import io.asymkv.index.crab.Slots.Span;
 import io.asymkv.index.logfree.Blocks;
 import io.asymkv.index.logfree.InPlaceMemory;
 import io.asymkv.index.logfree.Item;
@@ -149,5 +150,128 @@ public final class CrabIndex extends LogFreeIndex {
   private Writer writer(Memory memory, long anchor, byte[] key) {
     Strategy strategy = memory instanceof InPlaceMemory ? directStrategy : Strategy.SHIFT;
     return new Writer(new Anchor(memory, anchor), strategy, key);
+  }
+
+  /**
+   * A scan. It goes through the branches, which name several leaves at once and in both directions.
+   */
+  private record RangeWalk(Memory memory, ScanRequest scan) {
+    /** Visits a subtree, given which bounds run through it, and says whether to go on. */
+    boolean visit(Block node, int level, boolean hasStart, boolean hasEnd) {
+      byte[] end = hasEnd ? scan.end : null;
+      if (level == 0) {
+        Leaf leaf = new Leaf(node);
+        int from = hasStart ? firstAtOrAbove(leaf, scan.lowest()) : 0;
+        return visitItems(leaf, from, end != null ? firstAtOrAbove(leaf, end) : leaf.count());
+      }
+      Branch branch = new Branch(memory, node, level);
+      int from = hasStart ? branch.slotOf(scan.lowest()) : 0;
+      int to = end != null ? branch.slotOf(end) + 1 : branch.count();
+      for (int nth = 0; nth < to - from; ) {
+        int wanted = level > 1 ? 1 : 1 + scan.ahead() / (Leaf.CAPACITY / 2);
+        long[] children = new long[Math.min(wanted, to - from - nth)];
+        int first = nth;
+        Arrays.setAll(children, i -> branch.child(scan.position(from, to, first + i)));
+        for (Block child : memory.read(children, Branch.heat(level - 1))) {
+          int slot = scan.position(from, to, nth++);
+          if (!visit(child, level - 1, hasStart && slot == from, hasEnd && slot == to - 1)) {
+            return false;
+          }
+        }
+      }
+      return true;
+    }
+
+    private boolean visitItems(Leaf leaf, int from, int to) {
+      for (int done = 0; done < to - from; ) {
+        int count = Math.min(scan.ahead(), to - from - done);
+        int lowest =
+            Math.min(scan.position(from, to, done), scan.position(from, to, done + count - 1));
+        Item[] items = Item.read(memory, leaf.items(new Span(lowest, lowest + count)));
+        for (int nth = 0; nth < count; nth++) {
+          Item item = items[scan.position(0, count, nth)];
+          if (!scan.visit(item.key(), item.cell())) {
+            return false;
+          }
+        }
+        done += count;
+      }
+      return true;
+    }
+
+    private int firstAtOrAbove(Leaf leaf, byte[] key) {
+      int found = leaf.find(memory, key);
+      return found < 0 ? ~found : found;
+    }
+  }
+
+  /** Verifies the order of all keys, and that the branches and the list name the same leaves. */
+  private static final class Checker {
+    private final Anchor anchor;
+    private final Memory memory;
+    private final Inspector inspector;
+    private long linkedLeaf;
+
+    Checker(Anchor anchor, Inspector inspector) {
+      this.anchor = anchor;
+      this.memory = anchor.memory();
+      this.inspector = inspector;
+      this.linkedLeaf = anchor.firstLeaf();
+    }
+
+    void run() {
+      inspector.block(anchor.reference());
+      new LeafPool(memory, anchor.pool()).report(inspector);
+      check(anchor.root(), anchor.height(), new byte[0], null);
+      if (linkedLeaf != Memory.NONE) {
+        inspector.problem(linkedLeaf, "the list of leaves goes on beyond the last one");
+      }
+    }
+
+    private void check(long node, int level, byte[] low, byte @Nullable [] high) {
+      inspector.block(node);
+      if (level == 0) {
+        checkLeaf(Leaf.read(memory, node), low, high);
+        return;
+      }
+      List<Link> links = Branch.read(memory, node, level).links();
+      List<byte[]> lows = links.stream().map(link -> link.low().unpack(memory, 0)).toList();
+      if (links.size() < 2 || !Arrays.equals(lows.getFirst(), low)) {
+        inspector.problem(node, "the branch has too few children, or disagrees with its parent");
+      }
+      memory.read(links.stream().mapToLong(Link::child).toArray(), Branch.heat(level - 1));
+      for (int i = 0; i < links.size(); i++) {
+        byte[] childHigh = i + 1 < links.size() ? lows.get(i + 1) : high;
+        if (!Keys.within(lows.get(i), low, childHigh)) {
+          inspector.problem(node, "the branch's keys are out of order");
+        }
+        if (level == 1) {
+          links.get(i).low().report(inspector);
+        }
+        check(links.get(i).child(), level - 1, lows.get(i), childHigh);
+      }
+    }
+
+    private void checkLeaf(Leaf leaf, byte[] low, byte @Nullable [] high) {
+      if (leaf.reference() != linkedLeaf) {
+        inspector.problem(leaf.reference(), "the leaf's left sibling does not link to it");
+      }
+      linkedLeaf = leaf.next();
+      if (!leaf.isTerminated() || (leaf.count() == 0 && anchor.height() > 0)) {
+        inspector.problem(leaf.reference(), "the leaf is empty, or disagrees with its count");
+      }
+      Item[] items = Item.read(memory, leaf.items());
+      for (int slot = 0; slot < items.length; slot++) {
+        byte[] key = items[slot].key();
+        if (!leaf.sharesPrefix(key) || leaf.word(slot) != Slots.wordOf(key, leaf.prefix.length)) {
+          inspector.problem(leaf.reference(), "a word is not that of its key");
+        }
+        if (!Keys.within(key, low, high) || (slot > 0 && items[slot - 1].compareKey(key) >= 0)) {
+          inspector.problem(leaf.reference(), "a key is out of order");
+        }
+        inspector.block(leaf.item(slot));
+        inspector.entry(key, items[slot].cell());
+      }
+    }
   }
 }

@@ -1,11 +1,16 @@
 package io.asymkv.index.skiplist;
 
 import io.asymkv.index.ScanRequest;
+import io.asymkv.index.Vectors;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Index;
 import io.asymkv.structure.Memory;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -142,5 +147,136 @@ public final class SkipList implements Index {
   @Override
   public void check(Memory memory, long anchor, Inspector inspector) {
     Check.list(memory, anchor, inspector);
+  }
+
+  /** One descent for a sorted vector of keys, which remembers where each lies on every level. */
+  private static final class Search {
+    private final Block head;
+    private final List<byte[]> keys;
+    private final List<List<Gap>> levels = new ArrayList<>();
+
+    Search(Memory memory, long anchor, List<byte[]> keys) {
+      this.head = memory.read(anchor, Memory.HOTTEST);
+      this.keys = keys;
+      List<Gap> gaps = List.of(new Gap(head, null, 0, keys.size()));
+      for (int level = Node.topLevel(head); level >= 0; level--) {
+        gaps = Gap.narrow(memory, gaps, level, (gap, node, _) -> divide(gap, node));
+        levels.addFirst(gaps);
+      }
+    }
+
+    /** The node of the key with this index, or null. */
+    @Nullable Block match(int key) {
+      Block next = gapOf(key, 0).right();
+      return next != null && Node.compare(next, keys.get(key)) == 0 ? next : null;
+    }
+
+    /** The last node of a level that is below the key with this index. */
+    Block predecessor(int key, int level) {
+      return level < levels.size() ? gapOf(key, level).left() : head;
+    }
+
+    private Gap gapOf(int key, int level) {
+      List<Gap> gaps = levels.get(level);
+      return gaps.get(Vectors.firstWhere(0, gaps.size(), i -> gaps.get(i).to() > key));
+    }
+
+    private Gap.Cut divide(Gap gap, Block node) {
+      int split =
+          Vectors.firstWhere(gap.from(), gap.to(), i -> Node.compare(node, keys.get(i)) < 0);
+      return new Gap.Cut(split > gap.from(), split < gap.to(), split);
+    }
+  }
+
+  /**
+   * A walk over many nodes, in either direction, that needs no backward links. It takes the gaps of
+   * the upper levels one by one, and a gap that is about as large as what it wants all at once.
+   *
+   * @param wanted about how many more nodes the visitor will take
+   * @param visitor says whether to go on
+   */
+  private record Sweep(
+      Memory memory,
+      boolean reversed,
+      Gap.Divider divider,
+      IntSupplier wanted,
+      Predicate<Block> visitor) {
+    static final int MAX_ENTRIES = 512;
+
+    /** Visits the node at the upper end of each lowest gap that the divider keeps. */
+    void over(Block head) {
+      walk(List.of(new Gap(head, null, 0, 0)), Node.topLevel(head));
+    }
+
+    private boolean walk(List<Gap> gaps, int level) {
+      List<Gap> narrowed = Gap.narrow(memory, gaps, level, divider);
+      if (level > 0 && 1L << level <= wanted.getAsInt()) {
+        return walk(narrowed, level - 1);
+      }
+      for (Gap gap : reversed ? narrowed.reversed() : narrowed) {
+        boolean goOn =
+            level > 0
+                ? walk(List.of(gap), level - 1)
+                : gap.right() == null || visitor.test(gap.right());
+        if (!goOn) {
+          return false;
+        }
+      }
+      return true;
+    }
+  }
+
+  /** Verifies a list. Keys must rise along every level, so the walk ends whatever the links say. */
+  private static final class Check {
+    private final Block head;
+    private final Inspector inspector;
+
+    /** For each level, where the last node so far leads. */
+    private final long[] awaited = new long[Node.MAX_HEIGHT];
+
+    private Check(Block head, Inspector inspector) {
+      this.head = head;
+      this.inspector = inspector;
+      Arrays.setAll(awaited, level -> Node.next(head, level));
+    }
+
+    static void list(Memory memory, long anchor, Inspector inspector) {
+      inspector.block(anchor);
+      Check check = new Check(memory.read(anchor, Memory.HOTTEST), inspector);
+      new Sweep(memory, false, check::divide, () -> Sweep.MAX_ENTRIES, check::visit)
+          .over(check.head);
+      if (Arrays.stream(check.awaited).anyMatch(next -> next != Memory.NONE)) {
+        inspector.problem(anchor, "a level goes on after the last node");
+      }
+    }
+
+    private Gap.Cut divide(Gap gap, Block node, int level) {
+      boolean sound = Node.hasHeight(node, level + 1) && holds(gap, Node.key(node));
+      if (!sound) {
+        inspector.problem(node.reference(), "the node is out of place on level " + level);
+      }
+      return new Gap.Cut(sound, sound, 0);
+    }
+
+    private boolean holds(Gap gap, byte[] key) {
+      return (gap.left().reference() == head.reference() || Node.compare(gap.left(), key) < 0)
+          && (gap.right() == null || Node.compare(gap.right(), key) > 0);
+    }
+
+    private boolean visit(Block node) {
+      inspector.block(node.reference());
+      byte[] key = Node.key(node);
+      if (Node.height(node) != Node.heightOf(key)) {
+        inspector.problem(node.reference(), "the height is not that of the key");
+      }
+      for (int level = 0; level < Node.height(node); level++) {
+        if (awaited[level] != node.reference()) {
+          inspector.problem(node.reference(), "level " + level + " does not lead to the node");
+        }
+        awaited[level] = Node.next(node, level);
+      }
+      inspector.entry(key, Node.cell(node));
+      return true;
+    }
   }
 }
