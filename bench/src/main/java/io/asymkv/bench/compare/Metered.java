@@ -1,13 +1,11 @@
 package io.asymkv.bench.compare;
 
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import io.asymkv.micrometer.StoreMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -42,11 +40,8 @@ public final class Metered extends Benchmark {
     List<Object> arguments =
         new ArrayList<>(List.of("backend", "--dir", run.workspace().directory("pool")));
     arguments.addAll(options);
-    Daemon backend = run.own(new Daemon(run.workspace(), List.of(), arguments));
-    AsymKv subject = run.own(AsymKv.connect(backend.url(), data.ampleCacheBytes()));
-    run.load(subject, data);
-    subject.warm(data);
-    return subject;
+    String url = run.daemon(arguments.toArray()).url();
+    return run.warmed(AsymKv.connect(url, data.ampleCacheBytes()), data);
   }
 
   private static void race(Run run, String work, Workload workload, AsymKv watched, AsymKv plain)

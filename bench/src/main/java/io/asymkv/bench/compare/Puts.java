@@ -85,13 +85,12 @@ final class Puts {
         peak != null
             ? peak
             : run.measure("Durable put, 16 threads", stores.overTcp(puts)).getFirst();
-    Workload withPattern =
-        puts.withPattern(pattern -> pattern.arrivingAt(flatOut.rate().median() / 2));
+    Workload paced = puts.withPattern(pattern -> pattern.arrivingAt(flatOut.rate().median() / 2));
     String work = "Puts at half the peak rate";
     List<Series> all =
         run.schedule()
             .times(TAIL_LENGTHS)
-            .inTurn(List.of(stores.overTcp(withPattern), stores.jedis(withPattern)));
+            .inTurn(List.of(stores.overTcp(paced), stores.jedis(paced)));
     all.forEach(series -> run.report().add(work, series));
     Series ours = all.getFirst();
     run.atMost(

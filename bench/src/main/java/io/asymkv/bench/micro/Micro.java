@@ -1,9 +1,8 @@
 package io.asymkv.bench.micro;
 
 import io.asymkv.bench.measure.Schedule;
-import io.asymkv.bench.report.Grid;
+import io.asymkv.bench.report.Report.Grid;
 import io.asymkv.bench.suite.Benchmark;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -1,7 +1,6 @@
 package io.asymkv.bench.process;
 
 import java.net.URI;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -28,12 +27,6 @@ public final class Daemon implements AutoCloseable {
     this.arguments = arguments;
     this.process = start(0);
     this.url = process.awaitLine(READY + ".*").substring(READY.length());
-  }
-
-  /** Starts a lone back-end. */
-  public static Daemon backend(Workspace workspace, Path pool, String... options)
-      throws InterruptedException {
-    return new Daemon(workspace, List.of(options), List.of("backend", "--dir", pool));
   }
 
   private Child start(int port) {

@@ -5,7 +5,9 @@ import io.asymkv.bench.measure.WorkCounts;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Gathers a run's results. Each is also told as it comes, so that a run can be cut short. */
 public final class Report {
@@ -24,8 +26,8 @@ public final class Report {
 
   private final PrintWriter progress;
   private final List<Ratio> ratios = new ArrayList<>();
-  private final Grid verdicts = new Grid(Ratio.HEADING, this::tell);
-  private final Grid details = new Grid(DETAILS, this::tell);
+  private final Grid verdicts = new Grid(Ratio.HEADING);
+  private final Grid details = new Grid(DETAILS);
   private final List<Grid> grids = new ArrayList<>(List.of(verdicts, details));
 
   public Report(PrintWriter progress) {
@@ -63,7 +65,7 @@ public final class Report {
 
   /** Adds a table of the benchmark's own, which stands before the details. */
   public Grid grid(List<String> heading) {
-    Grid grid = new Grid(heading, this::tell);
+    Grid grid = new Grid(heading);
     grids.add(grids.size() - 1, grid);
     return grid;
   }
@@ -78,5 +80,42 @@ public final class Report {
   /** Draws the ratios of which more is better. */
   public String svg() {
     return Chart.draw(ratios.stream().filter(ratio -> ratio.target().isFloor()).toList());
+  }
+
+  /** A Markdown table whose columns also line up as plain text. */
+  public final class Grid {
+    private final List<List<String>> rows = new ArrayList<>();
+
+    private Grid(List<String> heading) {
+      rows.add(heading);
+    }
+
+    public void add(List<String> cells) {
+      rows.add(cells);
+      tell("  " + String.join(" | ", cells));
+    }
+
+    boolean isEmpty() {
+      return rows.size() == 1;
+    }
+
+    String markdown() {
+      List<Integer> widths =
+          IntStream.range(0, rows.getFirst().size())
+              .mapToObj(
+                  i -> rows.stream().mapToInt(row -> row.get(i).length()).reduce(3, Math::max))
+              .toList();
+      List<List<String>> lines = new ArrayList<>(rows);
+      lines.add(1, widths.stream().map("-"::repeat).toList());
+      StringBuilder text = new StringBuilder();
+      for (List<String> cells : lines) {
+        StringJoiner line = new StringJoiner(" | ", "| ", " |\n");
+        for (int i = 0; i < cells.size(); i++) {
+          line.add(cells.get(i) + " ".repeat(widths.get(i) - cells.get(i).length()));
+        }
+        text.append(line);
+      }
+      return text.toString();
+    }
   }
 }

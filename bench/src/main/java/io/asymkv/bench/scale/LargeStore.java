@@ -3,11 +3,10 @@ package io.asymkv.bench.scale;
 import io.asymkv.CheckReport;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
-import io.asymkv.bench.report.Grid;
+import io.asymkv.bench.report.Report.Grid;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.FrontEnd;
 import io.asymkv.bench.subject.FrontEndProcess;
-import io.asymkv.bench.subject.KeyCheck;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.subject.WrongResultException;
@@ -50,8 +49,9 @@ final class LargeStore {
     this.data = Pairs.inRandomOrder(run.keys());
     this.stepKeys = Math.min(MOST_KEYS_PER_STEP, data.size() / 10);
     this.pool = run.workspace().directory("pool");
+    List<String> options = List.of(HEAP, "-XX:+ExitOnOutOfMemoryError");
     Daemon backend =
-        run.own(Daemon.backend(run.workspace(), pool, HEAP, "-XX:+ExitOnOutOfMemoryError"));
+        run.own(new Daemon(run.workspace(), options, List.of("backend", "--dir", pool)));
     this.frontEnd = run.own(new FrontEndProcess(run.workspace(), backend.url(), CACHE_BYTES, HEAP));
     this.phases =
         run.report()
@@ -154,7 +154,7 @@ final class LargeStore {
     Pairs keys = data;
     int from = oldest;
     return frontEnd.call(
-        store -> KeyCheck.verify(store.table(), keys, IntStream.range(from, from + keys.size())));
+        store -> keys.verifyKeys(store.table(), IntStream.range(from, from + keys.size())));
   }
 
   private void repeat(String name, Step step) throws IOException, InterruptedException {

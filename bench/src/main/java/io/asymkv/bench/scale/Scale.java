@@ -2,7 +2,6 @@ package io.asymkv.bench.scale;
 
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import java.util.List;
 import picocli.CommandLine.Command;

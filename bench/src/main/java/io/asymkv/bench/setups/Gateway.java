@@ -2,7 +2,6 @@ package io.asymkv.bench.setups;
 
 import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
-import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
 import io.asymkv.bench.subject.Pairs;
@@ -10,7 +9,6 @@ import io.asymkv.bench.subject.Redis;
 import io.asymkv.bench.subject.RedisBenchmark;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -30,12 +28,11 @@ public final class Gateway extends Benchmark {
     static Stores start(Run run) throws IOException, InterruptedException {
       Path pool = run.workspace().directory("pool");
       String url = AsymKv.withCache("file:" + pool, Pairs.inKeyOrder(run.keys()).ampleCacheBytes());
-      Daemon gateway =
-          run.own(new Daemon(run.workspace(), List.of(), List.of("gateway", "--store", url)));
+      int port = run.daemon("gateway", "--store", url).port();
       return new Stores(
           run,
           pool,
-          RedisBenchmark.ofGateway(run.workspace(), gateway.port(), run.keys()),
+          RedisBenchmark.ofGateway(run.workspace(), port, run.keys()),
           RedisBenchmark.of(run.workspace(), run.own(Redis.start(run.workspace())), run.keys()));
     }
 

@@ -1,6 +1,5 @@
 package io.asymkv.bench.setups;
 
-import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
 import io.asymkv.bench.subject.Pairs;
@@ -8,7 +7,6 @@ import io.asymkv.bench.subject.Redis;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -44,28 +42,14 @@ public final class Mirrored extends Benchmark {
   private static Stores start(Run run) throws IOException, InterruptedException {
     Pairs data = Pairs.inKeyOrder(run.keys());
     Path pool = run.workspace().directory("pool");
-    String url =
-        daemon(run, "zookeeper", "--dir", run.workspace().directory("zookeeper")).url() + "/bench";
-    daemon(run, "backend", "--dir", pool, "--cluster", url, "--id", "primary");
-    daemon(
-        run,
-        "mirror",
-        "--dir",
-        run.workspace().directory("mirror"),
-        "--cluster",
-        url,
-        "--id",
-        "mirror");
+    Path zookeeper = run.workspace().directory("zookeeper");
+    Path mirror = run.workspace().directory("mirror");
+    String url = run.daemon("zookeeper", "--dir", zookeeper).url() + "/bench";
+    run.daemon("backend", "--dir", pool, "--cluster", url, "--id", "primary");
+    run.daemon("mirror", "--dir", mirror, "--cluster", url, "--id", "mirror");
     run.workspace().command("init", "--store", url, "--copies", 2, "--min-in-sync", 2);
-    AsymKv cluster = run.own(AsymKv.connect(url, data.ampleCacheBytes()));
-    run.load(cluster, data);
-    cluster.warm(data);
-    Redis redis = run.own(Redis.startWithReplica(run.workspace()));
-    run.load(redis, data);
+    AsymKv cluster = run.warmed(AsymKv.connect(url, data.ampleCacheBytes()), data);
+    Redis redis = run.load(run.own(Redis.startWithReplica(run.workspace())), data);
     return new Stores(data, pool, cluster, redis);
-  }
-
-  private static Daemon daemon(Run run, Object... arguments) throws InterruptedException {
-    return run.own(new Daemon(run.workspace(), List.of(), List.of(arguments)));
   }
 }

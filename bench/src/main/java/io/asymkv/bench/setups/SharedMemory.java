@@ -1,13 +1,11 @@
 package io.asymkv.bench.setups;
 
-import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.process.Machine;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -44,8 +42,7 @@ public final class SharedMemory extends Benchmark {
     require(
         Files.isDirectory(tmpfs) && Machine.isInMemory(tmpfs),
         tmpfs + " is not a directory on tmpfs. Name one with --tmpfs.");
-    String url =
-        run.own(Daemon.backend(run.workspace(), run.workspace().directoryUnder(tmpfs))).url();
+    String url = run.daemon("backend", "--dir", run.workspace().directoryUnder(tmpfs)).url();
     try (AsymKv loader = AsymKv.connect(url, data.ampleCacheBytes())) {
       run.load(loader, data);
     }

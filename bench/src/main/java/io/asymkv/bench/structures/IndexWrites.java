@@ -3,7 +3,6 @@ package io.asymkv.bench.structures;
 import io.asymkv.Store;
 import io.asymkv.Table;
 import io.asymkv.bench.subject.AsymKv;
-import io.asymkv.bench.subject.KeyCheck;
 import io.asymkv.bench.subject.Pairs;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
@@ -77,7 +76,7 @@ final class IndexWrites implements Application {
 
   @Override
   public void verify(Store store) {
-    KeyCheck.verify(
-        store.table(name), possible, IntStream.range(0, present.length).filter(i -> present[i]));
+    possible.verifyKeys(
+        store.table(name), IntStream.range(0, present.length).filter(i -> present[i]));
   }
 }

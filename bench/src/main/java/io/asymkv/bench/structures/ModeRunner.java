@@ -5,13 +5,12 @@ import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.measure.WorkCounts;
-import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
-import io.asymkv.bench.report.Grid;
+import io.asymkv.bench.report.Report.Grid;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Workload;
+import io.asymkv.bench.suite.Benchmark.Row;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import io.asymkv.frontend.sdk.Client;
 import java.io.IOException;
@@ -40,9 +39,7 @@ final class ModeRunner {
     this.run = run;
     this.callers = callers;
     this.remote =
-        new Lazy<>(
-            () ->
-                run.own(Daemon.backend(run.workspace(), run.workspace().directory("pool"))).url());
+        new Lazy<>(() -> run.daemon("backend", "--dir", run.workspace().directory("pool")).url());
     this.local = new Lazy<>(() -> "file:" + run.workspace().directory("local"));
     this.table =
         run.report()

@@ -1,7 +1,6 @@
 package io.asymkv.bench.structures;
 
 import io.asymkv.bench.suite.Benchmark;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import io.asymkv.frontend.table.Kinds;
 import java.util.ArrayList;

@@ -1,8 +1,14 @@
 package io.asymkv.bench.subject;
 
+import io.asymkv.Cursor;
+import io.asymkv.Entry;
+import io.asymkv.KeyRange;
+import io.asymkv.Table;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
+import java.util.LongSummaryStatistics;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,6 +64,30 @@ public record Pairs(int size, boolean sorted) implements Dataset, Serializable {
       }
     }
     return salt;
+  }
+
+  /**
+   * Verifies in one scan that a table holds certain keys and no others. It compares the count and
+   * the sum of the keys, which look random, and verifies every value.
+   */
+  public long verifyKeys(Table table, IntStream indexes) {
+    LongSummaryStatistics expected =
+        indexes.mapToLong(i -> ByteBuffer.wrap(key(i)).getLong()).summaryStatistics();
+    long count = 0;
+    long sum = 0;
+    try (Cursor entries = table.scan(KeyRange.all())) {
+      for (Entry entry : entries) {
+        verify(entry.key(), entry.value());
+        count++;
+        sum += ByteBuffer.wrap(entry.key()).getLong();
+      }
+    }
+    if (count != expected.getCount() || sum != expected.getSum()) {
+      throw new WrongResultException(
+          "The %d keys in the table '%s' are not the %d that were written."
+              .formatted(count, table.name(), expected.getCount()));
+    }
+    return count;
   }
 
   /** The error for a key that was found in a wrong state. */

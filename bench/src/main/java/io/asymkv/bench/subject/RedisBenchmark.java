@@ -16,6 +16,7 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.HdrHistogram.Histogram;
+import redis.clients.jedis.Jedis;
 
 /**
  * Redis's own load generator, aimed at a server that this run has started.
@@ -23,7 +24,7 @@ import org.HdrHistogram.Histogram;
  * <p>It can only draw keys of 12 digits, so the server gets a set of those. It runs for a number of
  * requests, so each run's number follows from the rate of the one before.
  */
-public final class RedisBenchmark {
+public record RedisBenchmark(Workspace workspace, String name, int port, int keys, Drain drain) {
   private static final String KEY = "__rand_int__";
   private static final String VALUE = "v".repeat(Pairs.VALUE_BYTES);
   private static final int FIRST_CALLS_PER_CLIENT = 50;
@@ -50,27 +51,13 @@ public final class RedisBenchmark {
   }
 
   /** Makes a run, and sees to whatever work it leaves the server with. */
-  private interface Drain {
+  interface Drain {
     Sample around(Requests requests) throws InterruptedException;
-  }
-
-  private final Workspace workspace;
-  private final String name;
-  private final int port;
-  private final int keys;
-  private final Drain drain;
-
-  private RedisBenchmark(Workspace workspace, String name, int port, int keys, Drain drain) {
-    this.workspace = workspace;
-    this.name = name;
-    this.port = port;
-    this.keys = keys;
-    this.drain = drain;
-    Redis.load(port, new Digits(keys));
   }
 
   /** Loads Redis with the keys. */
   public static RedisBenchmark of(Workspace workspace, Redis redis, int keys) {
+    Redis.load(redis.port(), new Digits(keys));
     return new RedisBenchmark(
         workspace,
         "Redis (redis-benchmark)",
@@ -85,12 +72,9 @@ public final class RedisBenchmark {
 
   /** Loads a gateway with the keys. */
   public static RedisBenchmark ofGateway(Workspace workspace, int port, int keys) {
+    Redis.load(port, new Digits(keys));
     return new RedisBenchmark(
-        workspace,
-        "AsymKV's gateway",
-        port,
-        keys,
-        requests -> GatewayBacklog.around(port, requests));
+        workspace, "AsymKV's gateway", port, keys, requests -> withBacklog(port, requests));
   }
 
   public Contender sets(CallPattern pattern) {
@@ -161,5 +145,46 @@ public final class RedisBenchmark {
         (nanos, count) ->
             latencies.recordValueWithCount(nanos, Math.max(0, count - latencies.getTotalCount())));
     return new Sample(requests, Math.round(seconds * 1e9), latencies, WorkCounts.NONE);
+  }
+
+  /**
+   * Runs something, and adds the time until less than one fold's worth of writes is left. It
+   * watches a gateway's store through {@code INFO}, so that its backlog counts as the SDK's does.
+   */
+  private static Sample withBacklog(int port, Requests requests) throws InterruptedException {
+    try (Jedis jedis = Redis.connect(port)) {
+      long reads = figure(jedis, "read_round_trips");
+      long writes = figure(jedis, "write_round_trips");
+      long foldTrips = figure(jedis, "fold_round_trips");
+      long folds = figure(jedis, "folds");
+      Sample sample = requests.run();
+      long ended = System.nanoTime();
+      long backlog = backlog(jedis);
+      AsymKv.awaitBelow(AsymKv.ONE_FOLD, () -> backlog(jedis));
+      long folding = backlog < AsymKv.ONE_FOLD ? 0 : System.nanoTime() - ended;
+      AsymKv.awaitBelow(1, () -> backlog(jedis));
+      WorkCounts counts =
+          new WorkCounts(
+              figure(jedis, "read_round_trips") - reads,
+              figure(jedis, "write_round_trips") - writes,
+              figure(jedis, "fold_round_trips") - foldTrips,
+              figure(jedis, "folds") - folds,
+              0,
+              backlog);
+      return new Sample(sample.operations(), sample.nanos() + folding, sample.latencies(), counts);
+    }
+  }
+
+  private static long backlog(Jedis jedis) {
+    jedis.get("");
+    return figure(jedis, "unfolded_writes");
+  }
+
+  private static long figure(Jedis jedis, String name) {
+    Matcher line = Pattern.compile("(?m)^" + name + ":(\\d+)").matcher(jedis.info("store"));
+    if (!line.find()) {
+      throw new IllegalStateException("The gateway's INFO has no " + name + ".");
+    }
+    return Long.parseLong(line.group(1));
   }
 }

@@ -8,7 +8,6 @@ import io.asymkv.bench.subject.Dataset;
 import io.asymkv.bench.subject.Redis;
 import io.asymkv.bench.subject.RedisBenchmark;
 import io.asymkv.bench.subject.Rocks;
-import io.asymkv.bench.subject.StoreUnderTest;
 import io.asymkv.bench.subject.Workload;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -41,12 +40,16 @@ public final class LoadedStores {
     backend = new Lazy<>(this::startBackend);
     embedded =
         new Lazy<>(
-            () -> warmed(AsymKv.connect("file:" + embeddedPool.get(), data.ampleCacheBytes())));
-    redis = new Lazy<>(() -> loaded(run.own(Redis.start(run.workspace()))));
+            () ->
+                run.warmed(
+                    AsymKv.connect("file:" + embeddedPool.get(), data.ampleCacheBytes()), data));
+    redis = new Lazy<>(() -> run.load(run.own(Redis.start(run.workspace())), data));
     redisBenchmark = new Lazy<>(() -> RedisBenchmark.of(run.workspace(), redis.get(), data.size()));
     rocks =
         new Lazy<>(
-            () -> warmed(new Rocks(run.workspace().directory("rocksdb"), data.ampleCacheBytes())));
+            () ->
+                run.warmed(
+                    new Rocks(run.workspace().directory("rocksdb"), data.ampleCacheBytes()), data));
   }
 
   /** The loaded back-end, after this object's front-end has disconnected from it. */
@@ -97,10 +100,10 @@ public final class LoadedStores {
   }
 
   private Daemon startBackend() throws IOException, InterruptedException {
-    Daemon daemon = run.own(Daemon.backend(run.workspace(), servedPool.get()));
+    Daemon daemon = run.daemon("backend", "--dir", servedPool.get());
     run.own(this::disconnect);
     try (AsymKv loader = AsymKv.connect(daemon.url(), LOADING_CACHE_BYTES)) {
-      loaded(loader);
+      run.load(loader, data);
     }
     return daemon;
   }
@@ -110,15 +113,5 @@ public final class LoadedStores {
       connection.close();
       connection = null;
     }
-  }
-
-  private <S extends StoreUnderTest> S warmed(S subject) throws InterruptedException {
-    loaded(run.own(subject)).warm(data);
-    return subject;
-  }
-
-  private <S extends StoreUnderTest> S loaded(S subject) throws InterruptedException {
-    run.load(subject, data);
-    return subject;
   }
 }

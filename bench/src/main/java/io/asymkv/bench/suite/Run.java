@@ -3,11 +3,12 @@ package io.asymkv.bench.suite;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.measure.Series;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.process.Workspace;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Ratio;
+import io.asymkv.bench.report.Ratio.Target;
 import io.asymkv.bench.report.Report;
-import io.asymkv.bench.report.Target;
 import io.asymkv.bench.subject.Dataset;
 import io.asymkv.bench.subject.StoreUnderTest;
 import java.io.IOException;
@@ -28,8 +29,19 @@ public record Run(
     return resource;
   }
 
+  /** Starts a daemon, which lasts to the end of the run. */
+  public Daemon daemon(Object... arguments) throws InterruptedException {
+    return own(new Daemon(workspace, List.of(), List.of(arguments)));
+  }
+
+  /** Owns a store, loads it, and fills its cache. */
+  public <S extends StoreUnderTest> S warmed(S subject, Dataset data) throws InterruptedException {
+    load(own(subject), data).warm(data);
+    return subject;
+  }
+
   /** Loads a store, and tells how long it took. */
-  public void load(StoreUnderTest subject, Dataset data) throws InterruptedException {
+  public <S extends StoreUnderTest> S load(S subject, Dataset data) throws InterruptedException {
     long began = System.nanoTime();
     subject.load(data);
     report.tell(
@@ -38,6 +50,7 @@ public record Run(
                 Figure.format(data.size()),
                 subject.name(),
                 Figure.format((System.nanoTime() - began) / 1e9)));
+    return subject;
   }
 
   /** Measures contenders in turn, and reports their details. */

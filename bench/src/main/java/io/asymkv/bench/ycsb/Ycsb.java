@@ -1,12 +1,10 @@
 package io.asymkv.bench.ycsb;
 
-import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
-import io.asymkv.bench.report.Grid;
+import io.asymkv.bench.report.Report.Grid;
 import io.asymkv.bench.subject.WrongResultException;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
-import io.asymkv.bench.suite.Row;
 import io.asymkv.bench.suite.Run;
 import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Exit;
@@ -96,8 +94,7 @@ public final class Ycsb extends Benchmark {
               () ->
                   store != null
                       ? store
-                      : run.own(Daemon.backend(run.workspace(), run.workspace().directory("pool")))
-                          .url());
+                      : run.daemon("backend", "--dir", run.workspace().directory("pool")).url());
     }
 
     void load() throws IOException, InterruptedException {

@@ -2,6 +2,7 @@ package io.asymkv.bench.report;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.asymkv.bench.report.Ratio.Target;
 import java.io.PrintWriter;
 import java.io.StringReader;
 import java.io.Writer;
