@@ -29,14 +29,8 @@ import org.jspecify.annotations.Nullable;
  *
  * The cluster's id is in the paths, so no node can take a later cluster's records for its own.
  */
-public final class ClusterMetadata {
+public record ClusterMetadata(MetadataStore metadataStore) {
   private static final String NODES = "nodes";
-
-  private final MetadataStore metadataStore;
-
-  public ClusterMetadata(MetadataStore metadataStore) {
-    this.metadataStore = metadataStore;
-  }
 
   /** The place of one record. */
   public final class Slot<T> {

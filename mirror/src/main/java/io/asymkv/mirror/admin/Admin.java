@@ -32,7 +32,11 @@ import org.jspecify.annotations.Nullable;
  * <p>A change is only a request in a partition's record. The nodes carry it out, also if the
  * command is interrupted. One thread uses this class.
  */
-public final class Admin {
+public record Admin(
+    Host host,
+    ClusterMetadata metadata,
+    PeerDialer network,
+    Function<NodeRecord, Address> address) {
   private static final long ZOOKEEPER_NANOS = SECONDS.toNanos(10);
   private static final long POLL_NANOS = MILLISECONDS.toNanos(20);
 
@@ -41,10 +45,6 @@ public final class Admin {
     @Nullable T look() throws IOException;
   }
 
-  private final Host host;
-  private final ClusterMetadata metadata;
-  private final NodeQueries queries;
-
   /** Reaches the nodes where front-ends do. */
   public Admin(Host host, MetadataStore records, PeerDialer network) {
     this(host, records, network, NodeRecord::address);
@@ -52,21 +52,11 @@ public final class Admin {
 
   public Admin(
       Host host, MetadataStore records, PeerDialer network, Function<NodeRecord, Address> address) {
-    this.host = host;
-    this.metadata = new ClusterMetadata(records);
-    this.queries = new NodeQueries(host, metadata, network, address);
-  }
-
-  Host host() {
-    return host;
-  }
-
-  ClusterMetadata metadata() {
-    return metadata;
+    this(host, new ClusterMetadata(records), network, address);
   }
 
   NodeQueries queries() {
-    return queries;
+    return new NodeQueries(host, metadata, network, address);
   }
 
   @Nullable ClusterConfig findConfig() {
@@ -120,7 +110,7 @@ public final class Admin {
     ClusterConfig config = config();
     return persist(
         () -> {
-          List<Status.NodeStatus> nodes = queries.queryAll(digests);
+          List<Status.NodeStatus> nodes = queries().queryAll(digests);
           List<PartitionRecord> partitions = new ArrayList<>();
           for (int partition = 0; partition < config.partitions(); partition++) {
             partitions.add(read(config, partition).value());
@@ -137,7 +127,7 @@ public final class Admin {
 
   private boolean isServing(PartitionRecord record, int partition) throws IOException {
     String primary = record.primary();
-    Message.Report report = primary == null ? null : queries.reportOf(primary);
+    Message.Report report = primary == null ? null : queries().reportOf(primary);
     CopyReport copy = report == null ? null : report.copyOf(partition);
     return copy != null && copy.role() == CopyReport.Role.PRIMARY;
   }
@@ -180,7 +170,7 @@ public final class Admin {
     for (CopyId copy : record.inSync()) {
       String node = copy.node();
       boolean fit = !copy.logOnly() && !node.equals(primary) && (to == null || to.equals(node));
-      if (fit && queries.reportOf(node) != null) {
+      if (fit && queries().reportOf(node) != null) {
         var write =
             metadata.partition(config, partition).replacing(seen, record.withSuccessor(node));
         return metadata.write(write) ? node : null;
@@ -228,7 +218,7 @@ public final class Admin {
           "Partition %d is moving from %s to %s. Wait for that, or move from %s to another node."
               .formatted(partition, pending.from(), pending.to(), pending.from()));
     }
-    if (queries.reportOf(move.to()) == null) {
+    if (queries().reportOf(move.to()) == null) {
       throw new UnavailableException(
           "No node '%s' is running. Start it with 'asymkv mirror --cluster URL --id %s' first."
               .formatted(move.to(), move.to()));

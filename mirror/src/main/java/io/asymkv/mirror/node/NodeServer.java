@@ -25,7 +25,8 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Node} on the real machine: a directory, a TCP port and ZooKeeper. */
-public final class NodeServer implements AutoCloseable {
+public record NodeServer(Node node, TcpServer server, MetadataStore records, Storage storage)
+    implements AutoCloseable {
   /**
    * Where a node listens, and where others are told to find it.
    *
@@ -34,18 +35,6 @@ public final class NodeServer implements AutoCloseable {
    */
   public record Addresses(
       Address listen, @Nullable Address advertise, @Nullable Address advertisePeers) {}
-
-  private final Node node;
-  private final TcpServer server;
-  private final MetadataStore records;
-  private final Storage storage;
-
-  private NodeServer(Node node, TcpServer server, MetadataStore records, Storage storage) {
-    this.node = node;
-    this.server = server;
-    this.records = records;
-    this.storage = storage;
-  }
 
   /**
    * Starts a node, and returns once it listens.
@@ -89,10 +78,6 @@ public final class NodeServer implements AutoCloseable {
   /** Where it listens, with the port that it was given. */
   public Address address() {
     return server.address();
-  }
-
-  public TcpServer server() {
-    return server;
   }
 
   /** Its copies as they are now. This asks no other process. */
