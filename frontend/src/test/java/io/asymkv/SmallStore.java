@@ -11,6 +11,7 @@ import io.asymkv.backend.server.LonePartition;
 import io.asymkv.backend.server.TcpServer;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
+import io.asymkv.trust.Trust;
 import java.nio.file.Path;
 
 /** A real back-end in a directory, with logs so small that they wrap all the time. */
@@ -30,7 +31,7 @@ public final class SmallStore implements AutoCloseable {
         PoolDirectory.open(
             directory, blank -> Pool.format(blank, PoolIdentity.lone(host), logSizes));
     partition = new LonePartition(host, media, limitBytes, Primary.DEFAULT_LEASE_NANOS);
-    server = new TcpServer(new Address("127.0.0.1", port), partition);
+    server = new TcpServer(new Address("127.0.0.1", port), partition, Trust.NONE, (_, _) -> {});
   }
 
   public Address address() {

@@ -40,7 +40,7 @@ public final class LogTarget {
     Log log;
     try {
       log =
-          new LogRecovery(ringOf(input), position -> position < START + 400 ? 1 : 2)
+          new LogRecovery(ringOf(input), position -> position < START + 400 ? 1 : 2, _ -> null)
               .recover(new LogMarks(START, START, START), false, records::add);
     } catch (StoreException refused) {
       return;

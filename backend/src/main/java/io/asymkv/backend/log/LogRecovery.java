@@ -40,12 +40,10 @@ public final class LogRecovery {
   private long replayed;
   private String replayedInto = "";
 
-  /** Prepares to read a log, with the epoch that the pool's history gives for each position. */
-  public LogRecovery(Medium medium, LongToIntFunction epochAt) {
-    this(medium, epochAt, position -> null);
-  }
-
-  /** The same, for a log that has other copies, which may have the record for a position. */
+  /**
+   * Prepares to read a log, with the epoch that the pool's history gives for each position. Its
+   * other copies, if it has any, may have the record for a position.
+   */
   public LogRecovery(
       Medium medium, LongToIntFunction epochAt, LongFunction<@Nullable LogRecord> otherCopies) {
     this.otherCopies = otherCopies;

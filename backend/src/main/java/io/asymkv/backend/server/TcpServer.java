@@ -25,11 +25,6 @@ public final class TcpServer implements AutoCloseable {
   private final Address address;
   private final ConnectionLimits limits;
 
-  /** Listens with no secret and no TLS. */
-  public TcpServer(Address listen, Partitions partitions) {
-    this(listen, partitions, Trust.NONE, (_, _) -> {});
-  }
-
   /** Listens on a port that others share: {@code setUp} may add to each connection's handlers. */
   public TcpServer(
       Address listen,

@@ -24,7 +24,8 @@ class LogTest {
   @Test
   void followersShareALargeRecordUntilEnoughHasComeAfterIt(@TempDir Path directory) {
     try (Media media = PoolDirectory.open(directory, blank -> blank.opLog().grow(LOG_BYTES))) {
-      Log log = new LogRecovery(media.opLog(), _ -> 1).recover(LogMarks.EMPTY, true, _ -> {});
+      Log log =
+          new LogRecovery(media.opLog(), _ -> 1, _ -> null).recover(LogMarks.EMPTY, true, _ -> {});
       byte[] large = new byte[LOG_BYTES / 4];
       append(log, large);
       append(log, new byte[1]);

@@ -18,6 +18,7 @@ import io.asymkv.fabric.RequestCodec;
 import io.asymkv.format.Bytes;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
+import io.asymkv.trust.Trust;
 import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -70,7 +71,9 @@ class HungDiskTest {
     server =
         new TcpServer(
             new Address("127.0.0.1", 0),
-            number -> number < partitions.size() ? partitions.get(number).primaryOf(0) : null);
+            number -> number < partitions.size() ? partitions.get(number).primaryOf(0) : null,
+            Trust.NONE,
+            (_, _) -> {});
   }
 
   @AfterEach

@@ -15,7 +15,8 @@ class LoneBackendTest {
   @Test
   void aTakenPortIsRefusedBeforeAPoolIsMade(@TempDir Path parent) {
     Path directory = parent.resolve("pool");
-    try (TcpServer first = new TcpServer(new Address("127.0.0.1", 0), _ -> null)) {
+    try (TcpServer first =
+        new TcpServer(new Address("127.0.0.1", 0), _ -> null, Trust.NONE, (_, _) -> {})) {
       assertThatThrownBy(
               () ->
                   LoneBackend.start(

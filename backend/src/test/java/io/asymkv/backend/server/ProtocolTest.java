@@ -23,6 +23,7 @@ import io.asymkv.format.Limits;
 import io.asymkv.format.Reservation;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
+import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.Socket;
@@ -56,7 +57,7 @@ class ProtocolTest {
             directory, blank -> Pool.format(blank, PoolIdentity.lone(Host.SYSTEM), small));
     partition =
         new LonePartition(Host.SYSTEM, media, DataGrowth.LARGEST_LIMIT_BYTES, Signal.FOREVER);
-    server = new TcpServer(new Address("127.0.0.1", 0), partition);
+    server = new TcpServer(new Address("127.0.0.1", 0), partition, Trust.NONE, (_, _) -> {});
   }
 
   @AfterEach

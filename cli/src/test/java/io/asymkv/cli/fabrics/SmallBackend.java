@@ -17,6 +17,7 @@ import io.asymkv.fabric.Dialer;
 import io.asymkv.fabric.Fabric;
 import io.asymkv.frontend.tcp.TcpFabric;
 import io.asymkv.host.Host;
+import io.asymkv.trust.Trust;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -42,7 +43,7 @@ final class SmallBackend implements AutoCloseable {
         new LonePartition(
             Host.SYSTEM, media(directory), DataGrowth.LARGEST_LIMIT_BYTES, leaseNanos);
     primary = partition.primaryOf(0);
-    server = new TcpServer(new Address(host, 0), partition);
+    server = new TcpServer(new Address(host, 0), partition, Trust.NONE, (_, _) -> {});
   }
 
   static Media media(Path directory) {

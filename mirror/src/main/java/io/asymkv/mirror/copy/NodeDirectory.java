@@ -118,10 +118,7 @@ public final class NodeDirectory implements Storage {
 
   @Override
   public void discard(int partition) {
-    delete(poolOf(partition));
-  }
-
-  private static void delete(Path pool) {
+    Path pool = poolOf(partition);
     try {
       PoolDirectory.delete(pool);
     } catch (IOException e) {
@@ -159,8 +156,8 @@ public final class NodeDirectory implements Storage {
   @Override
   public void discardAside(int partition) {
     Path aside = asideOf(partition);
-    delete(aside);
     try {
+      PoolDirectory.delete(aside);
       Files.deleteIfExists(aside);
     } catch (IOException e) {
       throw PoolDirectory.explain(aside, e);

@@ -201,7 +201,8 @@ final class InSyncSet {
     List<CopyId> rest =
         record.inSync().stream().filter(c -> !c.node().equals(move.from())).toList();
     boolean arrived =
-        rest.stream().anyMatch(c -> c.node().equals(move.to()) && (c.equals(self) || isUp(c)));
+        rest.stream()
+            .anyMatch(c -> c.node().equals(move.to()) && (c.equals(self) || mirrors.of(c).isUp()));
     if (!arrived || rest.size() < Math.min(record.inSync().size(), context.config().minInSync())) {
       return record;
     }
@@ -209,9 +210,5 @@ final class InSyncSet {
         .withInSync(rest)
         .withPlacement(record.placement().retiring(move.from()))
         .noting(context.clock().millis(), "moved from " + move.from() + " to " + move.to());
-  }
-
-  private boolean isUp(CopyId copy) {
-    return mirrors.of(copy).isUp();
   }
 }

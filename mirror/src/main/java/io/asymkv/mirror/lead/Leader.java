@@ -70,7 +70,7 @@ public final class Leader {
     this.blocks = new BlockRepair(context, pool, lease);
     this.handover = new Handover(context, context.copy(pool), inSync);
     this.drained = new Signal(context.host());
-    leaderLease.start(pool::fail);
+    leaderLease.start();
   }
 
   /** Durably begins the epoch in the pool. Only then may mirrors attach. */

@@ -9,7 +9,6 @@ import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.PoolInspector;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -53,8 +52,8 @@ final class LeaderLease {
     extendFrom(sentAt);
   }
 
-  void start(Consumer<Throwable> onFailure) {
-    worker.start("asymkv-lease-renewal", this::renew, onFailure);
+  void start() {
+    worker.start("asymkv-lease-renewal", this::renew, pool::fail);
   }
 
   long remainingNanos() {
