@@ -17,9 +17,11 @@ import io.asymkv.index.nvb.NvbIndex;
 import io.asymkv.index.roart.RoartIndex;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.NoSuchElementException;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Supplier;
@@ -140,7 +142,7 @@ public final class DirectPool implements DirectMap<KeyRange, CheckReport> {
   /** Walks a range. */
   @Override
   public Iterator<Map.Entry<byte[], byte[]>> scan(KeyRange range) {
-    return new RangeBatches(this, range);
+    return new RangeBatches(range);
   }
 
   /** Verifies the index, and accounts for every allocated byte. */
@@ -173,7 +175,7 @@ public final class DirectPool implements DirectMap<KeyRange, CheckReport> {
   }
 
   /** The first few entries of a range, at one moment. */
-  List<Map.Entry<byte[], byte[]>> firstEntries(KeyRange range) {
+  private List<Map.Entry<byte[], byte[]>> firstEntries(KeyRange range) {
     int wanted = (int) Math.min(range.limit(), BATCH_ENTRIES);
     List<Map.Entry<byte[], byte[]>> entries = new ArrayList<>();
     int[] bytes = {0};
@@ -255,6 +257,43 @@ public final class DirectPool implements DirectMap<KeyRange, CheckReport> {
     if (failed) {
       throw new StoreException(
           medium.name() + " stopped serving when a write failed. Close it, and open it again.");
+    }
+  }
+
+  /** Walks a range in batches, and holds no lock between them. It is for one thread. */
+  private final class RangeBatches implements Iterator<Map.Entry<byte[], byte[]>> {
+
+    private KeyRange rest;
+    private Iterator<Map.Entry<byte[], byte[]>> batch = Collections.emptyIterator();
+
+    RangeBatches(KeyRange range) {
+
+      this.rest = range;
+    }
+
+    @Override
+    public boolean hasNext() {
+      if (!batch.hasNext() && rest.limit() > 0) {
+        List<Map.Entry<byte[], byte[]>> entries = firstEntries(rest);
+        rest = entries.isEmpty() ? rest.limit(0) : beyond(entries);
+        batch = entries.iterator();
+      }
+      return batch.hasNext();
+    }
+
+    @Override
+    public Map.Entry<byte[], byte[]> next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      return batch.next();
+    }
+
+    private KeyRange beyond(List<Map.Entry<byte[], byte[]>> entries) {
+      byte[] last = entries.getLast().getKey();
+      return rest.intersect(
+              rest.isReversed() ? KeyRange.lessThan(last) : KeyRange.greaterThan(last))
+          .limit(rest.limit() - entries.size());
     }
   }
 }

@@ -3,12 +3,15 @@ package io.asymkv.backend.server;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.asymkv.host.IdleStrategy;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.SelectStrategy;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.nio.NioIoHandler;
+import io.netty.util.IntSupplier;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.HashMap;
 import java.util.List;
@@ -63,6 +66,26 @@ public final class EventLoops {
     for (var stopped :
         groups.stream().map(group -> group.shutdownGracefully(0, STOP_SECONDS, SECONDS)).toList()) {
       stopped.awaitUninterruptibly(deadline - System.nanoTime(), NANOSECONDS);
+    }
+  }
+
+  /** Keeps a busy event loop from sleeping between one request and the next. The loop owns it. */
+  private static final class PollingSelect implements SelectStrategy {
+    private final IdleStrategy idle = IdleStrategy.forEventLoop();
+    private boolean waiting;
+
+    @Override
+    public int calculateStrategy(IntSupplier selectNow, boolean hasTasks) throws Exception {
+      if (hasTasks) {
+        return selectNow.get();
+      }
+      if (!waiting) {
+        idle.beginWait(System.nanoTime());
+      }
+      waiting = idle.pollAgain();
+      int ready = waiting ? selectNow.get() : SELECT;
+      waiting &= ready == 0;
+      return ready;
     }
   }
 }

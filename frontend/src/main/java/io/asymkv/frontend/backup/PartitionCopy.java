@@ -23,6 +23,7 @@ import io.asymkv.host.Host;
 import io.asymkv.structure.Index;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -96,7 +97,7 @@ final class PartitionCopy {
   private void copyList(TableInfo list) {
     Reader.AsOf<Items> ends = reader.items(list, new ListReader.From(0, 0), Reader.CURRENT);
     followTo(ends.state().applied());
-    ListCopy copy = new ListCopy(list.id(), sink, ends.value().first(), ends.value().end());
+    ListCopy copy = new ListCopy(list.id(), ends.value().first(), ends.value().end());
     lists.put(list.id(), copy);
     while (!copy.isComplete()) {
       long wanted = copy.nextOrdinal();
@@ -139,7 +140,7 @@ final class PartitionCopy {
         if (takesEffect(create)) {
           create(create.table(), create.name(), create.kind());
           if (Kinds.isList(create.kind())) {
-            lists.put(create.table(), new ListCopy(create.table(), sink, 0, 0));
+            lists.put(create.table(), new ListCopy(create.table(), 0, 0));
           }
         }
       }
@@ -159,5 +160,67 @@ final class PartitionCopy {
   private void create(long id, String name, String kind) {
     tableIds.put(name, id);
     OpCodec.create(sink.next(), id, name, kind);
+  }
+
+  /**
+   * Keeps the file's copy of a queue or a stack equal to the list's oldest items.
+   *
+   * <p>Pushes and pops cannot be applied twice, as puts can. So only those that touch the copied
+   * part go into the file, and a page is taken only from where that part ends.
+   */
+  private final class ListCopy {
+    private final long list;
+
+    // The list has the ordinals from first to end, and the file those from first to copied.
+    private long first;
+    private long copied;
+    private long end;
+
+    ListCopy(long list, long first, long end) {
+      this.list = list;
+      this.first = first;
+      this.copied = first;
+      this.end = end;
+    }
+
+    boolean isComplete() {
+      return copied == end;
+    }
+
+    long nextOrdinal() {
+      return copied;
+    }
+
+    /** Adds the part of a page that continues the copy. The page must be as of the last change. */
+    void addPage(long firstOrdinal, List<byte[]> items) {
+      while (copied >= firstOrdinal && copied - firstOrdinal < items.size()) {
+        OpCodec.push(sink.next(), list, items.get((int) (copied++ - firstOrdinal)));
+      }
+    }
+
+    void follow(Op.OnList change) {
+      switch (change) {
+        case Op.Push push -> {
+          if (isComplete()) {
+            OpCodec.push(sink.next(), list, push.item().copyValue());
+            copied++;
+          }
+          end++;
+        }
+        case Op.Pop pop when pop.newest() -> {
+          if (isComplete()) {
+            OpCodec.pop(sink.next(), list, true);
+            copied--;
+          }
+          end--;
+        }
+        case Op.Pop _ -> {
+          if (first < copied) {
+            OpCodec.pop(sink.next(), list, false);
+          }
+          copied = Math.max(copied, ++first);
+        }
+      }
+    }
   }
 }

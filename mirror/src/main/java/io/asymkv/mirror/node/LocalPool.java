@@ -12,13 +12,18 @@ import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.pool.Positions;
 import io.asymkv.cluster.ClusterConfig;
+import io.asymkv.cluster.MetadataStore.Versioned;
 import io.asymkv.cluster.PartitionRecord;
 import io.asymkv.cluster.Placement;
+import io.asymkv.format.LogRecord;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.Storage;
 import io.asymkv.mirror.protocol.Message;
+import io.asymkv.mirror.protocol.OutboundConnection;
+import io.asymkv.mirror.protocol.Peers;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +42,8 @@ final class LocalPool {
    * replays.
    */
   private static final long START_NANOS = SECONDS.toNanos(10);
+
+  private static final long FETCH_NANOS = SECONDS.toNanos(1);
 
   private final CopyContext context;
   private final Storage storage;
@@ -182,7 +189,7 @@ final class LocalPool {
 
   private void open(Consumer<Media> format) {
     Media media = storage.open(context.partition(), format);
-    Pool opened = Pool.open(context.host(), media, limitBytes, new PeerRecordSource(context));
+    Pool opened = Pool.open(context.host(), media, limitBytes, this::fetchRecord);
     PoolIdentity identity = opened.identity();
     if (identity.store() != context.config().id() || identity.partition() != context.partition()) {
       opened.close();
@@ -195,6 +202,35 @@ final class LocalPool {
     pool = opened;
     damage = null;
     mustReach = UNKNOWN;
+  }
+
+  /** Gets a damaged log record from the first other member that has it. Any thread may. */
+  private @Nullable LogRecord fetchRecord(LogKind log, long position, int epoch) {
+    Message.AskRecord request = new Message.AskRecord(context.partition(), log, position);
+    for (String node : otherMembers()) {
+      try (OutboundConnection connection = context.peers().open(node, FETCH_NANOS)) {
+        LogRecord sound = Peers.record(connection, request, epoch, FETCH_NANOS);
+        if (sound != null) {
+          context.log(
+              Level.WARNING,
+              "The log record at position %d is repaired from %s.".formatted(position, node));
+          return sound;
+        }
+      } catch (IOException e) {
+        context.log(Level.DEBUG, node + " gives no record: " + e.getMessage());
+      }
+    }
+    return null;
+  }
+
+  private List<String> otherMembers() {
+    try {
+      Versioned<PartitionRecord> record = context.record().read();
+      return record == null ? List.of() : context.othersIn(record.value());
+    } catch (IOException e) {
+      context.log(Level.DEBUG, "No other copy can be found: " + e.getMessage());
+      return List.of();
+    }
   }
 
   /** Closes and deletes the pool. */

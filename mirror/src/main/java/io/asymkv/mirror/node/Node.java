@@ -1,6 +1,7 @@
 package io.asymkv.mirror.node;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.asymkv.StoreException;
 import io.asymkv.backend.primary.Primary;
@@ -12,6 +13,7 @@ import io.asymkv.cluster.NodeRecord;
 import io.asymkv.fabric.Address;
 import io.asymkv.host.Host;
 import io.asymkv.host.Signal;
+import io.asymkv.host.Worker;
 import io.asymkv.mirror.clock.ClusterClock;
 import io.asymkv.mirror.copy.CopyContext;
 import io.asymkv.mirror.copy.Storage;
@@ -19,7 +21,9 @@ import io.asymkv.mirror.lead.Leader;
 import io.asymkv.mirror.protocol.InboundConnection;
 import io.asymkv.mirror.protocol.PeerDialer;
 import io.asymkv.mirror.protocol.Peers;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -93,9 +97,9 @@ public final class Node implements Partitions {
     }
     drivers = List.copyOf(taken);
     taken.forEach(driver -> driver.start(this::fail));
-    ClockPoller poller = new ClockPoller(host, id(), metadata, peers, clock);
+    ClockPoller poller = new ClockPoller(peers);
     clockPoller = poller;
-    poller.start(this::fail);
+    poller.start();
   }
 
   private void fail(Throwable cause) {
@@ -174,5 +178,68 @@ public final class Node implements Partitions {
           });
     }
     closed.forEach(done -> done.await(Signal.FOREVER));
+  }
+
+  /**
+   * Reads ZooKeeper's clock and a few other nodes' in turn, on a thread of its own, and logs when
+   * this node's clock goes wrong or comes right.
+   */
+  private final class ClockPoller {
+    private static final System.Logger LOG = System.getLogger("io.asymkv.mirror.node.ClockPoller");
+    private static final long ROUND_NANOS = SECONDS.toNanos(2);
+    private static final long ANSWER_NANOS = SECONDS.toNanos(1);
+    private static final int NODES_PER_ROUND = 4;
+
+    private final Peers peers;
+    private final Worker worker = new Worker(host);
+    private List<String> others = List.of();
+    private int next;
+    private boolean wrong;
+
+    ClockPoller(Peers peers) {
+      this.peers = peers;
+    }
+
+    void start() {
+      worker.start("asymkv-clocks", this::poll, Node.this::fail);
+    }
+
+    private long poll() {
+      boolean readZooKeeper = false;
+      try {
+        clock.readZooKeeper();
+        readZooKeeper = true;
+        others = metadata.nodeIds().stream().filter(other -> !other.equals(id())).toList();
+      } catch (IOException e) {
+        LOG.log(Level.DEBUG, "ZooKeeper's clock is not read: " + e.getMessage());
+      }
+      for (int i = Math.min(NODES_PER_ROUND, others.size()); i > 0; i--) {
+        next = (next + 1) % others.size();
+        // A node's welcome has its clock.
+        var _ = peers.answers(others.get(next), ANSWER_NANOS);
+      }
+      if (readZooKeeper && !clock.isAwaitingThirdClock()) {
+        report(clock.ownOffsetMillis());
+      }
+
+      return clock.isAwaitingThirdClock() ? ROUND_NANOS / 20 : ROUND_NANOS;
+    }
+
+    private void report(long offsetMillis) {
+      if (ClusterClock.isWrong(offsetMillis) != wrong) {
+        wrong = !wrong;
+        LOG.log(
+            wrong ? Level.WARNING : Level.INFO,
+            wrong
+                ? "%s: This machine's clock is %s, by the cluster's other clocks. Correct it, and check NTP."
+                    .formatted(id(), ClusterClock.describe(offsetMillis))
+                : id() + ": This machine's clock agrees with the cluster's again.");
+      }
+    }
+
+    /** Does not wait for a node that is silent. */
+    void stop() {
+      worker.askToStop();
+    }
   }
 }
