@@ -9,6 +9,9 @@ import org.junit.jupiter.api.extension.ExtendWith;
 /** Several front-ends on a cluster. */
 @ExtendWith(Interleaved.class)
 class ClusterTest {
+  /** A loss shows in the history, or to a front-end whose position the log no longer has. */
+  private static final String LOSS = "linearizable|has seen writes|has not reached|No record begins";
+
   @Test
   void keepsItsPromisesThroughFaults() {
     Seeds.forEach(200, seed -> run(seed, PlantedBug.NONE));
@@ -24,7 +27,7 @@ class ClusterTest {
   @Test
   void acknowledgingBeforeReplicationIsCaught() {
     assertThat(firstLoss(seed -> run(seed, PlantedBug.earlyAcknowledgement())))
-        .containsPattern("linearizable|has seen writes|has not reached");
+        .containsPattern(LOSS);
   }
 
   @Test
@@ -36,7 +39,7 @@ class ClusterTest {
                         seed,
                         setting -> new ClusterDeployment(setting, StorageFaults.Kind.OLD_FOLDER),
                         PlantedBug.trustInOwnDirectory())))
-        .containsPattern("linearizable|has seen writes|has not reached");
+        .containsPattern(LOSS);
   }
 
   @Test
