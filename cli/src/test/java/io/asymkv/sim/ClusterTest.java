@@ -10,7 +10,8 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @ExtendWith(Interleaved.class)
 class ClusterTest {
   /** A loss shows in the history, or to a front-end whose position the log no longer has. */
-  private static final String LOSS = "linearizable|has seen writes|has not reached|No record begins";
+  private static final String LOSS =
+      "linearizable|has seen writes|has not reached|No record begins";
 
   @Test
   void keepsItsPromisesThroughFaults() {
