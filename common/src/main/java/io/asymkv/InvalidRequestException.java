@@ -1,8 +1,6 @@
 package io.asymkv;
 
-/**
- * The caller asked for something that has no meaning, such as an unknown option or kind of table.
- */
+/** The caller asked for something meaningless, such as an unknown option or kind of table. */
 public final class InvalidRequestException extends StoreException {
   private static final long serialVersionUID = 1L;
 

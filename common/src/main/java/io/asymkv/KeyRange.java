@@ -62,11 +62,8 @@ public final class KeyRange {
   public KeyRange intersect(KeyRange other) {
     boolean endsFirst =
         other.end == null || (end != null && Arrays.compareUnsigned(end, other.end) < 0);
-    return new KeyRange(
-        Arrays.compareUnsigned(start, other.start) > 0 ? start : other.start,
-        endsFirst ? end : other.end,
-        reversed,
-        limit);
+    byte[] later = Arrays.compareUnsigned(start, other.start) > 0 ? start : other.start;
+    return new KeyRange(later, endsFirst ? end : other.end, reversed, limit);
   }
 
   /** The same keys in the other direction. */

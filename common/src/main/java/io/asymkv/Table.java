@@ -102,9 +102,7 @@ public interface Table {
   /** Follows the changes that are committed from now on to keys with a prefix. */
   Watch watch(byte[] prefix);
 
-  /**
-   * Follows the changes after an earlier watch's {@link Watch#position} or {@link Change#position}.
-   */
+  /** Follows changes after an earlier watch's {@link Watch#position} or {@link Change#position}. */
   Watch watch(byte[] prefix, String position);
 
   /**

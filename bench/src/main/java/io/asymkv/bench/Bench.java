@@ -47,11 +47,8 @@ public final class Bench extends Program {
   /** Runs one benchmark, and ends the process with its exit code. */
   public static void main(String[] arguments) {
     Logs.install();
-    System.exit(
-        run(
-            new PrintWriter(System.out, true, UTF_8),
-            new PrintWriter(System.err, true, UTF_8),
-            arguments));
+    PrintWriter out = new PrintWriter(System.out, true, UTF_8);
+    System.exit(run(out, new PrintWriter(System.err, true, UTF_8), arguments));
   }
 
   static int run(PrintWriter out, PrintWriter err, String... arguments) {

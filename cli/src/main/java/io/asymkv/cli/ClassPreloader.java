@@ -52,14 +52,13 @@ final class ClassPreloader {
 
     ZooKeeperService zooKeeper = ZooKeeperService.alone(directory.resolve("zookeeper"), ANY_PORT);
     String url = "zk://" + zooKeeper.address() + "/rehearsal";
+    StoreUrl cluster = StoreUrl.parse(url);
+    NodeServer.Addresses anyPort = new NodeServer.Addresses(ANY_PORT, null, null);
     for (String id : List.of("n1", "n2")) {
+      Node.Settings settings =
+          new Node.Settings(id, NodeRecord.Kind.BACKEND, DataGrowth.LARGEST_LIMIT_BYTES);
       NodeServer.start(
-          StoreUrl.parse(url),
-          new Node.Settings(id, NodeRecord.Kind.BACKEND, DataGrowth.LARGEST_LIMIT_BYTES),
-          directory.resolve(id),
-          new NodeServer.Addresses(ANY_PORT, null, null),
-          PATIENCE_NANOS,
-          Trust.NONE);
+          cluster, settings, directory.resolve(id), anyPort, PATIENCE_NANOS, Trust.NONE);
     }
     MetadataStore records =
         new CuratorMetadataStore(StoreUrl.parse(url), PATIENCE_NANOS, Trust.NONE);

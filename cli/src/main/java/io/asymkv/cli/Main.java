@@ -41,6 +41,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.AutoComplete;
 import picocli.CommandLine;
@@ -64,42 +65,23 @@ import picocli.CommandLine.ParseResult;
 public final class Main extends Program {
   /** Every subcommand, in the order of the help: a {@link Subcommand}, or a static method. */
   private static final List<AnnotatedElement> SUBCOMMANDS =
-      List.of(
-          method(KeyCommands.class, "put"),
-          method(KeyCommands.class, "get"),
-          method(KeyCommands.class, "delete"),
-          method(KeyCommands.class, "increment"),
-          method(RangeCommands.class, "scan"),
-          method(RangeCommands.class, "count"),
-          WatchCommand.class,
-          method(ListCommands.class, "push"),
-          method(ListCommands.class, "pop"),
-          method(ListCommands.class, "peek"),
-          method(ListCommands.class, "size"),
-          method(TableCommands.class, "tables"),
-          method(TableCommands.class, "createTable"),
-          method(TableCommands.class, "dropTable"),
-          ImportCommand.class,
-          method(RangeCommands.class, "export"),
-          method(WholeStoreCommands.class, "check"),
-          method(WholeStoreCommands.class, "backup"),
-          method(WholeStoreCommands.class, "restore"),
-          BackendCommand.class,
-          MirrorCommand.class,
-          ZooKeeperCommand.class,
-          InitCommand.class,
-          StatusCommand.class,
-          SwitchoverCommand.class,
-          MoveCommand.class,
-          RebuildRecordsCommand.class,
-          ForceCommand.class,
-          UpgradeCommand.class,
-          GatewayCommand.class,
-          DevCommand.class,
-          DrillCommand.class,
-          DoctorCommand.class,
-          ClasspathCommand.class,
-          CompletionCommand.class);
+      Stream.of(
+              methods(KeyCommands.class, "put", "get", "delete", "increment"),
+              methods(RangeCommands.class, "scan", "count"),
+              List.of(WatchCommand.class),
+              methods(ListCommands.class, "push", "pop", "peek", "size"),
+              methods(TableCommands.class, "tables", "createTable", "dropTable"),
+              List.of(ImportCommand.class),
+              methods(RangeCommands.class, "export"),
+              methods(WholeStoreCommands.class, "check", "backup", "restore"),
+              List.of(BackendCommand.class, MirrorCommand.class, ZooKeeperCommand.class),
+              List.of(InitCommand.class, StatusCommand.class, SwitchoverCommand.class),
+              List.of(MoveCommand.class, RebuildRecordsCommand.class, ForceCommand.class),
+              List.of(UpgradeCommand.class, GatewayCommand.class),
+              List.of(DevCommand.class, DrillCommand.class),
+              List.of(DoctorCommand.class, ClasspathCommand.class, CompletionCommand.class))
+          .<AnnotatedElement>flatMap(List::stream)
+          .toList();
 
   @Option(names = "--version", versionHelp = true, description = "Shows the version.")
   boolean version;
@@ -164,8 +146,8 @@ public final class Main extends Program {
     }
   }
 
-  private static Method method(Class<?> owner, String name) {
-    return CommandLine.getCommandMethods(owner, name).getFirst();
+  private static List<Method> methods(Class<?> owner, String... names) {
+    return Stream.of(names).map(n -> CommandLine.getCommandMethods(owner, n).getFirst()).toList();
   }
 
   /** A parser that knows every subcommand. */

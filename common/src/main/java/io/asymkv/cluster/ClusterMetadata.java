@@ -116,9 +116,7 @@ public record ClusterMetadata(MetadataStore metadataStore) {
     return metadataStore.leaseNanos();
   }
 
-  /**
-   * Reads the configuration, or null if there is none, waiting for ZooKeeper for up to a timeout.
-   */
+  /** Reads the configuration, or null if there is none, waiting for ZooKeeper up to a timeout. */
   public @Nullable ClusterConfig awaitConfig(Host host, long timeoutNanos) {
     long deadline = host.nanoTime() + timeoutNanos;
     while (true) {

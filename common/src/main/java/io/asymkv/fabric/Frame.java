@@ -44,11 +44,8 @@ public final class Frame {
   public static void checkLength(int length, int limit) {
     if (length <= BODY_OFFSET || length > limit) {
       throw new LimitExceededException(
-          "A frame claims "
-              + Integer.toUnsignedString(length)
-              + " bytes, and the limit is "
-              + limit
-              + ". Does the other side speak AsymKV's protocol?");
+          "A frame claims %s bytes, and the limit is %s. Does the other side speak AsymKV's protocol?"
+              .formatted(Integer.toUnsignedString(length), limit));
     }
   }
 

@@ -41,16 +41,12 @@ public record Release(String version, int level) {
     } catch (DamageException e) {
       version = null;
     }
+    boolean unnamed = version == null || version.equals(CURRENT.version);
+    String source = unnamed ? "a later release" : "release " + version;
     return new IncompatibleException(
         "%s has level %s, from %s. This is release %s, which reads up to level %d. Use a newer release; nothing was changed."
             .formatted(
-                what,
-                Integer.toUnsignedString(level),
-                version == null || version.equals(CURRENT.version)
-                    ? "a later release"
-                    : "release " + version,
-                CURRENT.version,
-                CURRENT.level));
+                what, Integer.toUnsignedString(level), source, CURRENT.version, CURRENT.level));
   }
 
   /** What a caller of this release is told by a store whose level it cannot take. */

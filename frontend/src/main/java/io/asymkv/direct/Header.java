@@ -125,13 +125,10 @@ final class Header {
       throw damage("its header fails its checksum");
     }
     if (block.getLong(VERSION) != FORMAT_VERSION) {
+      long format = block.getLong(VERSION);
       throw new IncompatibleException(
           "%s has format %d, and release %s knows format %d. Use the release that wrote it."
-              .formatted(
-                  medium.name(),
-                  block.getLong(VERSION),
-                  Release.CURRENT.version(),
-                  FORMAT_VERSION));
+              .formatted(medium.name(), format, Release.CURRENT.version(), FORMAT_VERSION));
     }
     if (block.getLong(GENERATION) != sealed(generation())
         || block.getLong(USED_PAGES) != sealed(usedPages())) {

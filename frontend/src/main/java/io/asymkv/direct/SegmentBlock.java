@@ -53,15 +53,9 @@ record SegmentBlock(long reference, MemorySegment bytes) implements Block {
   @Override
   public int compare(int offset, int length, byte[] key, int keyOffset, int keyLength) {
     MemorySegment other = MemorySegment.ofArray(key);
-    int at =
-        (int)
-            MemorySegment.mismatch(
-                bytes,
-                offset,
-                (long) offset + length,
-                other,
-                keyOffset,
-                (long) keyOffset + keyLength);
+    long end = (long) offset + length;
+    long keyEnd = (long) keyOffset + keyLength;
+    int at = (int) MemorySegment.mismatch(bytes, offset, end, other, keyOffset, keyEnd);
     if (at < 0 || at == Math.min(length, keyLength)) {
       return length - keyLength;
     }

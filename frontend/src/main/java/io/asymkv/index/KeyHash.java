@@ -4,9 +4,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
-/**
- * The hash that places keys in a hash table or a skip list. Pools depend on it: it never changes.
- */
+/** The hash that places keys in a hash table or skip list. Pools depend on it: it never changes. */
 public final class KeyHash {
   private static final VarHandle WORDS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);

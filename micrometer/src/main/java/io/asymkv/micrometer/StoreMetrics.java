@@ -96,7 +96,9 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
     Timer reading = latency(registry, "read");
     Timer writing = latency(registry, "write");
     String reads = "Reads, by whether they did without a round trip.";
-    String trips = "Round trips to primaries.";
+    String leases = "Changes of a lease's epoch or exclusivity.";
+    String unfolded = "Writes that wait for a fold.";
+    String exclusive = "1 while it is the only writer.";
     List<Meter> all =
         List.of(
             reading,
@@ -105,44 +107,14 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
             counter(registry, "reads", reads, m -> m.misses.sum(), "cache", "miss"),
             counter(registry, "writes", "Committed puts and deletes.", m -> m.writes.sum()),
             counter(registry, "commits", "The records that carried them.", m -> m.commits.sum()),
-            counter(
-                registry,
-                "round.trips",
-                trips,
-                m -> m.statistics.readRoundTrips(),
-                "purpose",
-                "read"),
-            counter(
-                registry,
-                "round.trips",
-                trips,
-                m -> m.statistics.writeRoundTrips(),
-                "purpose",
-                "write"),
-            counter(
-                registry,
-                "round.trips",
-                trips,
-                m -> m.statistics.foldRoundTrips(),
-                "purpose",
-                "fold"),
+            roundTrips(registry, "read", m -> m.statistics.readRoundTrips()),
+            roundTrips(registry, "write", m -> m.statistics.writeRoundTrips()),
+            roundTrips(registry, "fold", m -> m.statistics.foldRoundTrips()),
             counter(registry, "folds", "Folds completed.", m -> m.statistics.folds()),
-            counter(
-                registry,
-                "lease.changes",
-                "Changes of a lease's epoch or exclusivity.",
-                m -> m.leaseChanges.sum()),
-            gauge(
-                registry,
-                "unfolded.writes",
-                "Writes that wait for a fold.",
-                Statistics::unfoldedWrites),
+            counter(registry, "lease.changes", leases, m -> m.leaseChanges.sum()),
+            gauge(registry, "unfolded.writes", unfolded, Statistics::unfoldedWrites),
             gauge(registry, "cache.bytes", "The size of the cache.", Statistics::cacheBytes),
-            gauge(
-                registry,
-                "exclusive",
-                "1 while it is the only writer.",
-                s -> s.isExclusive() ? 1 : 0));
+            gauge(registry, "exclusive", exclusive, s -> s.isExclusive() ? 1 : 0));
     bindings.add(new Binding(registry, reading, writing, all));
   }
 
@@ -164,6 +136,11 @@ public final class StoreMetrics implements MeterBinder, AutoCloseable {
         .description(help)
         .tags(tags.and(more))
         .register(registry);
+  }
+
+  private Meter roundTrips(
+      MeterRegistry registry, String purpose, ToDoubleFunction<StoreMetrics> count) {
+    return counter(registry, "round.trips", "Round trips to primaries.", count, "purpose", purpose);
   }
 
   private Meter gauge(

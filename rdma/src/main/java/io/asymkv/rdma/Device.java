@@ -41,10 +41,8 @@ record Device(IbvPd domain) {
   /** Pins and registers less than 2 GiB, which must stay mapped until it is deregistered. */
   IbvMr register(MemorySegment memory, int access, String what) throws IOException {
     try {
-      return domain
-          .regMr(memory.address(), Math.toIntExact(memory.byteSize()), access)
-          .execute()
-          .getMr();
+      int length = Math.toIntExact(memory.byteSize());
+      return domain.regMr(memory.address(), length, access).execute().getMr();
     } catch (CFunction.Failure e) {
       String remedy =
           e.errno() == Libc.ENOMEM || e.errno() == Libc.EPERM

@@ -86,13 +86,11 @@ abstract class RdmaPipe implements Pipe {
   }
 
   private void post(MemorySegment bytes, int immediate, long patienceNanos) throws IOException {
+    int length = (int) bytes.byteSize();
+    long offset = written % RING_BYTES;
     IbvSendWR write =
         staging.transfer(
-            IbvSendWR.IBV_WR_RDMA_WRITE_WITH_IMM,
-            0,
-            (int) bytes.byteSize(),
-            requireNonNull(otherRing),
-            written % RING_BYTES);
+            IbvSendWR.IBV_WR_RDMA_WRITE_WITH_IMM, 0, length, requireNonNull(otherRing), offset);
     write.setImm_data(immediate);
     staging.use(
         memory -> {

@@ -128,10 +128,8 @@ final class RemotePool {
             return null;
           }
           for (int i = 0, from = BLOCKS_AT; i < count; i++) {
-            blocks.add(
-                memory
-                    .asSlice(from, BlockRef.capacity(references[blocks.size()]))
-                    .toArray(JAVA_BYTE));
+            int capacity = BlockRef.capacity(references[blocks.size()]);
+            blocks.add(memory.asSlice(from, capacity).toArray(JAVA_BYTE));
             from += blocks.getLast().length;
           }
           return published;

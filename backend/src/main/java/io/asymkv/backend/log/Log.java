@@ -111,9 +111,7 @@ public final class Log implements LogReader {
     return tail + LogRecord.footprint(payloadBytes) + reserve - start <= ring.span();
   }
 
-  /**
-   * Queues a record that was made for the tail, with this copy's durable and committed positions.
-   */
+  /** Queues a record made for the tail, with this copy's durable and committed positions. */
   public void append(LogRecord record) {
     Invariant.check(record.position() == tail, "a log has no gap", record.position());
     Invariant.check(record.end() - start <= span(), "no needed record is overwritten", tail);

@@ -3,6 +3,7 @@ package io.asymkv.backend.log;
 import io.asymkv.backend.medium.Medium;
 import io.asymkv.format.LogRecord;
 import io.asymkv.host.Mutex;
+import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 
@@ -55,14 +56,10 @@ final class NewestRecords {
     return looking.get(
         () -> {
           Positions now = newest;
-          boolean present =
-              LongStream.of(atLastLook, now.onEarlierPage(), now.last())
-                  .distinct()
-                  .allMatch(
-                      at ->
-                          at == NONE
-                              || ring.hasHeaderAt(at)
-                              || tail.getAsLong() - at > ring.span());
+          LongPredicate isPresent =
+              at -> at == NONE || ring.hasHeaderAt(at) || tail.getAsLong() - at > ring.span();
+          LongStream positions = LongStream.of(atLastLook, now.onEarlierPage(), now.last());
+          boolean present = positions.distinct().allMatch(isPresent);
           if (present) {
             atLastLook = now.onEarlierPage() == NONE ? now.last() : now.onEarlierPage();
           }

@@ -74,11 +74,9 @@ public final class DaxDevice implements AutoCloseable {
     this.path = path;
     this.kind = MediumKind.ofDevice(path, Hardware.SYSTEM);
     // Unlike a CFunction, this keeps the mapping alive for the length of the call.
+    FunctionDescriptor signature = FunctionDescriptor.ofVoid(ValueLayout.ADDRESS, JAVA_LONG);
     this.persist =
-        Linker.nativeLinker()
-            .downcallHandle(
-                library.findOrThrow("pmem_persist"),
-                FunctionDescriptor.ofVoid(ValueLayout.ADDRESS, JAVA_LONG));
+        Linker.nativeLinker().downcallHandle(library.findOrThrow("pmem_persist"), signature);
     this.descriptor = Libc.open(path, true);
     try (Arena call = Arena.ofConfined()) {
       Libc.lock(descriptor);

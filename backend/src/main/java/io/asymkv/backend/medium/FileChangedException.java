@@ -3,9 +3,7 @@ package io.asymkv.backend.medium;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
-/**
- * Something else has changed a file of an open pool, so the next start would not find its writes.
- */
+/** Something else changed a file of an open pool, so the next start would not find its writes. */
 public final class FileChangedException extends UncheckedIOException {
   public static final String REMEDY =
       "Put the pool's own files back and restart it. If they are gone, restore a backup, or start a"

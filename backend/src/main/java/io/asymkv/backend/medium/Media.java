@@ -15,11 +15,8 @@ public record Media(
 
   /** What the data area is on, unless some part of the pool is on a medium that is not durable. */
   public MediumKind kind() {
-    return Stream.concat(Stream.of(data, opLog, memLog), checkpoints.stream())
-        .map(Medium::kind)
-        .filter(kind -> !kind.isDurable())
-        .findFirst()
-        .orElse(data.kind());
+    Stream<Medium> all = Stream.concat(Stream.of(data, opLog, memLog), checkpoints.stream());
+    return all.map(Medium::kind).filter(kind -> !kind.isDurable()).findFirst().orElse(data.kind());
   }
 
   @Override

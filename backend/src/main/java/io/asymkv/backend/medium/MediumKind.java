@@ -88,9 +88,7 @@ public enum MediumKind {
     return underUnmapped(file);
   }
 
-  /**
-   * The same without the try for DAX, which opens and closes the file, and so ends a lock on it.
-   */
+  /** The same without trying DAX, which opens and closes the file, and so ends a lock on it. */
   static MediumKind underUnmapped(Path file) throws IOException {
     return Linux.isThisSystem() && Hardware.SYSTEM.isInMemory(Hardware.deviceOf(file))
         ? TMPFS

@@ -47,12 +47,10 @@ final class PoolDevice {
   private PoolDevice(DaxDevice device) {
     this.device = device;
     if (device.memory().byteSize() < SMALLEST_BYTES) {
+      String size = Sizes.formatBytes(device.memory().byteSize());
       throw new NoSpaceException(
           "%s has %s, and a pool needs %s. Make a larger namespace."
-              .formatted(
-                  device.path(),
-                  Sizes.formatBytes(device.memory().byteSize()),
-                  Sizes.formatBytes(SMALLEST_BYTES)));
+              .formatted(device.path(), size, Sizes.formatBytes(SMALLEST_BYTES)));
     }
     this.table = device.memory().asSlice(0, STARTS[0]);
   }
@@ -126,12 +124,9 @@ final class PoolDevice {
     List<Medium> checkpoints = List.of(new Part(0, "checkpoint.0"), new Part(1, "checkpoint.1"));
     // A process that was killed may have left a checkpoint that is visible, but not durable yet.
     checkpoints.forEach(slot -> slot.persist(0, slot.size()));
-    return new Media(
-        new Part(2, "op.log"),
-        new Part(3, "mem.log"),
-        new DirtyPages(new Part(DATA, "data")),
-        checkpoints,
-        ownership);
+    Medium opLog = new Part(2, "op.log");
+    Medium memLog = new Part(3, "mem.log");
+    return new Media(opLog, memLog, new DirtyPages(new Part(DATA, "data")), checkpoints, ownership);
   }
 
   /** One medium, which grows within its share of the device. */

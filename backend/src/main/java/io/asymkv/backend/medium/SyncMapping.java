@@ -36,9 +36,7 @@ final class SyncMapping {
     }
   }
 
-  /**
-   * The JVM makes its routine for write-back only along with its top compiler, and else crashes.
-   */
+  /** The JVM makes its write-back routine only along with its top compiler, and else crashes. */
   static void requireWriteBack() {
     for (String option : ManagementFactory.getRuntimeMXBean().getInputArguments()) {
       if (option.matches("-Xint|-XX:(TieredStopAtLevel=[0-3]|CompilationMode=quick-only)")) {

@@ -37,15 +37,9 @@ record Checkpoint(
   }
 
   static Checkpoint first(PoolIdentity identity) {
+    LogMarks empty = LogMarks.EMPTY;
     return new Checkpoint(
-        identity,
-        ServingState.FIRST,
-        LogMarks.EMPTY,
-        LogMarks.EMPTY,
-        0,
-        DataState.EMPTY,
-        new LastAppends(),
-        false);
+        identity, ServingState.FIRST, empty, empty, 0, DataState.EMPTY, new LastAppends(), false);
   }
 
   /** The same data state under another serving state, with the logs' progress as given. */

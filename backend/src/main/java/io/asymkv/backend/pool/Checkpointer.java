@@ -167,10 +167,8 @@ final class Checkpointer {
     writing.run(
         () -> {
           requireHealth.run();
-          Invariant.check(
-              history.current() >= slots.serving().epochs().current(),
-              "epochs only rise",
-              history.current());
+          boolean rises = history.current() >= slots.serving().epochs().current();
+          Invariant.check(rises, "epochs only rise", history.current());
           LogMarks ops = marksUnder(history, LogKind.OP, opLog.log());
           LogMarks mem = marksUnder(history, LogKind.MEM, memLog);
           ServingState next = slots.serving().with(history, leaseNanos, false);

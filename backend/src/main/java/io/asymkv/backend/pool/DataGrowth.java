@@ -14,9 +14,7 @@ import java.io.UncheckedIOException;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Grows the data area ahead of need, on a thread of its own, so that writers seldom wait for it.
- */
+/** Grows the data area ahead of need, on its own thread, so that writers seldom wait for it. */
 public final class DataGrowth {
   /** The smallest limit that leaves room for data beside the reserves. */
   private static final long SMALLEST_LIMIT_BYTES = 32L << 20;
@@ -71,9 +69,7 @@ public final class DataGrowth {
     return wholeSlabs(data.size());
   }
 
-  /**
-   * Says whether the data area has that many bytes, and grows it if it has few or none to spare.
-   */
+  /** Says if the data area has that many bytes, and grows it if it has few or none to spare. */
   public Answer ensure(long bytes) {
     long size = size();
     if (bytes > size && bytes > limitBytes) {

@@ -127,14 +127,11 @@ public final class HeaderPublisher {
             takeDown();
           }
           if (place != null) {
+            long replayed = dataState.replayed();
+            long folded = dataState.folded();
             Reply.Header header =
                 new Reply.Header(
-                    epoch,
-                    dataState.replayed(),
-                    dataState.folded(),
-                    commit.position(),
-                    commit.stamp(),
-                    clockBound);
+                    epoch, replayed, folded, commit.position(), commit.stamp(), clockBound);
             VarHandle.fullFence();
             new PublishedHeader(sequence, header, requireNonNull(data).size()).store(place);
             VarHandle.fullFence();

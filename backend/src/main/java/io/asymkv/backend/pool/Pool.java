@@ -129,20 +129,12 @@ public final class Pool implements AutoCloseable {
     watch = new FileWatch(media.ownership(), marks, slots, List.of(opLog.log(), memLog));
     replayWorker = new Worker(host);
     commits = new CommitTracker(opLog, memLog, replayWorker::wake, () -> onProgress.run());
+    Medium data = media.data();
     replayer =
-        new Replayer(
-            host, media.data(), marks, opLog, memLog, commits, checkpoint.dataState(), publisher);
+        new Replayer(host, data, marks, opLog, memLog, commits, checkpoint.dataState(), publisher);
     checkpointer =
         new Checkpointer(
-            host,
-            slots,
-            identity,
-            media.data(),
-            opLog,
-            memLog,
-            replayer,
-            replaying,
-            this::requireHealth);
+            host, slots, identity, data, opLog, memLog, replayer, replaying, this::requireHealth);
     checkpointWorker = new Worker(host);
     growthWorker = new Worker(host);
     growth = new DataGrowth(host, media.data(), limitBytes, growthWorker);
@@ -295,9 +287,7 @@ public final class Pool implements AutoCloseable {
     return checkpointer.capture();
   }
 
-  /**
-   * Queues a record that was made for a log's tail. One thread at a time may, and takes no lock.
-   */
+  /** Queues a record that was made for a log's tail. One thread at a time may, with no lock. */
   public void append(LogKind log, LogRecord record) {
     long position = record.position();
     Invariant.check(
@@ -373,10 +363,8 @@ public final class Pool implements AutoCloseable {
   public void fail(Throwable fault) {
     Throwable cause = watch.causeOf(fault);
     String reason = cause instanceof UncheckedIOException ? cause.getMessage() : cause.toString();
-    String remedy =
-        cause instanceof FileChangedException
-            ? FileChangedException.REMEDY
-            : "Restart it to recover.";
+    boolean changed = cause instanceof FileChangedException;
+    String remedy = changed ? FileChangedException.REMEDY : "Restart it to recover.";
     String message = "The back-end has stopped: " + reason + ". " + remedy;
     if (failure.complete(new StoreException(message, cause))) {
       LOG.log(System.Logger.Level.ERROR, message, cause);

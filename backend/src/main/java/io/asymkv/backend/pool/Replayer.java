@@ -7,6 +7,7 @@ import io.asymkv.fabric.Reply.Replay;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
+import io.asymkv.format.NameTable;
 import io.asymkv.host.Host;
 import io.asymkv.host.IdleStrategy;
 import java.lang.invoke.VarHandle;
@@ -107,14 +108,11 @@ final class Replayer {
     Replay replay =
         new Replay(before.dataState().replayed(), record.end(), prepared.sortedBlocks());
 
+    long folded = dataState.folded();
     Invariant.check(
-        dataState.folded() >= before.dataState().folded(),
-        "no write is unfolded again",
-        record.position());
+        folded >= before.dataState().folded(), "no write is unfolded again", record.position());
     Invariant.check(
-        dataState.folded() <= opLog.log().durable(),
-        "only durable writes are folded",
-        record.position());
+        folded <= opLog.log().durable(), "only durable writes are folded", record.position());
     // Only committed writes are folded, which a recovering copy may learn in no other way.
     commits.learn(LogKind.OP, dataState.folded());
 
@@ -207,14 +205,11 @@ final class Replayer {
     }
 
     DataState stateAfter(FoldRecord fold, long end) {
-      return new DataState(
-          end,
-          fold.folded(),
-          fold.liveBytes(),
-          Math.max(before.peakBytes(), fold.liveBytes()),
-          slabs == null ? before.slabs() : slabs,
-          slabs == null ? before.slabCount() : slabs.cardinality(),
-          before.directory().with(bindings, end));
+      long peak = Math.max(before.peakBytes(), fold.liveBytes());
+      BitSet claimed = slabs == null ? before.slabs() : slabs;
+      int count = slabs == null ? before.slabCount() : slabs.cardinality();
+      NameTable names = before.directory().with(bindings, end);
+      return new DataState(end, fold.folded(), fold.liveBytes(), peak, claimed, count, names);
     }
   }
 

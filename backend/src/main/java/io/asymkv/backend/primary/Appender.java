@@ -68,18 +68,12 @@ final class Appender {
 
   LogRecord appendWrites(long client, Request.Append append, long time) {
     long position = pool.reader(LogKind.OP).tail();
+    long sequence = append.sequence();
+    Reservation space = append.space();
+    byte[] payload = append.payload();
     LogRecord record =
         new LogRecord(
-            position,
-            epoch,
-            LogRecord.Type.WRITES,
-            0,
-            0,
-            time,
-            client,
-            append.sequence(),
-            append.space(),
-            append.payload());
+            position, epoch, LogRecord.Type.WRITES, 0, 0, time, client, sequence, space, payload);
     pool.append(LogKind.OP, record);
     writesEnd = record.end();
     newestStamp = time;

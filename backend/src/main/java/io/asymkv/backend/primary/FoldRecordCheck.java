@@ -35,14 +35,11 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
     DataState dataState = pool.replayState().dataState();
     long folded = fold.folded();
     try {
-      require(
-          folded >= dataState.folded() && folded <= pool.commits().opLog().position(),
-          "folds up to a position that is already folded or not committed",
-          folded);
-      require(
-          fold.liveBytes() >= 0 && fold.liveBytes() <= pool.growth().size(),
-          "reports more allocated bytes than the pool has",
-          fold.liveBytes());
+      boolean foldable =
+          folded >= dataState.folded() && folded <= pool.commits().opLog().position();
+      require(foldable, "folds up to a position that is already folded or not committed", folded);
+      boolean fits = fold.liveBytes() >= 0 && fold.liveBytes() <= pool.growth().size();
+      require(fits, "reports more allocated bytes than the pool has", fold.liveBytes());
       fold.visit(
           new FoldRecordCheck(
               dataState.slabs(), reservedSlabs, pool.opLogState().unfoldedFrom(), folded));
@@ -55,18 +52,14 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
   @Override
   public void block(long reference) {
     int slab = BlockRef.slab(reference);
-    require(
-        claimed.get(slab) || newlyClaimed.get(slab),
-        "touches an address outside the claimed slabs",
-        BlockRef.offset(reference));
+    boolean isClaimed = claimed.get(slab) || newlyClaimed.get(slab);
+    require(isClaimed, "touches an address outside the claimed slabs", BlockRef.offset(reference));
   }
 
   @Override
   public void copy(long address, long opPosition, int length) {
-    require(
-        opPosition >= unfoldedFrom && opPosition <= folded - length,
-        "refers to the op log outside the records that it folds",
-        opPosition);
+    boolean inFold = opPosition >= unfoldedFrom && opPosition <= folded - length;
+    require(inFold, "refers to the op log outside the records that it folds", opPosition);
   }
 
   @Override
@@ -77,10 +70,8 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
 
   @Override
   public void release(int slab) {
-    require(
-        slab > 0 && (claimed.get(slab) || newlyClaimed.get(slab)),
-        "releases a slab that is not claimed",
-        slab);
+    boolean releasable = slab > 0 && (claimed.get(slab) || newlyClaimed.get(slab));
+    require(releasable, "releases a slab that is not claimed", slab);
   }
 
   @Override

@@ -8,9 +8,7 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The requests that wait for their replies, in the order of their arrival. The primary guards it.
- */
+/** The requests that wait for their replies, in order of arrival. The primary guards it. */
 final class RequestQueue {
   private record Waiting(
       QueuedRequest queued, long arrival, long deadline, Consumer<Reply> replyTo) {}

@@ -100,10 +100,7 @@ final class WriterLock {
     WORD.setVolatile(word, 0L, seen);
   }
 
-  /**
-   * Moves on to the fencing token of the holder's next fold record, which is one more than the
-   * last.
-   */
+  /** Moves on to the fencing token of the holder's next fold record: one more than the last. */
   void spendToken() {
     reservedSlabs.clear();
     token++;

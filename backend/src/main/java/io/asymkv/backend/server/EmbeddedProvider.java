@@ -23,10 +23,8 @@ public final class EmbeddedProvider implements RoutesProvider {
       throw new InvalidRequestException(
           "A file: store runs in this process, and needs no fabric. Leave the option out.");
     }
+    Path directory = Path.of(url.location());
     return LonePartition.open(
-        Path.of(url.location()),
-        DataGrowth.LARGEST_LIMIT_BYTES,
-        Signal.FOREVER,
-        Release.CURRENT.level());
+        directory, DataGrowth.LARGEST_LIMIT_BYTES, Signal.FOREVER, Release.CURRENT.level());
   }
 }

@@ -30,9 +30,7 @@ public final class LonePartition implements Partitions, Routes {
   private final Primary primary;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  /**
-   * Opens the pool in a directory, and makes one of a level if the directory is missing or empty.
-   */
+  /** Opens a directory's pool, and makes one of a level if the directory is missing or empty. */
   public static LonePartition open(Path directory, long limitBytes, long leaseNanos, int level) {
     Host host = Host.SYSTEM;
     Media media =

@@ -1,5 +1,6 @@
 package io.asymkv.bench.compare;
 
+import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.report.Figure;
@@ -55,20 +56,16 @@ public final class Compare extends Benchmark {
 
   private static void againstRedis(Run run, LoadedStores stores, Mix mix)
       throws IOException, InterruptedException {
-    run.race(
-        "YCSB " + mix + ", 16 threads",
-        2,
-        mix.verified(run.keys(), YCSB_THREADS, stores::overTcp),
-        mix.verified(run.keys(), YCSB_THREADS, stores::jedis));
+    Contender ours = mix.verified(run.keys(), YCSB_THREADS, stores::overTcp);
+    Contender redis = mix.verified(run.keys(), YCSB_THREADS, stores::jedis);
+    run.race("YCSB " + mix + ", 16 threads", 2, ours, redis);
   }
 
   private static void againstRocks(Run run, LoadedStores stores, Mix mix)
       throws IOException, InterruptedException {
-    run.race(
-        "YCSB " + mix + ", embedded, 16 threads",
-        1,
-        mix.verified(run.keys(), YCSB_THREADS, stores::embedded),
-        mix.verified(run.keys(), YCSB_THREADS, stores::rocks));
+    Contender ours = mix.verified(run.keys(), YCSB_THREADS, stores::embedded);
+    Contender rocks = mix.verified(run.keys(), YCSB_THREADS, stores::rocks);
+    run.race("YCSB " + mix + ", embedded, 16 threads", 1, ours, rocks);
   }
 
   /** The rows that read uniformly drawn keys. */
@@ -77,31 +74,24 @@ public final class Compare extends Benchmark {
       String work = "Cached get, 1 thread";
       Workload gets = Workload.gets(data, 1);
       Workload sampled = Workload.cachedGets(data, 1);
-      List<Series> all =
-          run.measure(
-              work,
-              stores.overTcp(sampled),
-              stores.rocks(sampled),
-              stores.jedis(gets),
-              stores.redisBenchmark().gets(gets.pattern()));
+      Contender ours = stores.overTcp(sampled);
+      Contender rocks = stores.rocks(sampled);
+      Contender jedis = stores.jedis(gets);
+      Contender benchmark = stores.redisBenchmark().gets(gets.pattern());
+      List<Series> all = run.measure(work, ours, rocks, jedis, benchmark);
       run.compare(work, 50, all.get(0), Series.fastest(all.subList(2, 4)));
       run.compare(work, 3, all.get(0), all.get(1));
     }
 
     void withSmallCache() throws IOException, InterruptedException {
       Workload gets = Workload.gets(data, 16);
-      List<Series> all =
-          run.race(
-              "Get with a 10% cache, 16 threads",
-              1.5,
-              stores.overTcp(gets, data.smallCacheBytes()),
-              stores.jedis(gets),
-              stores.redisBenchmark().gets(gets.pattern()));
-      run.atMost(
-          1.1,
-          "Round trips per get with a 10% cache",
-          Figure.count("Round trips", all.getFirst().perOperation(WorkCounts::readTrips)),
-          Figure.count("Gets", 1));
+      Contender ours = stores.overTcp(gets, data.smallCacheBytes());
+      Contender jedis = stores.jedis(gets);
+      Contender benchmark = stores.redisBenchmark().gets(gets.pattern());
+      List<Series> all = run.race("Get with a 10% cache, 16 threads", 1.5, ours, jedis, benchmark);
+      Figure trips =
+          Figure.count("Round trips", all.getFirst().perOperation(WorkCounts::readTrips));
+      run.atMost(1.1, "Round trips per get with a 10% cache", trips, Figure.count("Gets", 1));
     }
   }
 }

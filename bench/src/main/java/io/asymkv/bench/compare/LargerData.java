@@ -107,10 +107,9 @@ final class LargerData {
 
   private void report(
       String work, List<Restart> more, List<Restart> fewer, ToDoubleFunction<Restart> millis) {
-    run.atMost(
-        1.5,
-        work,
-        Figure.of(large.name(), MedianAndRange.of(more.stream().mapToDouble(millis)), " ms"),
-        Figure.of(small.name(), MedianAndRange.of(fewer.stream().mapToDouble(millis)), " ms"));
+    MedianAndRange ofMore = MedianAndRange.of(more.stream().mapToDouble(millis));
+    MedianAndRange ofFewer = MedianAndRange.of(fewer.stream().mapToDouble(millis));
+    Figure measured = Figure.of(large.name(), ofMore, " ms");
+    run.atMost(1.5, work, measured, Figure.of(small.name(), ofFewer, " ms"));
   }
 }

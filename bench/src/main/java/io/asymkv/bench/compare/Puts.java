@@ -1,5 +1,6 @@
 package io.asymkv.bench.compare;
 
+import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.subject.Pairs;
@@ -33,19 +34,14 @@ final class Puts {
     String work = "Durable put, 1 thread";
     Workload puts = Workload.puts(data, 1);
     try (Floor floor = new Floor(run.workspace().directory("floor"))) {
-      List<Series> all =
-          run.measure(
-              work,
-              stores.overTcp(puts),
-              floor.contender(),
-              stores.jedis(puts),
-              stores.redisBenchmark().sets(puts.pattern()));
+      Contender ours = stores.overTcp(puts);
+      Contender least = floor.contender();
+      Contender jedis = stores.jedis(puts);
+      Contender benchmark = stores.redisBenchmark().sets(puts.pattern());
+      List<Series> all = run.measure(work, ours, least, jedis, benchmark);
       run.compare(work, 1.2, all.get(0), Series.fastest(all.subList(2, 4)));
-      run.atMost(
-          1.3,
-          work + ", p50",
-          Figure.latency("AsymKV", all.get(0), 50),
-          Figure.latency("The floor", all.get(1), 50));
+      Figure median = Figure.latency("AsymKV", all.get(0), 50);
+      run.atMost(1.3, work + ", p50", median, Figure.latency("The floor", all.get(1), 50));
     }
   }
 
@@ -60,22 +56,16 @@ final class Puts {
 
   private Series againstRedis(String work, double target, Workload puts)
       throws IOException, InterruptedException {
-    return run.race(
-            work,
-            target,
-            stores.overTcp(puts),
-            stores.jedis(puts),
-            stores.redisBenchmark().sets(puts.pattern()))
-        .getFirst();
+    Contender ours = stores.overTcp(puts);
+    Contender jedis = stores.jedis(puts);
+    Contender benchmark = stores.redisBenchmark().sets(puts.pattern());
+    return run.race(work, target, ours, jedis, benchmark).getFirst();
   }
 
   void embedded(int threads) throws IOException, InterruptedException {
     Workload puts = Workload.puts(data, threads);
-    run.race(
-        "Durable put, embedded, " + puts.pattern().callers(),
-        1.5,
-        stores.embedded(puts),
-        stores.rocks(puts));
+    String work = "Durable put, embedded, " + puts.pattern().callers();
+    run.race(work, 1.5, stores.embedded(puts), stores.rocks(puts));
   }
 
   /** The peak is that of 16 threads. Redis gets the same arrivals, to show the machine's share. */
@@ -87,16 +77,11 @@ final class Puts {
             : run.measure("Durable put, 16 threads", stores.overTcp(puts)).getFirst();
     Workload paced = puts.withPattern(pattern -> pattern.arrivingAt(flatOut.rate().median() / 2));
     String work = "Puts at half the peak rate";
-    List<Series> all =
-        run.schedule()
-            .times(TAIL_LENGTHS)
-            .inTurn(List.of(stores.overTcp(paced), stores.jedis(paced)));
+    List<Contender> contenders = List.of(stores.overTcp(paced), stores.jedis(paced));
+    List<Series> all = run.schedule().times(TAIL_LENGTHS).inTurn(contenders);
     all.forEach(series -> run.report().add(work, series));
     Series ours = all.getFirst();
-    run.atMost(
-        10,
-        work + ", through " + ours.counts().checkpoints() + " checkpoints",
-        Figure.latency("p99.9", ours, 99.9),
-        Figure.latency("p50", ours, 50));
+    String title = work + ", through " + ours.counts().checkpoints() + " checkpoints";
+    run.atMost(10, title, Figure.latency("p99.9", ours, 99.9), Figure.latency("p50", ours, 50));
   }
 }

@@ -25,10 +25,7 @@ public record Sample(long operations, long nanos, Histogram latencies, WorkCount
     Histogram both = Driver.histogram();
     both.add(latencies);
     both.add(other.latencies);
-    return new Sample(
-        operations + other.operations,
-        Math.max(nanos, other.nanos),
-        both,
-        counts.plus(other.counts));
+    long longest = Math.max(nanos, other.nanos);
+    return new Sample(operations + other.operations, longest, both, counts.plus(other.counts));
   }
 }

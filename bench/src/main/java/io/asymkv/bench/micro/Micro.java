@@ -54,10 +54,8 @@ public final class Micro extends Benchmark {
     List<String> words = List.of(line.strip().split(" +"));
     int last = words.size() - 1;
     boolean hasError = words.get(last - 2).matches("[±?]");
-    return List.of(
-        words.getFirst().substring(PREFIX.length()),
-        words.get(hasError ? last - 3 : last - 1),
-        hasError ? "±" + words.get(last - 1) : "",
-        words.getLast());
+    String name = words.getFirst().substring(PREFIX.length());
+    String error = hasError ? "±" + words.get(last - 1) : "";
+    return List.of(name, words.get(hasError ? last - 3 : last - 1), error, words.getLast());
   }
 }

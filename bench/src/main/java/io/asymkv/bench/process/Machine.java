@@ -23,14 +23,11 @@ public final class Machine {
 
   /** Names the hardware and software that figures from a directory depend on. */
   public static String describe(Path directory) throws IOException {
-    return "%d cores of %s, %s %s, %s, Java %s"
-        .formatted(
-            Runtime.getRuntime().availableProcessors(),
-            field("cpuinfo", "model name").orElse(System.getProperty("os.arch")),
-            System.getProperty("os.name"),
-            System.getProperty("os.version"),
-            Files.getFileStore(directory).type(),
-            Runtime.version());
+    int cores = Runtime.getRuntime().availableProcessors();
+    String model = field("cpuinfo", "model name").orElse(System.getProperty("os.arch"));
+    String system = System.getProperty("os.name") + " " + System.getProperty("os.version");
+    return "%d cores of %s, %s, %s, Java %s"
+        .formatted(cores, model, system, Files.getFileStore(directory).type(), Runtime.version());
   }
 
   /** Waits up to two seconds for a flush under way, which would slow whoever is measured next. */

@@ -35,11 +35,9 @@ final class Chart {
             + " font-size='13' fill='#1f2328' role='img'>",
         WIDTH, axis + BOTTOM);
     chart.line("<rect width='100%%' height='100%%' fill='#ffffff'/>");
-    chart.text(
-        WIDTH / 2.0,
-        24,
-        "middle",
-        "AsymKV's speed as a multiple of the other's. A tick marks the target; orange misses it.");
+    String caption =
+        "AsymKV's speed as a multiple of the other's. A tick marks the target; orange misses it.";
+    chart.text(WIDTH / 2.0, 24, "middle", caption);
     chart.scale(axis);
     for (int i = 0; i < ratios.size(); i++) {
       chart.bar(ratios.get(i), TOP + ROW * i);

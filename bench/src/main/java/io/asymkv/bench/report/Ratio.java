@@ -17,13 +17,10 @@ public record Ratio(String work, Figure measured, Figure against, Target target)
   }
 
   List<String> cells() {
+    String first = measured.of() + ": " + measured.text();
+    String second = against.of() + ": " + against.text();
     return List.of(
-        work,
-        measured.of() + ": " + measured.text(),
-        against.of() + ": " + against.text(),
-        Figure.format(value()),
-        target.text(),
-        isMet() ? "yes" : "**no**");
+        work, first, second, Figure.format(value()), target.text(), isMet() ? "yes" : "**no**");
   }
 
   /** A bound on a ratio. */

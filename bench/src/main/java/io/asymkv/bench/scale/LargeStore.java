@@ -53,10 +53,9 @@ final class LargeStore {
     Daemon backend =
         run.own(new Daemon(run.workspace(), options, List.of("backend", "--dir", pool)));
     this.frontEnd = run.own(new FrontEndProcess(run.workspace(), backend.url(), CACHE_BYTES, HEAP));
-    this.phases =
-        run.report()
-            .grid(
-                List.of("Phase", "Operations", "Seconds", "Per second", "Pool", "Pool / raw data"));
+    List<String> heading =
+        List.of("Phase", "Operations", "Seconds", "Per second", "Pool", "Pool / raw data");
+    this.phases = run.report().grid(heading);
   }
 
   static LargeStore load(Run run) throws IOException, InterruptedException {
@@ -95,11 +94,8 @@ final class LargeStore {
           int from = anyStep();
           return put(anyStep(), stepKeys) + delete(from, stepKeys) + put(from, stepKeys);
         });
-    run.atMost(
-        1,
-        "The pool after overwriting and deleting",
-        Figure.bytes("After", poolBytes()),
-        Figure.bytes("Before", before));
+    Figure after = Figure.bytes("After", poolBytes());
+    run.atMost(1, "The pool after overwriting and deleting", after, Figure.bytes("Before", before));
   }
 
   /** Deletes the oldest keys and puts new ones, which reshapes the tree. */
@@ -187,11 +183,8 @@ final class LargeStore {
   }
 
   private void compareWithRawData(String work) throws IOException {
-    run.atMost(
-        2,
-        work,
-        Figure.bytes("Files but the logs", poolBytes()),
-        Figure.bytes("Raw data", data.rawBytes()));
+    Figure files = Figure.bytes("Files but the logs", poolBytes());
+    run.atMost(2, work, files, Figure.bytes("Raw data", data.rawBytes()));
   }
 
   private long poolBytes() throws IOException {

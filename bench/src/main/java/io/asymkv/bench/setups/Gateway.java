@@ -29,11 +29,9 @@ public final class Gateway extends Benchmark {
       Path pool = run.workspace().directory("pool");
       String url = AsymKv.withCache("file:" + pool, Pairs.inKeyOrder(run.keys()).ampleCacheBytes());
       int port = run.daemon("gateway", "--store", url).port();
-      return new Stores(
-          run,
-          pool,
-          RedisBenchmark.ofGateway(run.workspace(), port, run.keys()),
-          RedisBenchmark.of(run.workspace(), run.own(Redis.start(run.workspace())), run.keys()));
+      RedisBenchmark gateway = RedisBenchmark.ofGateway(run.workspace(), port, run.keys());
+      Redis redis = run.own(Redis.start(run.workspace()));
+      return new Stores(run, pool, gateway, RedisBenchmark.of(run.workspace(), redis, run.keys()));
     }
 
     void race(
@@ -41,11 +39,8 @@ public final class Gateway extends Benchmark {
         BiFunction<RedisBenchmark, CallPattern, Contender> requests,
         CallPattern pattern)
         throws IOException, InterruptedException {
-      run.race(
-          work,
-          0.8,
-          Checkpoints.counted(pool, requests.apply(gateway, pattern)),
-          requests.apply(redis, pattern));
+      Contender ours = Checkpoints.counted(pool, requests.apply(gateway, pattern));
+      run.race(work, 0.8, ours, requests.apply(redis, pattern));
     }
   }
 

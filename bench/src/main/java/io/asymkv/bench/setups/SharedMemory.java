@@ -1,5 +1,6 @@
 package io.asymkv.bench.setups;
 
+import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.process.Machine;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Pairs;
@@ -58,11 +59,8 @@ public final class SharedMemory extends Benchmark {
           shm.warm(Pairs.inKeyOrder(run.keys()));
           tcp.warm(Pairs.inKeyOrder(run.keys()));
         }
-        run.race(
-            work + ", on tmpfs",
-            target,
-            shm.running(workload).named("Shared memory"),
-            tcp.running(workload).named("TCP"));
+        Contender shared = shm.running(workload).named("Shared memory");
+        run.race(work + ", on tmpfs", target, shared, tcp.running(workload).named("TCP"));
       }
     }
   }

@@ -1,5 +1,6 @@
 package io.asymkv.bench.shared;
 
+import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.report.Figure;
@@ -41,11 +42,9 @@ public final class Shared extends Benchmark {
 
   private static void fourAgainstOne(Run run, SharedBackend four, SharedBackend one)
       throws IOException, InterruptedException {
-    run.race(
-        "Durable put, 16 threads in all",
-        0.6,
-        four.running("Four front-ends", Workload::puts, THREADS / FRONT_ENDS),
-        one.running("One front-end", Workload::puts, THREADS));
+    Contender several = four.running("Four front-ends", Workload::puts, THREADS / FRONT_ENDS);
+    Contender single = one.running("One front-end", Workload::puts, THREADS);
+    run.race("Durable put, 16 threads in all", 0.6, several, single);
   }
 
   /** With one thread in each front-end, no two calls share a round trip. The worst one counts. */
@@ -59,11 +58,8 @@ public final class Shared extends Benchmark {
           Math.max(
               worst, (double) (counts.readTrips() + counts.writeTrips()) / sample.operations());
     }
-    run.atMost(
-        1.01,
-        "Round trips per " + call + " in shared mode",
-        Figure.count("Round trips", worst),
-        Figure.count("Calls", 1));
+    String work = "Round trips per " + call + " in shared mode";
+    run.atMost(1.01, work, Figure.count("Round trips", worst), Figure.count("Calls", 1));
   }
 
   private static void leftAlone(Run run, SharedBackend shared, SharedBackend lone, boolean puts)
@@ -75,10 +71,8 @@ public final class Shared extends Benchmark {
     lone.warm();
     Workload.Plan plan = puts ? Workload::puts : Workload::cachedGets;
     int threads = puts ? THREADS : 1;
-    run.race(
-        puts ? "Durable put, 16 threads" : "Cached get, 1 thread",
-        0.9,
-        shared.running("After others have left", plan, threads),
-        lone.running("Always alone", plan, threads));
+    String work = puts ? "Durable put, 16 threads" : "Cached get, 1 thread";
+    Contender left = shared.running("After others have left", plan, threads);
+    run.race(work, 0.9, left, lone.running("Always alone", plan, threads));
   }
 }

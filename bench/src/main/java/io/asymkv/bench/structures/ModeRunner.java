@@ -41,13 +41,10 @@ final class ModeRunner {
     this.remote =
         new Lazy<>(() -> run.daemon("backend", "--dir", run.workspace().directory("pool")).url());
     this.local = new Lazy<>(() -> "file:" + run.workspace().directory("local"));
-    this.table =
-        run.report()
-            .grid(
-                Stream.concat(
-                        Stream.of("Per second (round trips each)"),
-                        Stream.of(Mode.values()).map(Mode::title))
-                    .toList());
+    Stream<String> modes = Stream.of(Mode.values()).map(Mode::title);
+    List<String> heading =
+        Stream.concat(Stream.of("Per second (round trips each)"), modes).toList();
+    this.table = run.report().grid(heading);
   }
 
   /** A row whose full path should be {@code gain} times as fast as its naive one. */
@@ -64,11 +61,9 @@ final class ModeRunner {
     List<String> cells = new ArrayList<>(List.of(name));
     for (Series step : steps) {
       run.report().add(name, step);
-      cells.add(
-          "%s (%s)"
-              .formatted(
-                  Figure.format(step.rate().median()),
-                  Figure.format(step.perOperation(WorkCounts::roundTrips))));
+      String rate = Figure.format(step.rate().median());
+      String trips = Figure.format(step.perOperation(WorkCounts::roundTrips));
+      cells.add("%s (%s)".formatted(rate, trips));
     }
     table.add(cells);
   }

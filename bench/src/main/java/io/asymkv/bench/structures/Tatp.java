@@ -91,14 +91,11 @@ final class Tatp implements Application {
 
   /** Runs one transaction, and says whether it found what it looked for. */
   boolean run(Store store, TatpTables tables, Kind kind, RandomGenerator random) {
+    int subscriber = anySubscriber(random);
+    int type = random.nextInt(1, TatpTables.TYPES + 1);
+    int start = TatpTables.START_HOURS.get(random.nextInt(TatpTables.START_HOURS.size()));
     Call call =
-        new Call(
-            tables,
-            anySubscriber(random),
-            random.nextInt(1, TatpTables.TYPES + 1),
-            TatpTables.START_HOURS.get(random.nextInt(TatpTables.START_HOURS.size())),
-            random.nextInt(1, 25),
-            random.nextInt(1 << 30));
+        new Call(tables, subscriber, type, start, random.nextInt(1, 25), random.nextInt(1 << 30));
     boolean found =
         switch (kind) {
           case GET_SUBSCRIBER_DATA -> present(tables.subscribers().get(key(call.id()))).length > 0;

@@ -65,9 +65,7 @@ record TatpTables(
     return ByteBuffer.allocate(1 + NUMBER_BYTES).put((byte) endHour).put(number(to)).array();
   }
 
-  /**
-   * Adds a subscriber with 1 to 4 kinds of access and of facility, each with 0 to 3 forwardings.
-   */
+  /** Adds a subscriber with 1 to 4 kinds of access and of facility, each with 0-3 forwardings. */
   void populate(Batch batch, int id, RandomGenerator random) {
     byte[] subscriber = bytes(VLR_LOCATION + Integer.BYTES, random);
     batch.put(subscribers, key(id), ByteBuffer.wrap(subscriber).put(number(id)).array());

@@ -124,14 +124,12 @@ public final class AsymKv extends StoreUnderTest implements FrontEnd {
               drain.run();
             });
     awaitBelow(1, this::backlog);
+    long readsMade = readsAtEnd.get() - reads;
+    long writesMade = counters.writeRoundTrips() - writes;
+    long foldTripsMade = counters.foldRoundTrips() - foldTrips;
+    long foldsMade = counters.folds() - folds;
     return sample.with(
-        new WorkCounts(
-            readsAtEnd.get() - reads,
-            counters.writeRoundTrips() - writes,
-            counters.foldRoundTrips() - foldTrips,
-            counters.folds() - folds,
-            0,
-            backlog.get()));
+        new WorkCounts(readsMade, writesMade, foldTripsMade, foldsMade, 0, backlog.get()));
   }
 
   /** Returns once fewer than {@code limit} writes are unfolded. */

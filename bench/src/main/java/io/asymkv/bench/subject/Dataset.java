@@ -23,11 +23,8 @@ public interface Dataset {
   /** The keys and values alone, going by an even sample of them. */
   default long rawBytes() {
     int step = Math.max(1, size() / 1000);
-    double each =
-        IntStream.iterate(0, i -> i < size(), i -> i + step)
-            .map(i -> key(i).length + value(i).length)
-            .average()
-            .orElse(0);
+    IntStream sampled = IntStream.iterate(0, i -> i < size(), i -> i + step);
+    double each = sampled.map(i -> key(i).length + value(i).length).average().orElse(0);
     return Math.round(each * size());
   }
 }

@@ -65,13 +65,12 @@ public final class Redis extends StoreUnderTest {
   }
 
   static Jedis connect(int port) {
-    return new Jedis(
-        HOST,
-        port,
+    DefaultJedisClientConfig config =
         DefaultJedisClientConfig.builder()
             .serverDefaultProtocol()
             .timeoutMillis(TIMEOUT_MILLIS)
-            .build());
+            .build();
+    return new Jedis(HOST, port, config);
   }
 
   public int port() {

@@ -163,14 +163,12 @@ public record RedisBenchmark(Workspace workspace, String name, int port, int key
       AsymKv.awaitBelow(AsymKv.ONE_FOLD, () -> backlog(jedis));
       long folding = backlog < AsymKv.ONE_FOLD ? 0 : System.nanoTime() - ended;
       AsymKv.awaitBelow(1, () -> backlog(jedis));
+      long readsMade = figure(jedis, "read_round_trips") - reads;
+      long writesMade = figure(jedis, "write_round_trips") - writes;
+      long foldTripsMade = figure(jedis, "fold_round_trips") - foldTrips;
+      long foldsMade = figure(jedis, "folds") - folds;
       WorkCounts counts =
-          new WorkCounts(
-              figure(jedis, "read_round_trips") - reads,
-              figure(jedis, "write_round_trips") - writes,
-              figure(jedis, "fold_round_trips") - foldTrips,
-              figure(jedis, "folds") - folds,
-              0,
-              backlog);
+          new WorkCounts(readsMade, writesMade, foldTripsMade, foldsMade, 0, backlog);
       return new Sample(sample.operations(), sample.nanos() + folding, sample.latencies(), counts);
     }
   }

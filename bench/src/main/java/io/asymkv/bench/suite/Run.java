@@ -44,12 +44,9 @@ public record Run(
   public <S extends StoreUnderTest> S load(S subject, Dataset data) throws InterruptedException {
     long began = System.nanoTime();
     subject.load(data);
-    report.tell(
-        "  loaded %s keys into %s in %s s"
-            .formatted(
-                Figure.format(data.size()),
-                subject.name(),
-                Figure.format((System.nanoTime() - began) / 1e9)));
+    String keys = Figure.format(data.size());
+    String seconds = Figure.format((System.nanoTime() - began) / 1e9);
+    report.tell("  loaded %s keys into %s in %s s".formatted(keys, subject.name(), seconds));
     return subject;
   }
 

@@ -81,9 +81,7 @@ public final class ChildJvm {
     return required(await(greeting, "start")).substring(READY.length());
   }
 
-  /**
-   * Sends a line to a process that is ready. Returns the answer, or null if it ends without one.
-   */
+  /** Sends a line to a ready process. Returns the answer, or null if it ends without one. */
   public @Nullable String ask(String line) {
     CompletableFuture<@Nullable String> answer = new CompletableFuture<>();
     nextLine = answer;
@@ -163,11 +161,10 @@ public final class ChildJvm {
     try {
       return event.copy().orTimeout(PATIENCE_MINUTES, MINUTES).join();
     } catch (CompletionException e) {
-      throw new CommandException(
-          Exit.FAILED,
+      String message =
           "%s did not %s within %d minutes. Its log is %s"
-              .formatted(name, verb, PATIENCE_MINUTES, log),
-          e);
+              .formatted(name, verb, PATIENCE_MINUTES, log);
+      throw new CommandException(Exit.FAILED, message, e);
     }
   }
 }

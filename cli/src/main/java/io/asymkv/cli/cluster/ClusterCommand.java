@@ -50,11 +50,9 @@ abstract class ClusterCommand implements Subcommand {
   }
 
   static String summary(int partition, PartitionRecord record) {
+    String inSync = record.inSync().isEmpty() ? "none" : String.join(" ", record.inSyncNodes());
+    String primary = Objects.requireNonNullElse(record.primary(), "none");
     return "partition %d: epoch %d, primary %s, in sync %s"
-        .formatted(
-            partition,
-            record.epoch(),
-            Objects.requireNonNullElse(record.primary(), "none"),
-            record.inSync().isEmpty() ? "none" : String.join(" ", record.inSyncNodes()));
+        .formatted(partition, record.epoch(), primary, inSync);
   }
 }

@@ -46,14 +46,12 @@ public final class InitCommand extends ClusterCommand {
   @Override
   Exit run(Admin admin, Console console) {
     int wanted = Objects.requireNonNullElse(copies, DEFAULT_COPIES);
+    int partitionCount = Objects.requireNonNullElse(partitions, 1);
+    int needed = Objects.requireNonNullElse(minInSync, Math.ceilDiv(wanted, 2));
+    int nodeCount = Objects.requireNonNullElse(nodes, wanted);
     ClusterBootstrap.Plan plan =
         new ClusterBootstrap.Plan(
-            Objects.requireNonNullElse(partitions, 1),
-            wanted,
-            Objects.requireNonNullElse(minInSync, Math.ceilDiv(wanted, 2)),
-            Objects.requireNonNullElse(nodes, wanted),
-            LogSizes.STANDARD,
-            level.level());
+            partitionCount, wanted, needed, nodeCount, LogSizes.STANDARD, level.level());
     Status status = new ClusterBootstrap(admin).form(plan, wait.toNanos(), console::tell);
     ClusterConfig config = status.config();
     if (differs(partitions, config.partitions())

@@ -32,11 +32,10 @@ public final class RebuildRecordsCommand extends ClusterCommand {
         new ManualRecovery(admin).rebuildRecords(allowMissing, wait.toNanos());
     for (int partition = 0; partition < records.size(); partition++) {
       PartitionRecord record = records.get(partition);
-      console
-          .out()
-          .line(
-              "partition %d: goes on from %s after epoch %d"
-                  .formatted(partition, record.successor(), record.epoch()));
+      String line =
+          "partition %d: goes on from %s after epoch %d"
+              .formatted(partition, record.successor(), record.epoch());
+      console.out().line(line);
     }
     return Exit.DONE;
   }

@@ -44,13 +44,10 @@ public final class StatusCommand extends ClusterCommand {
 
   private static void print(Status status, Output out) {
     ClusterConfig config = status.config();
+    String id = ClusterConfig.describe(config.id());
     out.line(
         "cluster %s: %d copies, of which writes need %d; level %d"
-            .formatted(
-                ClusterConfig.describe(config.id()),
-                config.copies(),
-                config.minInSync(),
-                config.level()));
+            .formatted(id, config.copies(), config.minInSync(), config.level()));
     for (Status.NodeStatus node : status.nodes()) {
       NodeRecord record = node.record();
       String health = node.report() != null ? describe(node.report()) : "down: " + node.problem();
@@ -112,18 +109,13 @@ public final class StatusCommand extends ClusterCommand {
 
   private static String describe(CopyReport copy) {
     CopyReport.Contents contents = copy.contents();
-    String positions =
-        contents == null
-            ? ""
-            : "committed %d, replayed %d, on %s  %s"
-                .formatted(
-                    contents.opCommitted(),
-                    contents.replayed(),
-                    medium(contents),
-                    contents.digest());
-    return "%-9s %s %s"
-        .formatted(
-            copy.role(), positions.strip(), copy.note().isEmpty() ? "" : "(" + copy.note() + ")")
-        .strip();
+    String positions = "";
+    if (contents != null) {
+      String progress =
+          "committed %d, replayed %d".formatted(contents.opCommitted(), contents.replayed());
+      positions = progress + ", on " + medium(contents) + "  " + contents.digest();
+    }
+    String note = copy.note().isEmpty() ? "" : "(" + copy.note() + ")";
+    return "%-9s %s %s".formatted(copy.role(), positions.strip(), note).strip();
   }
 }

@@ -54,13 +54,10 @@ public final class UpgradeCommand extends ClusterCommand {
   }
 
   private static Exit report(int before, Console console) {
-    console
-        .out()
-        .line(
-            before >= LEVEL
-                ? "The store is at level " + before + " already."
-                : "The store is at level %d. It needs release %s or later from now on."
-                    .formatted(LEVEL, Release.CURRENT.version()));
+    String raised =
+        "The store is at level %d. It needs release %s or later from now on."
+            .formatted(LEVEL, Release.CURRENT.version());
+    console.out().line(before >= LEVEL ? "The store is at level " + before + " already." : raised);
     return Exit.DONE;
   }
 

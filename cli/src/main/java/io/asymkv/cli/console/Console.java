@@ -24,15 +24,12 @@ public record Console(
 
   /** The surroundings of this process. */
   public static Console system() {
+    FileOutputStream stream = new FileOutputStream(FileDescriptor.out);
+    boolean terminal = Descriptors.isTerminal(Descriptors.OUT);
+    Output out = new Output(stream, terminal, () -> Descriptors.hasLostReader(Descriptors.OUT));
+    PrintStream err = new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8);
     return new Console(
-        System.in,
-        new Output(
-            new FileOutputStream(FileDescriptor.out),
-            Descriptors.isTerminal(Descriptors.OUT),
-            () -> Descriptors.hasLostReader(Descriptors.OUT)),
-        new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8),
-        Descriptors.isTerminal(Descriptors.ERR),
-        System.getenv());
+        System.in, out, err, Descriptors.isTerminal(Descriptors.ERR), System.getenv());
   }
 
   /** Tells the user something that is not a result. */

@@ -27,10 +27,8 @@ public final class BackendCommand extends NodeCommand {
         LoneBackend.start(
             directory, listenAddress(), limitBytes(), level.level(), security().trust());
     level.tellIfOtherThan(backend.partition().pool().level(), console);
+    String url = "tcp://" + backend.address();
     return new Service(
-        "tcp://" + backend.address(),
-        backend.failure(),
-        backend::close,
-        () -> MonitoredNode.of(backend, "backend"));
+        url, backend.failure(), backend::close, () -> MonitoredNode.of(backend, "backend"));
   }
 }

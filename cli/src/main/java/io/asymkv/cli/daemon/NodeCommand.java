@@ -95,19 +95,14 @@ abstract class NodeCommand extends Daemon {
     }
     StoreUrl url = StoreUrl.parse(cluster);
     Trust trust = security().trustAmongNodes();
+    Node.Settings settings = new Node.Settings(id, kind, limitBytes());
+    NodeServer.Addresses addresses =
+        new NodeServer.Addresses(bound, parse(advertise), parse(advertisePeers));
     NodeServer node =
-        NodeServer.start(
-            url,
-            new Node.Settings(id, kind, limitBytes()),
-            directory,
-            new NodeServer.Addresses(bound, parse(advertise), parse(advertisePeers)),
-            length.toNanos(),
-            trust);
+        NodeServer.start(url, settings, directory, addresses, length.toNanos(), trust);
+    String address = "tcp://" + node.address();
     return new Service(
-        "tcp://" + node.address(),
-        node.failure(),
-        node::close,
-        () -> MonitoredNode.of(node, url, trust));
+        address, node.failure(), node::close, () -> MonitoredNode.of(node, url, trust));
   }
 
   private static @Nullable Address parse(@Nullable String text) {

@@ -144,13 +144,10 @@ public final class DevCommand extends Daemon {
         List<DevNode> nodes = new ArrayList<>();
         for (int i = 0; i < Ports.NODES; i++) {
           String id = "n" + (i + 1);
-          List<String> command =
-              List.of(
-                  i == 0 ? "backend" : "mirror",
-                  "--id=" + id,
-                  "--cluster=" + url,
-                  "--dir=" + directory.resolve(id),
-                  "--listen=" + new Address(Ports.HOST, ports.node(i)));
+          String kind = i == 0 ? "backend" : "mirror";
+          String dir = "--dir=" + directory.resolve(id);
+          String listen = "--listen=" + new Address(Ports.HOST, ports.node(i));
+          List<String> command = List.of(kind, "--id=" + id, "--cluster=" + url, dir, listen);
           nodes.add(new DevNode(id, command, children, failure));
         }
 
@@ -177,9 +174,7 @@ public final class DevCommand extends Daemon {
       }
     }
 
-    /**
-     * The primary goes last and gives its lease up, so that the next start need not wait for it.
-     */
+    /** The primary goes last and gives its lease up, so the next start need not wait for it. */
     private static void stopNodes(List<DevNode> nodes, @Nullable String primary) {
       stopTogether(nodes.stream().filter(node -> !node.id().equals(primary)));
       stopTogether(nodes.stream().filter(node -> node.id().equals(primary)));

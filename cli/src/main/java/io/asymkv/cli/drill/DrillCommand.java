@@ -10,9 +10,11 @@ import io.asymkv.cli.console.CommandException;
 import io.asymkv.cli.console.Console;
 import io.asymkv.cli.console.Exit;
 import io.asymkv.cli.console.Subcommand;
+import io.asymkv.cli.drill.clients.CallCounts;
 import io.asymkv.cli.drill.cluster.DrillCluster;
 import io.asymkv.cli.drill.cluster.DrillDirectory;
 import io.asymkv.cli.drill.cluster.DrillFailedException;
+import io.asymkv.cli.drill.cluster.Timeline;
 import io.asymkv.format.Sizes;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -75,12 +77,10 @@ public final class DrillCommand implements Subcommand {
 
   @Spec
   void listDrills(CommandSpec command) {
-    command
-        .usageMessage()
-        .footer(
-            Stream.of(Drill.values())
-                .map(drill -> "  %-18s%s".formatted(drill.label(), drill.summary()))
-                .toArray(String[]::new));
+    Stream<String> lines =
+        Stream.of(Drill.values())
+            .map(drill -> "  %-18s%s".formatted(drill.label(), drill.summary()));
+    command.usageMessage().footer(lines.toArray(String[]::new));
   }
 
   @Override
@@ -180,16 +180,12 @@ public final class DrillCommand implements Subcommand {
       // A drill that broke off should still say what became of its writes.
       attempt(
           problems.isEmpty() ? () -> inspect(cluster) : traffic::auditUnfinishedRound, problems);
+      Duration elapsed = cluster.timeline().elapsed();
+      Duration outage = traffic.outage();
+      CallCounts counts = traffic.counts();
+      List<Timeline.Event> events = cluster.timeline().events();
       return new Report(
-          drill,
-          seed,
-          cluster.timeline().elapsed(),
-          traffic.outage(),
-          traffic.counts(),
-          cluster.timeline().events(),
-          steps.atStart(),
-          steps.atEnd(),
-          problems);
+          drill, seed, elapsed, outage, counts, events, steps.atStart(), steps.atEnd(), problems);
     }
 
     private static void attempt(Runnable step, List<String> problems) {
@@ -216,14 +212,12 @@ public final class DrillCommand implements Subcommand {
           throw new DrillFailedException(
               "Check found damage: " + String.join(" ", check.problems()));
         }
-        cluster
-            .timeline()
-            .note(
-                "check: sound, with %d entries in %s, and %s leaked"
-                    .formatted(
-                        check.entries(),
-                        Sizes.formatBytes(check.allocatedBytes()),
-                        Sizes.formatBytes(check.leakedBytes())));
+        String allocated = Sizes.formatBytes(check.allocatedBytes());
+        String leaked = Sizes.formatBytes(check.leakedBytes());
+        String note =
+            "check: sound, with %d entries in %s, and %s leaked"
+                .formatted(check.entries(), allocated, leaked);
+        cluster.timeline().note(note);
         cluster.compareCopies();
         store.tables().forEach(table -> store.dropTable(table.name()));
         store.lists().forEach(list -> store.dropTable(list.name()));

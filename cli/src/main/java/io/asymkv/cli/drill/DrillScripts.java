@@ -150,11 +150,8 @@ final class DrillScripts {
     int epoch = cluster.record().epoch();
     putBack.run();
     victim.start();
-    steps
-        .traffic()
-        .await(
-            victim.name() + " to see that its directory is old",
-            () -> refuses(cluster, victim, epoch));
+    String what = victim.name() + " to see that its directory is old";
+    steps.traffic().await(what, () -> refuses(cluster, victim, epoch));
     cluster.nodes().stream().filter(node -> !node.equals(victim)).forEach(Node::start);
   }
 

@@ -47,31 +47,23 @@ final class TextPrinter implements Printer {
     }
     report.problems().forEach(problem -> print("%s", problem.indent(2).stripTrailing()));
     CallCounts counts = report.counts();
+    String verdict = report.passed() ? "passed" : "FAILED";
+    String writes =
+        "%d acknowledged, %d lost, %d duplicated, %d unknown"
+            .formatted(counts.acknowledged(), counts.lost(), counts.duplicated(), counts.unknown());
     print(
-        "%s  outage %d ms; writes: %d acknowledged, %d lost, %d duplicated, %d unknown;"
-            + " %d reads; %d stale keys%n",
-        report.passed() ? "passed" : "FAILED",
-        report.outage().toMillis(),
-        counts.acknowledged(),
-        counts.lost(),
-        counts.duplicated(),
-        counts.unknown(),
-        counts.reads(),
-        counts.stale());
+        "%s  outage %d ms; writes: %s; %d reads; %d stale keys%n",
+        verdict, report.outage().toMillis(), writes, counts.reads(), counts.stale());
   }
 
-  private void printResourceUse(String when, ResourceUse resourceUse) {
-    ProcessUsage usage = resourceUse.usage();
+  private void printResourceUse(String when, ResourceUse use) {
+    ProcessUsage usage = use.usage();
+    String heap = formatBytes(usage.heapBytes());
+    String resident = formatBytes(usage.residentBytes());
+    String anon = formatBytes(usage.anonymousBytes());
+    String pool = use.poolBytes() == 0 ? "-" : formatBytes(use.poolBytes());
     print(
-        RESOURCE_USE,
-        resourceUse.name(),
-        when,
-        resourceUse.pid(),
-        formatBytes(usage.heapBytes()),
-        formatBytes(usage.residentBytes()),
-        formatBytes(usage.anonymousBytes()),
-        usage.descriptors(),
-        resourceUse.poolBytes() == 0 ? "-" : formatBytes(resourceUse.poolBytes()));
+        RESOURCE_USE, use.name(), when, use.pid(), heap, resident, anon, usage.descriptors(), pool);
   }
 
   @Override

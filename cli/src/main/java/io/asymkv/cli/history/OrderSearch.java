@@ -12,6 +12,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -234,11 +235,8 @@ final class OrderSearch {
     TreeSet<Integer> shown = new TreeSet<>(objectors);
     shown.addAll(open);
     shown.addAll(recent);
-    unknown.values().stream()
-        .map(Deque::getLast)
-        .sorted(Comparator.reverseOrder())
-        .limit(RECENT_CALLS_SHOWN)
-        .forEach(shown::add);
+    Stream<Integer> latest = unknown.values().stream().map(Deque::getLast);
+    latest.sorted(Comparator.reverseOrder()).limit(RECENT_CALLS_SHOWN).forEach(shown::add);
     return new Violation(
         calls.get(culprit),
         orderings.stream().map(ordering -> Operation.show(ordering.value())).distinct().toList(),

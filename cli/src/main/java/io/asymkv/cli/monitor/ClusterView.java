@@ -14,9 +14,7 @@ import java.io.IOException;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-/**
- * The status page's picture of all nodes and partitions, which is that of {@code asymkv status}.
- */
+/** The status page's picture of all nodes and partitions, the same as in {@code asymkv status}. */
 final class ClusterView implements Monitored {
   private final Polled<Status> status;
   private final Runnable release;

@@ -28,10 +28,8 @@ public final class MonitoredGateway implements Monitored {
   public MonitoredGateway(Gateway gateway, Store store, StoreUrl url, Trust trust) {
     this.gateway = gateway;
     this.store = store;
-    this.cluster =
-        url.scheme().equals("zk")
-            ? ClusterView.of(url, trust, node -> node.addressFor(url))
-            : PLAIN;
+    boolean clustered = url.scheme().equals("zk");
+    this.cluster = clustered ? ClusterView.of(url, trust, node -> node.addressFor(url)) : PLAIN;
     this.tables = new Polled<>(store::tables);
   }
 

@@ -61,12 +61,9 @@ public final class MonitoredNode implements Monitored {
   }
 
   public static MonitoredNode of(NodeServer node, StoreUrl cluster, Trust trust) {
+    ClusterView view = ClusterView.of(cluster, trust, NodeRecord::peerAddress);
     return new MonitoredNode(
-        node.server(),
-        node::health,
-        node::describeLag,
-        node::clockOffsetMillis,
-        ClusterView.of(cluster, trust, NodeRecord::peerAddress));
+        node.server(), node::health, node::describeLag, node::clockOffsetMillis, view);
   }
 
   /** Shows a lone back-end as a cluster of one node with the given name. */
@@ -75,52 +72,36 @@ public final class MonitoredNode implements Monitored {
     CopyId copy = new CopyId(name, pool.identity().pool(), false);
     Primary primary = backend.partition().primaryOf(0);
     Supplier<CopyReport> report =
-        () ->
-            new CopyReport(
-                0,
-                CopyReport.Role.PRIMARY,
-                "",
-                PoolInspector.of(pool, copy),
-                PoolUsage.of(pool),
-                pool.level(),
-                CopyReport.Service.of(primary, _ -> Host.SYSTEM.wallMillis()));
+        () -> {
+          CopyReport.Contents contents = PoolInspector.of(pool, copy);
+          PoolUsage usage = PoolUsage.of(pool);
+          int level = pool.level();
+          CopyReport.Service service =
+              CopyReport.Service.of(primary, _ -> Host.SYSTEM.wallMillis());
+          return new CopyReport(0, CopyReport.Role.PRIMARY, "", contents, usage, level, service);
+        };
     Leader.Metrics alone = new Leader.Metrics(1, 1, 0, 0);
     long store = pool.identity().store();
     Address address = backend.address();
     NodeRecord node = new NodeRecord(name, NodeRecord.Kind.BACKEND, 0, store, address, address);
+    int epoch = pool.epochs().current();
+    Placement placement = Placement.of(List.of(name));
     PartitionRecord partition =
-        new PartitionRecord(
-            pool.epochs().current(),
-            copy,
-            List.of(copy),
-            null,
-            Placement.of(List.of(name)),
-            0,
-            List.of());
+        new PartitionRecord(epoch, copy, List.of(copy), null, placement, 0, List.of());
     Supplier<Status> status =
-        () ->
-            new Status(
-                new ClusterConfig(
-                    store,
-                    1,
-                    1,
-                    1,
-                    pool.reader(LogKind.OP).span(),
-                    pool.reader(LogKind.MEM).span(),
-                    pool.level()),
-                List.of(partition),
-                List.of(
-                    new Status.NodeStatus(
-                        node,
-                        new Message.Report(0, store, List.of(report.get()), Release.CURRENT, 0),
-                        "",
-                        false)));
+        () -> {
+          long opBytes = pool.reader(LogKind.OP).span();
+          long memBytes = pool.reader(LogKind.MEM).span();
+          ClusterConfig config = new ClusterConfig(store, 1, 1, 1, opBytes, memBytes, pool.level());
+          Message.Report own =
+              new Message.Report(0, store, List.of(report.get()), Release.CURRENT, 0);
+          Status.NodeStatus nodeStatus = new Status.NodeStatus(node, own, "", false);
+          return new Status(config, List.of(partition), List.of(nodeStatus));
+        };
+    Supplier<List<CopyHealth>> health =
+        () -> List.of(new CopyHealth(report.get(), 0, false, primary, alone));
     return new MonitoredNode(
-        backend.server(),
-        () -> List.of(new CopyHealth(report.get(), 0, false, primary, alone)),
-        () -> "",
-        () -> 0,
-        new ClusterView(status, () -> {}));
+        backend.server(), health, () -> "", () -> 0, new ClusterView(status, () -> {}));
   }
 
   /** A full copy comes from a leader that is running already, so waiting for it cannot deadlock. */

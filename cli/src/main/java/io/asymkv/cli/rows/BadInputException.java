@@ -1,8 +1,6 @@
 package io.asymkv.cli.rows;
 
-/**
- * A file, or a row in it, cannot be read. The message is one line with the cause and the remedy.
- */
+/** A file, or a row in it, cannot be read. The message is one line with the cause and remedy. */
 public final class BadInputException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 

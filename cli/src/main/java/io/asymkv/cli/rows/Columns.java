@@ -81,13 +81,10 @@ record Columns(List<Integer> key, int value) {
     }
     String known =
         names.stream().limit(NAMES_IN_A_MESSAGE).map(Escapes::quote).collect(joining(", "));
+    String problem = found.isEmpty() ? "There is no column " : "Several columns are called ";
+    String orName = names.isEmpty() || !found.isEmpty() ? "." : ", or a name: " + known + ".";
     throw new CommandException(
-        Exit.USAGE,
-        (found.isEmpty() ? "There is no column " : "Several columns are called ")
-            + quote(wanted)
-            + ".\nGive a number from 1 to "
-            + width
-            + (names.isEmpty() || !found.isEmpty() ? "." : ", or a name: " + known + "."));
+        Exit.USAGE, problem + quote(wanted) + ".\nGive a number from 1 to " + width + orName);
   }
 
   private static List<Integer> matching(List<String> names, Predicate<String> test) {

@@ -181,13 +181,11 @@ final class DelimitedRows implements Rows {
               .filter(column -> !Columns.isNumber(column))
               .toList();
       int titles = countTitles(sample, rows);
+      boolean expected = format == Format.CSV || format == Format.TSV || !wanted.isEmpty();
       boolean header =
           options.header != null
               ? options.header
-              : format == Format.CSV
-                  || format == Format.TSV
-                  || !wanted.isEmpty()
-                  || (rows.get(titles).size() > 1 && !firstIsLikeTheRest(rows));
+              : expected || (rows.get(titles).size() > 1 && !firstIsLikeTheRest(rows));
       if (!header) {
         return new Heading(0, List.of(), rows.getFirst().size());
       }

@@ -28,12 +28,9 @@ public final class JsonExport {
 
   /** Creates a writer that leaves the stream's flushing and closing to its owner. */
   public JsonExport(OutputStream out) throws IOException {
-    json =
-        JsonFactory.builder()
-            .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
-            .build()
-            .createGenerator(out)
-            .setRootValueSeparator(null);
+    JsonFactory factory =
+        JsonFactory.builder().disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM).build();
+    json = factory.createGenerator(out).setRootValueSeparator(null);
   }
 
   /** Writes one line. */

@@ -1,6 +1,4 @@
-/**
- * The files of {@code import} and {@code export}: encodings, CSV and JSON Lines. Touches no store.
- */
+/** The files of {@code import} and {@code export}: encodings, CSV, JSON Lines. Touches no store. */
 @NullMarked
 package io.asymkv.cli.rows;
 

@@ -73,10 +73,8 @@ public final class ListCommands {
   }
 
   private static CommandException missing(String name) {
+    String remedy = "'tables' lists them, and 'push' makes one.";
     return new CommandException(
-        Exit.NO,
-        "There is no queue or stack "
-            + quote(name)
-            + ". 'tables' lists them, and 'push' makes one.");
+        Exit.NO, "There is no queue or stack " + quote(name) + ". " + remedy);
   }
 }

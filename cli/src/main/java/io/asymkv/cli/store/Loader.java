@@ -107,13 +107,10 @@ final class Loader {
 
   /** Says how much was stored, after {@link #finish} of an import that failed. */
   String account() {
-    return "Stored "
-        + rows(stored)
-        + (uncertain == 0 ? "" : ", and perhaps " + uncertain + " more")
-        + (failure == null
-            ? ": all before that point."
-            : "; the first that may be missing is on line " + firstFailedLine + ".")
-        + " Importing the file again is safe.";
+    String perhaps = uncertain == 0 ? "" : ", and perhaps " + uncertain + " more";
+    String missing = "; the first that may be missing is on line " + firstFailedLine + ".";
+    String extent = failure == null ? ": all before that point." : missing;
+    return "Stored " + rows(stored) + perhaps + extent + " Importing the file again is safe.";
   }
 
   static String rows(long count) {

@@ -55,10 +55,7 @@ final class TableOption {
   }
 
   static CommandException missing(String name) {
-    return new CommandException(
-        Exit.NO,
-        "There is no table "
-            + quote(name)
-            + ". 'tables' lists them, and 'create-table' makes one.");
+    String remedy = "'tables' lists them, and 'create-table' makes one.";
+    return new CommandException(Exit.NO, "There is no table " + quote(name) + ". " + remedy);
   }
 }

@@ -99,9 +99,7 @@ public final class BlockCache {
     return fits || policy.favours(block.heat());
   }
 
-  /**
-   * Drops a block that a replay has changed, unless its image is that replay's or a later one's.
-   */
+  /** Drops a block that a replay changed, unless its image is that replay's or a later one's. */
   public void removeOlder(long reference, long replayed) {
     HeapBlock block = find(reference);
     if (block != null && block.version() < replayed) {

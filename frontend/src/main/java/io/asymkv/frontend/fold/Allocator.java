@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.IntFunction;
+import java.util.stream.LongStream;
 
 /**
  * The second tier of allocation: it cuts the back-end's slabs into objects, for one fold.
@@ -105,12 +106,9 @@ final class Allocator {
     } else {
       rootBlock = memory.edit(rootReference, Memory.HOTTEST);
     }
-    memory.read(
-        Arrays.stream(freed)
-            .map(block -> SlabLayout.headerOf(BlockRef.slab(block)))
-            .distinct()
-            .toArray(),
-        Slab.HEAT);
+    LongStream headers =
+        Arrays.stream(freed).map(block -> SlabLayout.headerOf(BlockRef.slab(block)));
+    memory.read(headers.distinct().toArray(), Slab.HEAT);
     for (long reference : freed) {
       free(reference);
     }

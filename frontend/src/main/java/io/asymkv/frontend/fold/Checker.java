@@ -32,9 +32,7 @@ final class Checker implements Index.Inspector {
   private final Reply.ClaimedSlabs claimedSlabs;
   private final BitSet claimed;
 
-  /**
-   * The objects that something refers to, by the reference of their slab's start and their class.
-   */
+  /** The objects that something refers to, by the reference of their slab's start and by class. */
   private final Map<Long, BitSet> reached = new TreeMap<>();
 
   private final List<Long> unreadValues = new ArrayList<>();
@@ -70,13 +68,9 @@ final class Checker implements Index.Inspector {
     readValues();
     subject = "the allocator";
     surviveDamage(this::checkAllocator);
+    List<String> found = List.copyOf(problems);
     return new CheckReport(
-        tables,
-        entries,
-        allocatedBytes,
-        leakedBytes,
-        claimedSlabs.poolBytes(),
-        List.copyOf(problems));
+        tables, entries, allocatedBytes, leakedBytes, claimedSlabs.poolBytes(), found);
   }
 
   private void walk(StoredTable table) {

@@ -40,9 +40,7 @@ final class FoldRunner {
 
   private final int heapBoundOps;
 
-  /**
-   * It begins with what closed snapshots have left, as the last holder may have run out of space.
-   */
+  /** It begins with what closed snapshots left, as the last holder may have run out of space. */
   private boolean onlyReleases = true;
 
   /** Takes over from a grant of the lock, and catches up with all earlier folds. */

@@ -50,9 +50,7 @@ public final class Pins implements AutoCloseable {
     private final AtomicBoolean released = new AtomicBoolean();
     private volatile Lease.@Nullable Held confirmedIn;
 
-    /**
-     * Pins a table from now on. Returns null if this pin has come too late, and another must try.
-     */
+    /** Pins a table from now on. Returns null if this pin came too late, and another must try. */
     Reply.@Nullable Data acquire(long table, Request.Progress progress, Deadline deadline) {
       Reply reply = sideRequests.call(new Request.Pin(id, table, progress), deadline);
       return isLost(reply) ? null : RetryingConnection.expect(reply, Reply.Data.class);

@@ -1,6 +1,4 @@
-/**
- * Reading: from the overlay, the cache and the pool, and making sure that the answer is current.
- */
+/** Reading: from the overlay, the cache and the pool, and making sure the answer is current. */
 @NullMarked
 package io.asymkv.frontend.read;
 

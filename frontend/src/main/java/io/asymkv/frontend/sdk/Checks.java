@@ -21,16 +21,14 @@ final class Checks {
     for (int i = 0; i < partitions.size(); i++) {
       CheckReport part = await(partitions.get(i).foldLoop.check(client.deadline()));
       String place = partitions.size() == 1 ? "" : "Partition " + i + ". ";
-      sum =
-          new CheckReport(
-              tables,
-              sum.entries() + part.entries(),
-              sum.allocatedBytes() + part.allocatedBytes(),
-              sum.leakedBytes() + part.leakedBytes(),
-              sum.poolBytes() + part.poolBytes(),
-              Stream.concat(sum.problems().stream(), part.problems().stream().map(place::concat))
-                  .limit(MAX_PROBLEMS)
-                  .toList());
+      long entries = sum.entries() + part.entries();
+      long allocated = sum.allocatedBytes() + part.allocatedBytes();
+      long leaked = sum.leakedBytes() + part.leakedBytes();
+      long poolBytes = sum.poolBytes() + part.poolBytes();
+      Stream<String> found = part.problems().stream().map(place::concat);
+      List<String> problems =
+          Stream.concat(sum.problems().stream(), found).limit(MAX_PROBLEMS).toList();
+      sum = new CheckReport(tables, entries, allocated, leaked, poolBytes, problems);
     }
     return sum;
   }

@@ -130,11 +130,10 @@ final class LogWatch implements Watch {
       unread.removeFirst();
       positions[current] = unread.isEmpty() ? readUpTo : unread.getFirst().position();
       if (op instanceof Op.Write write && matches(write.key())) {
+        byte[] key = write.key().bytes();
+        byte[] value = write.isDelete() ? null : write.copyValue();
         return new Change(
-            write.key().bytes(),
-            write.isDelete() ? null : write.copyValue(),
-            write.isDelete() ? null : Expiry.toInstant(write.deadline()),
-            position());
+            key, value, write.isDelete() ? null : Expiry.toInstant(write.deadline()), position());
       }
     }
     positions[current] = readUpTo;

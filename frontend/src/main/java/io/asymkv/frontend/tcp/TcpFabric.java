@@ -49,9 +49,7 @@ public final class TcpFabric implements Fabric {
   private @Nullable TlsChannel tls;
   private int lastId = Frame.NO_ID;
 
-  /**
-   * Makes connections that have started TLS and proved the secret, as far as the trust has them.
-   */
+  /** Makes connections that started TLS and proved the secret, as far as the trust has them. */
   public static Dialer dialer(Trust trust) {
     return (address, timeoutNanos) -> {
       TcpFabric fabric = connect(address, timeoutNanos);

@@ -115,9 +115,7 @@ public sealed class BinaryTree extends RootedIndex permits MultiVersionBinaryTre
     }
   }
 
-  /**
-   * Verifies a tree. Heights must fall on the way down, so the walk ends whatever the links say.
-   */
+  /** Verifies a tree. Heights must fall going down, so the walk ends whatever the links say. */
   private static final class Check {
     private final Memory memory;
     private final Inspector inspector;
@@ -175,9 +173,7 @@ public sealed class BinaryTree extends RootedIndex permits MultiVersionBinaryTre
   private static final class ReadAhead {
     static final int MAX_ENTRIES = 1024;
 
-    /**
-     * Gives the link on one side of a node, or {@link Memory#NONE} if the walk will not go there.
-     */
+    /** The link on one side of a node, or {@link Memory#NONE} if the walk will not go there. */
     interface Route {
       long child(Block node, int side);
     }

@@ -127,10 +127,8 @@ final class Subtree {
         return of(top.left(), top.entry(), of(top.right(), entry, right));
       }
       Parts inner = top.right().parts();
-      return of(
-          of(top.left(), top.entry(), inner.left()),
-          inner.entry(),
-          of(inner.right(), entry, right));
+      Subtree lower = of(top.left(), top.entry(), inner.left());
+      return of(lower, inner.entry(), of(inner.right(), entry, right));
     }
     if (right.height > left.height + 1) {
       Parts top = right.parts();
@@ -138,10 +136,8 @@ final class Subtree {
         return of(of(left, entry, top.left()), top.entry(), top.right());
       }
       Parts inner = top.left().parts();
-      return of(
-          of(left, entry, inner.left()),
-          inner.entry(),
-          of(inner.right(), top.entry(), top.right()));
+      Subtree lower = of(left, entry, inner.left());
+      return of(lower, inner.entry(), of(inner.right(), top.entry(), top.right()));
     }
     return of(left, entry, right);
   }

@@ -31,9 +31,7 @@ record VectorUpdate(
     return write(result(top));
   }
 
-  /**
-   * Joins the forks of one height. Those that need nodes off the keys' paths read them together.
-   */
+  /** Joins the forks of one height. Those needing nodes off the keys' paths read them together. */
   private void joinAll(List<Fork> forks) {
     List<Fork> pending = forks;
     while (!pending.isEmpty()) {
@@ -98,10 +96,9 @@ record VectorUpdate(
       return Subtree.EMPTY;
     }
     int middle = inserts.size() / 2;
-    return Subtree.of(
-        build(inserts.subList(0, middle)),
-        new Entry(null, inserts.get(middle)),
-        build(inserts.subList(middle + 1, inserts.size())));
+    Subtree lower = build(inserts.subList(0, middle));
+    Entry top = new Entry(null, inserts.get(middle));
+    return Subtree.of(lower, top, build(inserts.subList(middle + 1, inserts.size())));
   }
 
   private long write(Subtree subtree) {

@@ -71,11 +71,8 @@ final class Visit {
     Subtree.Parts parts = subtree.open(node);
     int split = Vectors.firstWhere(from, to, i -> Node.compare(memory, node, keys.apply(i)) <= 0);
     boolean found = split < to && Node.compare(memory, node, keys.apply(split)) == 0;
-    return new Fork(
-        this,
-        node,
-        found ? split : -1,
-        new Visit(parts.left(), from, split),
-        new Visit(parts.right(), found ? split + 1 : split, to));
+    Visit left = new Visit(parts.left(), from, split);
+    Visit right = new Visit(parts.right(), found ? split + 1 : split, to);
+    return new Fork(this, node, found ? split : -1, left, right);
   }
 }

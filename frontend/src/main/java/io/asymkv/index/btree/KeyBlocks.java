@@ -19,9 +19,7 @@ final class KeyBlocks {
     this.memory = memory;
   }
 
-  /**
-   * Returns a new block with the key, or {@link Memory#NONE} if it is short enough to need none.
-   */
+  /** Gives a new block with the key, or {@link Memory#NONE} if it is short enough to need none. */
   long store(byte[] key) {
     if (key.length <= Item.INLINE_KEY_BYTES) {
       return Memory.NONE;

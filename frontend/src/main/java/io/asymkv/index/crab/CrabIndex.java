@@ -152,9 +152,7 @@ public final class CrabIndex extends LogFreeIndex {
     return new Writer(new Anchor(memory, anchor), strategy, key);
   }
 
-  /**
-   * A scan. It goes through the branches, which name several leaves at once and in both directions.
-   */
+  /** A scan through the branches, which name several leaves at once and in both directions. */
   private record RangeWalk(Memory memory, ScanRequest scan) {
     /** Visits a subtree, given which bounds run through it, and says whether to go on. */
     boolean visit(Block node, int level, boolean hasStart, boolean hasEnd) {

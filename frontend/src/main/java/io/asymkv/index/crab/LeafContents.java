@@ -61,10 +61,8 @@ final class LeafContents extends Slots {
   /** These slots and then some higher ones, under the prefix that all of them share. */
   LeafContents then(LeafContents higher) {
     int shared = Keys.shared(prefix, higher.prefix);
-    return new LeafContents(
-        Arrays.copyOf(prefix, shared),
-        concat(wordsAfter(shared), higher.wordsAfter(shared)),
-        concat(items, higher.items));
+    long[] joined = concat(wordsAfter(shared), higher.wordsAfter(shared));
+    return new LeafContents(Arrays.copyOf(prefix, shared), joined, concat(items, higher.items));
   }
 
   /** The same slots under the longest prefix, if words tie. That takes reading every key. */
@@ -74,10 +72,8 @@ final class LeafContents extends Slots {
     }
     List<byte[]> keys = Arrays.stream(Item.read(memory, items)).map(Item::key).toList();
     int shared = Math.min(Keys.shared(keys.getFirst(), keys.getLast()), Leaf.MAX_PREFIX_BYTES);
-    return new LeafContents(
-        Arrays.copyOf(keys.getFirst(), shared),
-        keys.stream().mapToLong(key -> wordOf(key, shared)).toArray(),
-        items);
+    long[] suffixes = keys.stream().mapToLong(key -> wordOf(key, shared)).toArray();
+    return new LeafContents(Arrays.copyOf(keys.getFirst(), shared), suffixes, items);
   }
 
   /** The shortest key that parts a slot from the one before it. */

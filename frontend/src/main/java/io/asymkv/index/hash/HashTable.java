@@ -56,10 +56,8 @@ public final class HashTable extends RootedIndex {
     long hash = HashDirectory.hash(key);
     long link = version;
     for (int depth = 0; Link.tag(link) == HashDirectory.TAG; depth++) {
-      link =
-          HashDirectory.link(
-              memory.read(Link.reference(link), HashDirectory.heat(depth)),
-              HashDirectory.slot(hash, depth));
+      int slot = HashDirectory.slot(hash, depth);
+      link = HashDirectory.link(memory.read(Link.reference(link), HashDirectory.heat(depth)), slot);
     }
     if (Link.tag(link) == COLLISIONS_TAG) {
       return COLLISIONS.get(memory, Link.reference(link), key);

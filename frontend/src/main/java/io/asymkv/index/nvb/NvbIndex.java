@@ -94,9 +94,7 @@ public final class NvbIndex extends LogFreeIndex {
     }
   }
 
-  /**
-   * A scan. It goes through the parents, which name several leaves at once and in both directions.
-   */
+  /** A scan through the parents, which name several leaves at once and in both directions. */
   private record RangeWalk(Ids ids, ScanRequest scan) {
     private static final int ENTRIES_PER_LEAF = 32;
 

@@ -39,11 +39,8 @@ final class RangeWalk {
       pending.push(new Subtree(root, 0, Memory.HOTTEST, true, scan.end != null));
     }
     while (!pending.isEmpty()) {
-      long[] window =
-          pending.stream()
-              .limit(Math.min(scan.ahead(), MAX_SUBTREES_PER_READ))
-              .mapToLong(Subtree::reference)
-              .toArray();
+      long count = Math.min(scan.ahead(), MAX_SUBTREES_PER_READ);
+      long[] window = pending.stream().limit(count).mapToLong(Subtree::reference).toArray();
       if (!visit(takeItems(memory.read(window, pending.element().heat())))) {
         return;
       }
@@ -76,13 +73,11 @@ final class RangeWalk {
     for (int nth = children.size() - 1; nth >= 0; nth--) {
       Child child = children.get(scan.position(0, children.size(), nth));
       if (child.label() >= lowest && child.label() <= highest) {
+        boolean onLowest = child.label() == lowest;
+        boolean onHighest = child.label() == highest;
         pending.push(
             new Subtree(
-                child.reference(),
-                node.depth() + 1,
-                node.height() - 1,
-                child.label() == lowest,
-                child.label() == highest));
+                child.reference(), node.depth() + 1, node.height() - 1, onLowest, onHighest));
       }
     }
   }
@@ -90,10 +85,8 @@ final class RangeWalk {
   /** The label that a bound falls under, or a number beyond all labels on the side where it is. */
   private static int boundary(Node node, Subtree subtree, byte[] bound) {
     int order = node.comparePrefix(bound, subtree.depth());
-    if (order == 0) {
-      return Node.label(bound, node.depth());
-    }
-    return order > 0 ? Integer.MIN_VALUE : Integer.MAX_VALUE;
+    int beyond = order > 0 ? Integer.MIN_VALUE : Integer.MAX_VALUE;
+    return order == 0 ? Node.label(bound, node.depth()) : beyond;
   }
 
   private boolean visit(long[] items) {

@@ -101,9 +101,7 @@ final class Writer {
     array.free(memory);
   }
 
-  /**
-   * Builds a node at the first byte where the keys differ, with an array for each of its values.
-   */
+  /** Builds a node at the first byte where keys differ, with an array for each of its values. */
   private long splitArray(long[] entries) {
     Item[] items = Item.read(memory, Arrays.stream(entries).map(Link::reference).toArray());
     List<byte[]> keys = Arrays.stream(items).map(Item::key).toList();
@@ -126,10 +124,8 @@ final class Writer {
     int from = descent.depth();
     byte[] prefix = old.prefix(from);
     int shared = Keys.shared(prefix, Arrays.copyOfRange(key, from, key.length));
-    List<Child> children =
-        List.of(
-            new Child(Node.label(prefix, shared), old.reference()),
-            new Child(Node.label(key, from + shared), item));
+    Child kept = new Child(Node.label(prefix, shared), old.reference());
+    List<Child> children = List.of(kept, new Child(Node.label(key, from + shared), item));
     int height = old.height() + 1;
     publish(Node.create(memory, Arrays.copyOf(prefix, shared), from + shared, height, children));
     raisePath(height);

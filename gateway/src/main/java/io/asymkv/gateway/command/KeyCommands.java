@@ -18,6 +18,7 @@ import io.asymkv.gateway.resp.Reply;
 import io.asymkv.gateway.resp.RespError;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** The commands on keys of any type, and on whole databases. */
 final class KeyCommands {
@@ -115,16 +116,12 @@ final class KeyCommands {
   private static Reply scan(Access access, int database, Args args) {
     long cursor = ScanOptions.cursor(args, 1);
     ScanOptions options = ScanOptions.parse(args, 2, true);
+    Predicate<Item> wanted =
+        item ->
+            options.pattern().matches(item.key())
+                && (options.type() == null || options.type().equals(item.type()));
     Page<byte[]> page =
-        access
-            .scanner(database)
-            .scan(
-                options.pattern().range(),
-                cursor,
-                options.count(),
-                item ->
-                    options.pattern().matches(item.key())
-                        && (options.type() == null || options.type().equals(item.type())));
+        access.scanner(database).scan(options.pattern().range(), cursor, options.count(), wanted);
     return ScanOptions.reply(page.cursor(), page.items().stream().map(Reply::of).toList());
   }
 

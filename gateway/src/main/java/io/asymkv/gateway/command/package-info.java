@@ -1,7 +1,4 @@
-/**
- * What each command means, and the state of a client's session. Nothing here waits or starts a
- * thread.
- */
+/** What each command means, and a client session's state. Nothing here waits or starts a thread. */
 @NullMarked
 package io.asymkv.gateway.command;
 

@@ -91,11 +91,11 @@ public final class DatabaseScanner {
     }
     List<byte[]> keys = new ArrayList<>();
     Item next = collect(rest, count, wanted, keys);
+    if (next == null) {
+      return new Page<>(keys, 0);
+    }
     return new Page<>(
-        keys,
-        next == null
-            ? 0
-            : access.atomically(inside -> cursors.save(inside.keys(database), 0, next.key())));
+        keys, access.atomically(inside -> cursors.save(inside.keys(database), 0, next.key())));
   }
 
   /** Looks at some items, and returns the one after them. */
@@ -151,10 +151,8 @@ public final class DatabaseScanner {
   public void clear() {
     for (KeyRange rest = KeyRange.all(); rest != null; ) {
       List<byte[]> keys = new ArrayList<>();
-      Item next =
-          walk(
-              rest.limit(CLEARED_AT_ONCE + 1),
-              item -> keys.size() < CLEARED_AT_ONCE && keys.add(item.key()));
+      KeyRange batch = rest.limit(CLEARED_AT_ONCE + 1);
+      Item next = walk(batch, item -> keys.size() < CLEARED_AT_ONCE && keys.add(item.key()));
       keys.stream()
           .collect(Collectors.groupingBy(access.databases.store()::partitionOf))
           .values()

@@ -65,10 +65,8 @@ public final class Hash {
   }
 
   private static byte[] newId() {
-    return ByteBuffer.allocate(FieldKeys.ID_BYTES)
-        .putLong(ID_PREFIX)
-        .putLong(ID_SUFFIX.getAndIncrement())
-        .array();
+    long suffix = ID_SUFFIX.getAndIncrement();
+    return ByteBuffer.allocate(FieldKeys.ID_BYTES).putLong(ID_PREFIX).putLong(suffix).array();
   }
 
   public long size() {

@@ -115,17 +115,12 @@ public final class ManualRecovery {
     return ClusterBootstrap.create(metadata, config, records, leases) ? records : null;
   }
 
-  /**
-   * A node that was down during an upgrade, or whose directory was put back, has an older level.
-   */
+  /** A node that was down in an upgrade, or whose directory was put back, has an older level. */
   private ClusterConfig newestConfig(List<Status.NodeStatus> nodes) throws IOException {
     List<ClusterConfig> configs = new ArrayList<>();
     for (Status.NodeStatus node : nodes) {
-      configs.add(
-          admin
-              .queries()
-              .ask(node.record(), new Message.AskConfig(), Message.Config.class, 0)
-              .config());
+      Message ask = new Message.AskConfig();
+      configs.add(admin.queries().ask(node.record(), ask, Message.Config.class, 0).config());
     }
     return Collections.max(configs, Comparator.comparingInt(ClusterConfig::level));
   }
@@ -141,16 +136,12 @@ public final class ManualRecovery {
     PartitionRecord record = admin.partition(partition);
     Status status = admin.status(false);
     Contents chosen = requireForcible(status, partition, node);
+    Instant stamp = Instant.ofEpochMilli(chosen.stamp());
     String since =
         chosen.stamp() == 0
             ? "The copy on %s is empty. All data of partition %d".formatted(node, partition)
             : "The copy on %s is known to be complete up to %s (epoch %d, position %d). All later writes to partition %d"
-                .formatted(
-                    node,
-                    Instant.ofEpochMilli(chosen.stamp()),
-                    chosen.reached(),
-                    chosen.opCommitted(),
-                    partition);
+                .formatted(node, stamp, chosen.reached(), chosen.opCommitted(), partition);
     String fresher =
         status.copies(partition).values().stream()
             .map(CopyReport::contents)

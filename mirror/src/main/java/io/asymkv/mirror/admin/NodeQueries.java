@@ -51,11 +51,8 @@ record NodeQueries(
       Message.Report report = ask(node, request, Message.Report.class, digests ? DIGEST_NANOS : 0);
       return new Status.NodeStatus(node, report, "", false);
     } catch (IOException e) {
-      return new Status.NodeStatus(
-          node,
-          null,
-          String.valueOf(e.getMessage()),
-          e.getCause() instanceof AuthenticationException);
+      boolean refused = e.getCause() instanceof AuthenticationException;
+      return new Status.NodeStatus(node, null, String.valueOf(e.getMessage()), refused);
     }
   }
 

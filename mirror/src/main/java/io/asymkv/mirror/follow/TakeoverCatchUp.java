@@ -103,10 +103,9 @@ public record TakeoverCatchUp(CopyContext context, Pool pool, long timeoutNanos)
 
   private CopyReport takeFrom(String node) throws IOException {
     try (OutboundConnection connection = context.peers().open(node, timeoutNanos)) {
-      CopyReport report =
-          connection
-              .ask(new Message.AskReport(false), Message.Report.class, timeoutNanos)
-              .copyOf(context.partition());
+      Message.Report answer =
+          connection.ask(new Message.AskReport(false), Message.Report.class, timeoutNanos);
+      CopyReport report = answer.copyOf(context.partition());
       if (report == null) {
         throw new IOException(node + " has yet to open its pool");
       }

@@ -147,11 +147,9 @@ public final class Leader {
       long held = mirror.held(LogKind.OP);
       lag = mirror.isUp() && held >= 0 ? Math.max(lag, tail - held) : lag;
     }
-    return new Metrics(
-        inSync.liveCopies(),
-        context.config().copies(),
-        lag,
-        Math.max(0, leaderLease.remainingNanos()));
+    int live = inSync.liveCopies();
+    int wanted = context.config().copies();
+    return new Metrics(live, wanted, lag, Math.max(0, leaderLease.remainingNanos()));
   }
 
   private void onHeld() {

@@ -89,10 +89,8 @@ record Election(CopyContext context) {
     if (last == null || last.node().equals(context.node())) {
       return context.node() + (last == null ? " began" : " resumed");
     }
-    return context.node()
-        + " took over from "
-        + last.node()
-        + (released ? " as planned" : ", whose lease ran out");
+    String why = released ? " as planned" : ", whose lease ran out";
+    return context.node() + " took over from " + last.node() + why;
   }
 
   /** Names this copy as the successor, if it could take writes as the primary. */

@@ -81,12 +81,11 @@ final class NodeRegistration {
       Versioned<ClusterConfig> found = metadata.config().read(wake);
       ClusterConfig own = config;
       if (found != null && own != null && own.id() != found.value().id()) {
+        String ours = ClusterConfig.describe(own.id());
+        String theirs = ClusterConfig.describe(found.value().id());
         throw new IncompatibleException(
             "%s holds the pools of cluster %s, and ZooKeeper's is %s. Correct --cluster or --dir."
-                .formatted(
-                    storage.name(),
-                    ClusterConfig.describe(own.id()),
-                    ClusterConfig.describe(found.value().id())));
+                .formatted(storage.name(), ours, theirs));
       }
       Versioned<NodeRecord> seen = metadata.node(settings.id()).read(wake);
       if (seen != null && seen.value().process() != process) {
@@ -140,9 +139,8 @@ final class NodeRegistration {
     } else {
       notice(
           Level.WARNING,
-          "ZooKeeper does not know the cluster whose pools are in "
-              + storage.name()
-              + ". Correct --cluster, or run 'asymkv rebuild-records' if it has lost its data.");
+          "ZooKeeper does not know the cluster whose pools are in %s. Correct --cluster, or run 'asymkv rebuild-records' if it has lost its data."
+              .formatted(storage.name()));
     }
   }
 

@@ -67,9 +67,8 @@ final class PeerConnection implements InboundConnection.Listener {
       refuse("a connection must begin with a hello");
     } else if (greeting.cluster() != 0 && greeting.cluster() != registration.cluster()) {
       refuse(
-          "the node at that address is not of cluster "
-              + ClusterConfig.describe(greeting.cluster())
-              + ". Check the addresses that the nodes advertise");
+          "the node at that address is not of cluster %s. Check the addresses that the nodes advertise"
+              .formatted(ClusterConfig.describe(greeting.cluster())));
     } else if (!greeting.node().equals(node.id())) {
       refuse("the node at that address is " + node.id() + ", not " + greeting.node());
     } else if (config != null && greeting.release().level() < config.level()) {
@@ -155,12 +154,9 @@ final class PeerConnection implements InboundConnection.Listener {
             .map(driver -> driver.report(digests))
             .filter(Objects::nonNull)
             .toList();
+    long offset = node.clock().ownOffsetMillis();
     return new Message.Report(
-        registration.process(),
-        registration.cluster(),
-        copies,
-        Release.CURRENT,
-        node.clock().ownOffsetMillis());
+        registration.process(), registration.cluster(), copies, Release.CURRENT, offset);
   }
 
   @Override

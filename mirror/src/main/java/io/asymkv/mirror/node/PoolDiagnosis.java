@@ -35,11 +35,9 @@ final class PoolDiagnosis {
     CopyId self = context.copy(pool);
 
     if (inSync.contains(self) && !PoolInspector.holds(pool, mark)) {
-      context.log(
-          Level.WARNING,
-          "This copy takes nothing over until it has caught up: "
-              + TakeoverCatchUp.OLD_FILES
-              + ".");
+      String message =
+          "This copy takes nothing over until it has caught up: " + TakeoverCatchUp.OLD_FILES + ".";
+      context.log(Level.WARNING, message);
     }
     otherNodesDirectory =
         inSync.stream()

@@ -94,23 +94,18 @@ final class RoleDriver {
     if (pool != null && record != null && records != null && records.lease() != null) {
       diagnosis.examine(pool, record, records.lease().value().committed());
     }
-    RoleEvent.PoolFacts facts =
-        pool == null
-            ? null
-            : new RoleEvent.PoolFacts(
-                context.copy(pool),
-                pool.epochs().current(),
-                pool.isWhole(),
-                pool.failure().isDone(),
-                pool.level(),
-                localPool.mayHaveOld());
-    decide(
-        new RoleEvent.Observed(
-            records,
-            facts,
-            localPool.damage() != null,
-            context.config().level(),
-            roleFacts(record)));
+    RoleEvent.PoolFacts facts = null;
+    if (pool != null) {
+      CopyId id = context.copy(pool);
+      int epoch = pool.epochs().current();
+      boolean whole = pool.isWhole();
+      boolean failed = pool.failure().isDone();
+      facts =
+          new RoleEvent.PoolFacts(id, epoch, whole, failed, pool.level(), localPool.mayHaveOld());
+    }
+    boolean damaged = localPool.damage() != null;
+    int level = context.config().level();
+    decide(new RoleEvent.Observed(records, facts, damaged, level, roleFacts(record)));
     return 0;
   }
 

@@ -54,9 +54,7 @@ final class RoleMachine {
   private boolean acting;
   private boolean lookOverlapsAction;
 
-  /**
-   * It is not repeated at the next look, or a slow step that keeps failing would starve the role.
-   */
+  /** Not repeated at the next look, or a slow step that keeps failing would starve the role. */
   private @Nullable RoleAction lastPoolAction;
 
   private long lookAt;

@@ -130,10 +130,8 @@ public record CopyReport(
       out.putBoolean(contents.whole()).putInt(contents.epoch()).putInt(contents.reached());
       out.putLong(contents.leaseNanos()).putLong(contents.opTail());
       out.putLong(contents.opCommitted()).putLong(contents.memTail());
-      out.putLong(contents.replayed())
-          .putLong(contents.stamp())
-          .putText(contents.medium())
-          .putText(contents.digest());
+      out.putLong(contents.replayed()).putLong(contents.stamp());
+      out.putText(contents.medium()).putText(contents.digest());
     }
     usage.encode(out);
   }
@@ -156,14 +154,9 @@ public record CopyReport(
   }
 
   CopyReport withRest(Decoder in) {
-    return new CopyReport(
-        partition,
-        role,
-        note,
-        contents,
-        usage,
-        in.getInt(),
-        new Service(in.getLong(), in.getList(in::getText)));
+    int level = in.getInt();
+    Service service = new Service(in.getLong(), in.getList(in::getText));
+    return new CopyReport(partition, role, note, contents, usage, level, service);
   }
 
   private static Contents decodeContents(Decoder in) {

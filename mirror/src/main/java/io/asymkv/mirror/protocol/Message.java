@@ -94,9 +94,7 @@ public sealed interface Message {
   /** A checkpoint for a full copy to start from. */
   record Start(FullCopyStart start) implements Message {}
 
-  /**
-   * Asks the leader of an epoch for the {@link Data} of whole slabs, which replays may be changing.
-   */
+  /** Asks an epoch's leader for the {@link Data} of whole slabs, which replays may be changing. */
   record AskData(int partition, int epoch, long offset, int length) implements Message {}
 
   /** Asks a mirror for a block's {@link Data}, as of a position that its leader has replayed. */

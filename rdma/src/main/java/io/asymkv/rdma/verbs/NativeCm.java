@@ -196,10 +196,8 @@ final class NativeCm extends RdmaCm {
       function("rdma_get_cm_event").callForInt(pointerOf(channel), result.address());
       long event = result.get(JAVA_LONG, 0);
       long listener = pointerAt(event, EVENT_LISTEN_ID);
-      return new Event(
-          event,
-          listener == 0 ? null : new Id(channel, listener),
-          new Id(channel, pointerAt(event, EVENT_ID)));
+      Id listening = listener == 0 ? null : new Id(channel, listener);
+      return new Event(event, listening, new Id(channel, pointerAt(event, EVENT_ID)));
     }
   }
 

@@ -75,13 +75,10 @@ public final class DrillCluster implements AutoCloseable {
 
   private Node newNode(String kind, String id, TcpProxy outward) {
     TcpProxy fromPeers = newProxy();
+    String cluster = "--cluster=" + urlThrough(outward);
+    String peers = "--advertise-peers=" + fromPeers.address();
     List<String> command =
-        List.of(
-            kind,
-            "--id=" + id,
-            "--cluster=" + urlThrough(outward),
-            "--advertise-peers=" + fromPeers.address(),
-            "--lease=" + lease.toMillis() + "ms");
+        List.of(kind, "--id=" + id, cluster, peers, "--lease=" + lease.toMillis() + "ms");
     return new Node(directory, id, command, outward, fromPeers);
   }
 

@@ -105,9 +105,7 @@ public class Server {
     FileTrees.delete(directory);
   }
 
-  /**
-   * Copies its directory, and returns what puts that copy back. It must not be running at either.
-   */
+  /** Copies its directory and returns what puts the copy back. It must not be running at either. */
   public Runnable copyDisk() {
     Path copy = directory.resolveSibling(name + ".copy");
     timeline.note("copy the directory of " + name);
