@@ -116,6 +116,23 @@ public interface Store extends AutoCloseable {
    */
   <T extends @Nullable Object> T transact(Function<Transaction, T> body);
 
+  /**
+   * Starts a short transaction within one partition, which shares its commit with the others that
+   * wait there. That is the fast way for many callers to change the same keys.
+   *
+   * <p>The bodies run one after another on the store's own thread, so none may block. A body sees
+   * the writes of those before it, which are not committed yet, and may run again. Nothing but its
+   * result may leave it: the future completes once all that the body saw is durable. If it throws,
+   * its own writes are taken back and the future has the exception. It is not ordered with the
+   * caller's later calls, and does not join a transaction that the caller is in.
+   *
+   * @param partition see {@link #partitionOf}
+   */
+  default <T extends @Nullable Object> CompletableFuture<T> transactAsync(
+      int partition, Function<Transaction, T> body) {
+    return CompletableFuture.supplyAsync(() -> transact(body), Thread::startVirtualThread);
+  }
+
   /** The number of partitions, which never changes. */
   int partitions();
 

@@ -130,7 +130,13 @@ class SharingTest extends TwoFrontEnds {
           Reply reply = fabric.call(request, patience);
           return reply instanceof Reply.LeaseGrant s
               ? new Reply.LeaseGrant(
-                  s.serial(), s.epoch(), s.leaseNanos(), s.exclusive(), 1L << 40, s.duty())
+                  s.serial(),
+                  s.epoch(),
+                  s.leaseNanos(),
+                  s.exclusive(),
+                  1L << 40,
+                  s.duty(),
+                  s.soleWriter())
               : reply;
         };
     try (Store front = tap.connect(Duration.ofSeconds(60))) {

@@ -164,7 +164,7 @@ public final class WireTarget {
     List<Request> life =
         List.of(
             new Request.Hello(7, 0),
-            new Request.Renew(0, false, true),
+            new Request.Renew(0, false, true, true),
             append(1),
             new Request.Lock(true),
             new Request.ReserveSlabs(token, 2),
@@ -206,7 +206,8 @@ public final class WireTarget {
         new Reservation(4, 1),
         false,
         new long[] {sequence},
-        Condition.NONE);
+        Condition.NONE,
+        null);
   }
 
   private static void addStep(Encoder steps, int flags, ByteBuffer frame) {

@@ -39,7 +39,8 @@ class ListsAndSnapshotsTest {
                         a.space(),
                         a.onlyFrees(),
                         a.written(),
-                        Request.Condition.NONE)
+                        Request.Condition.NONE,
+                        null)
                     : request);
     assertThat(Seeds.firstFailure(seed -> run(seed, plant)))
         .containsPattern("popped twice|out of order|were lost");

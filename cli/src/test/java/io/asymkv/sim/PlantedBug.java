@@ -129,7 +129,8 @@ class PlantedBug {
             append.space(),
             append.onlyFrees(),
             append.written(),
-            append.condition());
+            append.condition(),
+            append.ifRefused());
       }
     };
   }

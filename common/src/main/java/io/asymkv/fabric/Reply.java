@@ -53,12 +53,47 @@ public sealed interface Reply {
    * A lease, and what the front-end may and should do under it.
    *
    * @param leaseNanos counts from when the request was sent; 0 if the primary is stepping down
-   * @param exclusive whether nobody else can append until this is taken back, or the lease ends
-   * @param exclusiveFrom the op-log position before which others may have appended
+   * @param exclusive whether it is a read lease too: nobody else's write commits until this is
+   *     taken back, or the lease ends
+   * @param exclusiveFrom the op-log position before which others may have appended, for a sole
+   *     writer
+   * @param soleWriter whether it holds the writer lock, and nobody else has written lately. That
+   *     promises nothing.
    */
   record LeaseGrant(
-      long serial, int epoch, long leaseNanos, boolean exclusive, long exclusiveFrom, LockDuty duty)
+      long serial,
+      int epoch,
+      long leaseNanos,
+      boolean exclusive,
+      long exclusiveFrom,
+      LockDuty duty,
+      boolean soleWriter)
       implements Reply {}
+
+  /**
+   * A read lease. While it lasts, each committed record of another front-end that it covers ends by
+   * {@code from}, or has a notice here. A grant replaces the one before it.
+   *
+   * @param leaseNanos counts from when the request was sent; 0 for a refusal
+   * @param recent what has happened since the request's progress, if that is needed and little
+   */
+  record ReadLeaseGrant(
+      int epoch, long leaseNanos, long from, List<Notice> notices, @Nullable Data recent)
+      implements Reply {
+    public static final ReadLeaseGrant REFUSED = new ReadLeaseGrant(0, 0, 0, List.of(), null);
+  }
+
+  /**
+   * A record that may be committed at any moment.
+   *
+   * @param written hashes of what it writes; none stands for everything
+   */
+  record Notice(long end, long[] written) {}
+
+  /**
+   * An append has lost to a conflict. Its front-end has a turn now, and gets what it had missed.
+   */
+  record Lost(Data missed) implements Reply {}
 
   /** The paths or keys that a {@link Transport} has asked for. */
   record Attached(byte[] answer) implements Reply {}

@@ -36,7 +36,18 @@ public final class ReplyCodec {
       case Reply.LeaseGrant r -> {
         out.putByte(5).putLong(r.serial()).putInt(r.epoch()).putLong(r.leaseNanos());
         out.putBoolean(r.exclusive()).putLong(r.exclusiveFrom()).putByte(r.duty().code());
+        out.putBoolean(r.soleWriter());
       }
+      case Reply.ReadLeaseGrant r -> {
+        out.putByte(13).putInt(r.epoch()).putLong(r.leaseNanos()).putLong(r.from());
+        out.putList(r.notices(), notice -> out.putLong(notice.end()).putLongs(notice.written()));
+        Data recent = r.recent();
+        out.putBoolean(recent != null);
+        if (recent != null) {
+          putData(out, recent);
+        }
+      }
+      case Reply.Lost r -> putData(out.putByte(14), r.missed());
       case Reply.Appended r ->
           out.putByte(6).putLong(r.position()).putLong(r.time()).putLong(r.previousEnd());
       case Data r -> putData(out.putByte(7), r);
@@ -70,14 +81,7 @@ public final class ReplyCodec {
               in.getInt(),
               Release.decode(in),
               in.remaining() == 0 ? Release.FIRST.level() : in.getInt());
-      case 5 ->
-          new Reply.LeaseGrant(
-              in.getLong(),
-              in.getInt(),
-              in.getLong(),
-              in.getBoolean(),
-              in.getLong(),
-              in.getChoice(Reply.LockDuty.values()));
+      case 5 -> getLeaseGrant(in);
       case 6 -> new Reply.Appended(in.getLong(), in.getLong(), in.getLong());
       case 7 -> getData(in);
       case 8 -> new Reply.Records(in.getList(() -> LogRecord.decode(in)));
@@ -89,8 +93,31 @@ public final class ReplyCodec {
           new Reply.Pinned(
               in.getList(() -> new VersionRange(in.getLong(), in.getLong(), in.getLong())),
               in.getBoolean());
+      case 13 ->
+          new Reply.ReadLeaseGrant(
+              in.getInt(),
+              in.getLong(),
+              in.getLong(),
+              in.getList(() -> new Reply.Notice(in.getLong(), in.getLongs())),
+              in.getBoolean() ? getData(in) : null);
+      case 14 -> new Reply.Lost(getData(in));
       default -> throw new IncompatibleException("The reply type " + type + " is unknown.");
     };
+  }
+
+  private static Reply.LeaseGrant getLeaseGrant(Decoder in) {
+    long serial = in.getLong();
+    int epoch = in.getInt();
+    long nanos = in.getLong();
+    boolean exclusive = in.getBoolean();
+    return new Reply.LeaseGrant(
+        serial,
+        epoch,
+        nanos,
+        exclusive,
+        in.getLong(),
+        in.getChoice(Reply.LockDuty.values()),
+        in.remaining() == 0 ? exclusive : in.getBoolean());
   }
 
   private static int blockBytes(Data data) {

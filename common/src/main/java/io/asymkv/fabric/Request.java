@@ -3,6 +3,7 @@ package io.asymkv.fabric;
 import io.asymkv.format.FoldRecord;
 import io.asymkv.format.Release;
 import io.asymkv.format.Reservation;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a front-end can ask of a primary. Each may be sent again after a lost reply.
@@ -30,8 +31,25 @@ public sealed interface Request {
    * @param seen the serial of the last lease grant that the front-end has acted on, or 0
    * @param await whether the reply may be held back until the lease grant changes
    * @param folds whether the front-end is able to fold, and so may be given the writer lock
+   * @param wantsExclusive whether it takes its read lease from this grant, as release 1 does
    */
-  record Renew(long seen, boolean await, boolean folds) implements Request {}
+  record Renew(long seen, boolean await, boolean folds, boolean wantsExclusive)
+      implements Request {}
+
+  /**
+   * Asks for a read lease, or gives one up by naming nothing. Gets {@link Reply.ReadLeaseGrant}
+   * once there is a new notice, or a renewal is due. Release 1 does not know it.
+   *
+   * @param sequence greater than that of the front-end's earlier ones
+   * @param holding true confirms the notices of the last grant. False gives that grant up.
+   * @param subjects hashes. Unless the lease covers everything, a record needs a notice only if it
+   *     writes one.
+   */
+  record RenewReadLease(
+      long sequence, boolean holding, boolean everything, long[] subjects, Progress progress)
+      implements Request {
+    public static final int MAX_SUBJECTS = 64;
+  }
 
   /**
    * Carries a message between the two ends of a {@link Transport}, on the TCP connection. Gets
@@ -50,6 +68,7 @@ public sealed interface Request {
    * @param retrySince {@link #FIRST_TRY}, or a position that was committed before the first try
    * @param onlyFrees whether the writes only remove data, and so may enter a full pool
    * @param written hashes of what it writes; none stands for everything
+   * @param ifRefused null if a plain refusal will do
    */
   record Append(
       long sequence,
@@ -58,14 +77,18 @@ public sealed interface Request {
       Reservation space,
       boolean onlyFrees,
       long[] written,
-      Condition condition)
+      Condition condition,
+      @Nullable TurnWanted ifRefused)
       implements Request {
     public static final long FIRST_TRY = -1;
 
     public Append asRetry(long since) {
-      return new Append(sequence, since, payload, space, onlyFrees, written, condition);
+      return new Append(sequence, since, payload, space, onlyFrees, written, condition, ifRefused);
     }
   }
+
+  /** Asks for {@link Reply.Lost} in place of a plain conflict. Release 1 ignores it. */
+  record TurnWanted(long nanos, Progress progress) {}
 
   /**
    * What must still be true for an append to be taken.

@@ -28,8 +28,14 @@ public final class RequestCodec {
         r.release().encode(out);
       }
       case Request.Upgrade _ -> out.putByte(25);
-      case Request.Renew r ->
-          out.putByte(2).putLong(r.seen()).putBoolean(r.await()).putBoolean(r.folds());
+      case Request.Renew r -> {
+        out.putByte(2).putLong(r.seen()).putBoolean(r.await()).putBoolean(r.folds());
+        out.putBoolean(r.wantsExclusive());
+      }
+      case Request.RenewReadLease r -> {
+        out.putByte(26).putLong(r.sequence()).putBoolean(r.holding()).putBoolean(r.everything());
+        putProgress(out.putLongs(r.subjects()), r.progress());
+      }
       case Request.Attach r -> out.putByte(20).putText(r.fabric()).putBytes(r.message());
       case Request.Goodbye _ -> out.putByte(3);
       case Append r -> {
@@ -38,6 +44,10 @@ public final class RequestCodec {
         out.putBoolean(r.onlyFrees()).putLongs(r.written());
         Condition condition = r.condition();
         out.putLongs(condition.read()).putLong(condition.position()).putLong(condition.before());
+        Request.TurnWanted turn = r.ifRefused();
+        if (turn != null) {
+          putProgress(out.putLong(turn.nanos()), turn.progress());
+        }
       }
       case Request.Turn r -> out.putByte(5).putLong(r.nanos());
       case Request.Stamp r -> out.putByte(6).putLong(r.time());
@@ -67,7 +77,12 @@ public final class RequestCodec {
     int type = in.getByte();
     return switch (type) {
       case 1 -> getHello(in);
-      case 2 -> new Request.Renew(in.getLong(), in.getBoolean(), in.getBoolean());
+      case 2 ->
+          new Request.Renew(
+              in.getLong(),
+              in.getBoolean(),
+              in.getBoolean(),
+              in.remaining() == 0 || in.getBoolean());
       case 3 -> new Request.Goodbye();
       case 4 ->
           new Append(
@@ -77,7 +92,8 @@ public final class RequestCodec {
               Reservation.decode(in),
               in.getBoolean(),
               in.getLongs(),
-              new Condition(in.getLongs(), in.getLong(), in.getLong()));
+              new Condition(in.getLongs(), in.getLong(), in.getLong()),
+              in.remaining() == 0 ? null : new Request.TurnWanted(in.getLong(), getProgress(in)));
       case 5 -> new Request.Turn(in.getLong());
       case 6 -> new Request.Stamp(in.getLong());
       case 7 -> new Request.Read(in.getLongs(), getProgress(in));
@@ -96,6 +112,9 @@ public final class RequestCodec {
       case 23 -> new Request.Unpin(in.getLong());
       case 24 -> new Request.ListPins(in.getLong(), in.getBoolean());
       case 25 -> new Request.Upgrade();
+      case 26 ->
+          new Request.RenewReadLease(
+              in.getLong(), in.getBoolean(), in.getBoolean(), in.getLongs(), getProgress(in));
       default -> throw new IncompatibleException("The request type " + type + " is unknown.");
     };
   }

@@ -12,6 +12,7 @@ import java.util.Locale;
  * @param location what stands between the scheme and the options, without a leading {@code //}
  * @param fabric how to reach the back-ends
  * @param viaPeers whether to call a cluster's nodes where they call each other
+ * @param readLeases whether the front-end may hold read leases
  */
 public record StoreUrl(
     String scheme,
@@ -19,7 +20,8 @@ public record StoreUrl(
     String fabric,
     boolean viaPeers,
     long cacheBytes,
-    Duration timeout) {
+    Duration timeout,
+    boolean readLeases) {
 
   private static final List<String> FABRICS = List.of("tcp", "shm", "rdma");
 
@@ -37,6 +39,7 @@ public record StoreUrl(
     }
     String fabric = "tcp";
     String via = "advertised";
+    String leases = "on";
     long cacheBytes = Math.min(256L << 20, Runtime.getRuntime().maxMemory() / 4);
     Duration timeout = Duration.ofSeconds(10);
     for (String option : url.substring(Math.min(url.length(), end + 1)).split("&", -1)) {
@@ -46,11 +49,14 @@ public record StoreUrl(
         case "" -> {}
         case "fabric" -> fabric = value;
         case "via" -> via = value;
+        case "leases" -> leases = value;
         case "cache" -> cacheBytes = Sizes.parseBytes(value);
         case "timeout" -> timeout = Sizes.parseDuration(value);
         default ->
             throw new InvalidRequestException(
-                "The option '" + parts[0] + "' is unknown. Use fabric, via, cache or timeout.");
+                "The option '"
+                    + parts[0]
+                    + "' is unknown. Use fabric, via, cache, leases or timeout.");
       }
     }
     if (!FABRICS.contains(fabric)) {
@@ -60,10 +66,14 @@ public record StoreUrl(
     if (!via.equals("advertised") && !via.equals("peers")) {
       throw new InvalidRequestException("'via=" + via + "' is unknown. Use advertised or peers.");
     }
+    if (!leases.equals("on") && !leases.equals("off")) {
+      throw new InvalidRequestException("'leases=" + leases + "' is unknown. Use on or off.");
+    }
     if (timeout.isZero() || timeout.toDays() > 365) {
       throw new InvalidRequestException("The timeout must be between 1ms and 365d.");
     }
     String scheme = url.substring(0, colon).toLowerCase(Locale.ROOT);
-    return new StoreUrl(scheme, location, fabric, via.equals("peers"), cacheBytes, timeout);
+    return new StoreUrl(
+        scheme, location, fabric, via.equals("peers"), cacheBytes, timeout, leases.equals("on"));
   }
 }

@@ -8,8 +8,7 @@ import io.asymkv.gateway.command.Session;
 import io.asymkv.gateway.resp.Reply;
 import io.asymkv.gateway.resp.RequestParser;
 import io.asymkv.gateway.resp.RespError;
-import io.asymkv.gateway.worker.Job;
-import io.asymkv.gateway.worker.PartitionWorkers;
+import io.asymkv.gateway.worker.Dispatcher;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -45,7 +44,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   /** What the connections of one gateway have in common. */
   record Shared(
       Server server,
-      PartitionWorkers workers,
+      Dispatcher dispatcher,
       ClientLimits limits,
       AtomicLong requestBytes,
       AtomicLong replyBytes) {}
@@ -129,7 +128,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       do {
         admit();
         if (jobsOut == 0 && !replies.isFull()) {
-          shared.workers().answerIfAtHand(open);
+          shared.dispatcher().answerIfAtHand(open);
         }
       } while (jobsOut == 0 && sendAnswered() && !drained);
     } finally {
@@ -224,10 +223,10 @@ final class Connection extends ChannelInboundHandlerAdapter {
     if (open.isEmpty()) {
       return;
     }
-    PartitionWorkers workers = shared.workers();
+    Dispatcher dispatcher = shared.dispatcher();
     if (open.getFirst().partition() == Call.ALONE) {
       jobsOut = 1;
-      workers.runAlone(open.getFirst(), this::takeBack);
+      dispatcher.runAlone(open.getFirst(), this::takeBack);
       return;
     }
     Map<Integer, List<Call>> shares = new HashMap<>();
@@ -240,9 +239,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       }
     }
     jobsOut = shares.size();
-    shares.forEach((partition, calls) -> workers.add(partition, new Job(calls, this::takeBack)));
-    // A task runs once the event loop has read from all its connections.
-    channel.eventLoop().execute(workers::wake);
+    shares.forEach((partition, calls) -> dispatcher.run(partition, calls, this::takeBack));
   }
 
   /** Runs on a worker's thread. */

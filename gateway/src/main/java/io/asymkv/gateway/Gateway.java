@@ -5,7 +5,7 @@ import io.asymkv.StoreException;
 import io.asymkv.gateway.command.Server;
 import io.asymkv.gateway.keyspace.Databases;
 import io.asymkv.gateway.keyspace.Sweeper;
-import io.asymkv.gateway.worker.PartitionWorkers;
+import io.asymkv.gateway.worker.Dispatcher;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** Serves a store over the Redis protocol. It keeps no data, so any number can serve one store. */
 public final class Gateway implements AutoCloseable {
   private final Server server;
-  private final PartitionWorkers workers;
+
   private final Sweeper sweeper;
   private final EventLoopGroup loops;
   private final Channel listener;
@@ -62,10 +62,11 @@ public final class Gateway implements AutoCloseable {
       ClientLimits limits) {
     server = new Server(store, secret);
     Databases databases = new Databases(store, table);
-    workers = new PartitionWorkers(databases);
+
     sweeper = new Sweeper(databases);
     Connection.Shared shared =
-        new Connection.Shared(server, workers, limits, new AtomicLong(), new AtomicLong());
+        new Connection.Shared(
+            server, new Dispatcher(databases), limits, new AtomicLong(), new AtomicLong());
     boolean epoll = Epoll.isAvailable();
     loops =
         new MultiThreadIoEventLoopGroup(
@@ -124,6 +125,5 @@ public final class Gateway implements AutoCloseable {
   public void close() {
     loops.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
     sweeper.close();
-    workers.close();
   }
 }

@@ -41,7 +41,8 @@ abstract class ClusterScenario {
         Reservation.NONE,
         false,
         new long[0],
-        Request.Condition.NONE);
+        Request.Condition.NONE,
+        null);
   }
 
   /** Puts a key through a front-end that leaves no lease behind. */

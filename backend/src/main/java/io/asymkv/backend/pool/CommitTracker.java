@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * All methods are thread-safe, and none waits for a disk.
  */
 public final class CommitTracker {
-  /** Someone that commits wait for, such as an in-sync mirror. */
+  /** Someone that commits wait for, such as an in-sync mirror or the holders of read leases. */
   public interface Participant {
     /** How far it holds a log under this epoch's history. It must not block. */
     long held(LogKind log);
@@ -32,6 +32,8 @@ public final class CommitTracker {
 
   /** Null unless this copy leads. */
   private @Nullable List<? extends Participant> participants;
+
+  private Participant readers = _ -> Long.MAX_VALUE;
 
   CommitTracker(OpLogState opState, Log memLog, Runnable onFoldCommitted, Runnable onProgress) {
     this.opState = opState;
@@ -58,9 +60,18 @@ public final class CommitTracker {
     mutex.run(() -> participants = others);
   }
 
+  /** Has commits wait for the holders of read leases too, until the leadership ends. */
+  public void waitForReaders(Participant holders) {
+    mutex.run(() -> readers = holders);
+  }
+
   /** Ends the leadership. Once it returns, no participant commits anything. */
   public void stopLeading() {
-    mutex.run(() -> participants = null);
+    mutex.run(
+        () -> {
+          participants = null;
+          readers = _ -> Long.MAX_VALUE;
+        });
   }
 
   /** Commits all that a leader can, and tells the pool's listener. Call it with no lock held. */
@@ -76,8 +87,10 @@ public final class CommitTracker {
     onProgress.run();
   }
 
-  private static long heldByAll(List<? extends Participant> others, LogKind log) {
-    long held = Long.MAX_VALUE;
+  private long heldByAll(List<? extends Participant> others, LogKind log) {
+    // In this order: the readers' answer says nothing about records that are appended after it.
+    long held = (log == LogKind.OP ? opState.log() : memLog).durable();
+    held = Math.min(held, readers.held(log));
     for (Participant other : others) {
       held = Math.min(held, other.held(log));
     }

@@ -7,6 +7,7 @@ import io.asymkv.fabric.Reply.LeaseGrant;
 import io.asymkv.fabric.Reply.LockDuty;
 import io.asymkv.fabric.Request;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -14,14 +15,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The front-ends' leases, and what hangs on them: the writer lock and exclusivity.
+ * The front-ends' leases, and what hangs on them: the writer lock, and being the sole writer.
  *
  * <ul>
  *   <li>A lease runs here from a request's arrival, and at the front-end from its sending. So it
  *       always ends there first.
- *   <li>While a front-end may believe that it is exclusive, no other appends. That belief ends when
- *       it confirms a later lease grant, says goodbye, or its lease runs out.
- *   <li>The lock drifts to whoever writes alone, and exclusivity follows the lock.
+ *   <li>The lock drifts to whoever writes alone, who is then told that it is the sole writer.
+ *   <li>A sole writer that asks for it gets its read lease in the same grant, as release 1 expects.
+ *       That one ends when it confirms a grant without it, says goodbye, or its lease runs out.
  * </ul>
  *
  * The primary guards it.
@@ -35,16 +36,21 @@ final class Leases {
   private final long quietNanos;
   private final Replication replication;
   private final WriterLock lock;
+  private final ReadLeases readLeases;
 
   /** In the order in which they were last heard from. */
   private final LinkedHashMap<Long, Session> sessions = new LinkedHashMap<>();
 
   private final Set<Session> leased = new LinkedHashSet<>();
+  private final Set<Session> pinning = new HashSet<>();
   private long serial;
+  private @Nullable Session soleWriter;
+  private long soleFrom;
 
-  private @Nullable Session exclusive;
-  private long exclusiveFrom;
-  private boolean revoking;
+  /** Who asked to write last, and who else did before that. They need not have leases. */
+  private @Nullable Session lastWriter;
+
+  private @Nullable Session earlierWriter;
 
   /** The only one who may take the lock next, for a while. */
   private @Nullable Session successor;
@@ -52,12 +58,19 @@ final class Leases {
   private long successorUntil;
   private boolean resigning;
 
-  Leases(int epoch, long leaseNanos, long quietNanos, Replication replication, WriterLock lock) {
+  Leases(
+      int epoch,
+      long leaseNanos,
+      long quietNanos,
+      Replication replication,
+      WriterLock lock,
+      ReadLeases readLeases) {
     this.epoch = epoch;
     this.leaseNanos = leaseNanos;
     this.quietNanos = quietNanos;
     this.replication = replication;
     this.lock = lock;
+    this.readLeases = readLeases;
     this.serial = (long) epoch << Integer.SIZE;
   }
 
@@ -66,7 +79,9 @@ final class Leases {
     session.heardAt = now;
     sessions.putLast(client, session);
     Session oldest = sessions.firstEntry().getValue();
-    if (!oldest.leased && (now - oldest.heardAt > FORGET_NANOS || sessions.size() > MAX_SESSIONS)) {
+    if (!oldest.leased
+        && oldest.readLease == null
+        && (now - oldest.heardAt > FORGET_NANOS || sessions.size() > MAX_SESSIONS)) {
       sessions.remove(oldest.client);
     }
     return session;
@@ -76,18 +91,37 @@ final class Leases {
     return leased;
   }
 
+  /** Notes that a session has made a pin. */
+  void notePin(Session session) {
+    pinning.add(session);
+  }
+
   boolean anyPins() {
-    for (Session session : leased) {
-      if (!session.pins.isEmpty()) {
-        return true;
-      }
-    }
-    return false;
+    pinning.removeIf(session -> session.pins.isEmpty());
+    return !pinning.isEmpty();
+  }
+
+  /**
+   * What grants depend on, beside their own sessions. While it stays the same, no renewal has news.
+   */
+  record Standing(
+      @Nullable Session holder,
+      @Nullable Session successor,
+      @Nullable Session soleWriter,
+      long soleFrom,
+      boolean resigning) {}
+
+  Standing standing() {
+    return new Standing(lock.holder(), successor, soleWriter, soleFrom, resigning);
   }
 
   QueuedRequest renew(Session session, Request.Renew request, long arrival) {
     session.confirmed = Math.max(session.confirmed, request.seen());
     session.folds = request.folds();
+    session.wantsExclusive = request.wantsExclusive();
+    if (session.confirmed > session.lastExclusiveSerial) {
+      releaseExclusive(session);
+    }
     if (resigning && session.confirmed > session.lastLeaseSerial) {
       end(session);
     }
@@ -106,8 +140,9 @@ final class Leases {
         boolean same =
             told != null
                 && told.serial() == request.seen()
+                && told.soleWriter() == isSoleWriter(session)
+                && (!told.soleWriter() || told.exclusiveFrom() >= soleFrom)
                 && told.exclusive() == isExclusive(session)
-                && (!told.exclusive() || told.exclusiveFrom() == exclusiveFrom)
                 && told.duty() == dutyOf(session);
         return same && request.await() && !resigning ? null : giveUp(round);
       }
@@ -123,9 +158,12 @@ final class Leases {
     boolean grants = session.leased && !resigning;
     long nanos =
         grants ? Math.clamp(waitedNanos + replication.leaseRemainingNanos(), 1, leaseNanos) : 0;
+    boolean exclusive = isExclusive(session);
+    long from =
+        exclusive ? Math.max(soleFrom, readLeases.grantExclusive(session).from()) : soleFrom;
     LeaseGrant grant =
         new LeaseGrant(
-            ++serial, epoch, nanos, isExclusive(session), exclusiveFrom, dutyOf(session));
+            ++serial, epoch, nanos, exclusive, from, dutyOf(session), isSoleWriter(session));
     session.told = grant;
     if (grants) {
       session.lastLeaseSerial = serial;
@@ -136,8 +174,22 @@ final class Leases {
     return grant;
   }
 
+  private boolean isSoleWriter(Session session) {
+    return session.equals(soleWriter) && !resigning;
+  }
+
+  /** An exclusive read lease that has a notice is never granted again, only released. */
   private boolean isExclusive(Session session) {
-    return session.equals(exclusive) && !revoking && !resigning;
+    ReadLeaseHolder known = session.readLease;
+    return isSoleWriter(session)
+        && session.wantsExclusive
+        && (known == null || (known.exclusive && !known.hasUntold()));
+  }
+
+  private void releaseExclusive(Session session) {
+    if (session.hasExclusive()) {
+      readLeases.release(session);
+    }
   }
 
   private LockDuty dutyOf(Session session) {
@@ -167,23 +219,16 @@ final class Leases {
     return token;
   }
 
-  /** Notes that a front-end wants to write, and says whether it may yet. */
-  boolean askToWrite(Session session, long now) {
+  /** Notes that a front-end wants to write. */
+  void noteWriter(Session session, long now) {
     session.hasWritten = true;
     session.wroteAt = now;
-    if (exclusive != null && !session.equals(exclusive)) {
-      revoking = true;
-      finishRevoking();
+    if (!session.equals(lastWriter)) {
+      earlierWriter = lastWriter;
+      lastWriter = session;
     }
-    return exclusive == null || session.equals(exclusive);
-  }
-
-  private void finishRevoking() {
-    if (revoking && exclusive != null) {
-      long promised = exclusive.lastExclusiveSerial;
-      if (promised == 0 || exclusive.confirmed > promised) {
-        exclusive = null;
-      }
+    if (!session.equals(soleWriter)) {
+      soleWriter = null;
     }
   }
 
@@ -191,6 +236,7 @@ final class Leases {
   void leave(Session session) {
     session.left = true;
     end(session);
+    readLeases.release(session);
   }
 
   private void end(Session session) {
@@ -200,8 +246,9 @@ final class Leases {
     session.pins.clear();
     leased.remove(session);
     lock.release(session);
-    if (session.equals(exclusive)) {
-      exclusive = null;
+    releaseExclusive(session);
+    if (session.equals(soleWriter)) {
+      soleWriter = null;
     }
     if (session.equals(successor)) {
       successor = null;
@@ -211,6 +258,12 @@ final class Leases {
   /** Asks every front-end to give its lease up, and grants no more. */
   void resign() {
     resigning = true;
+    readLeases.resign();
+  }
+
+  /** Whether no front-end relies on any lease. */
+  boolean areOver() {
+    return leased.isEmpty() && readLeases.count() == 0;
   }
 
   /** Ends the leases that have run out, and returns their sessions. */
@@ -221,38 +274,39 @@ final class Leases {
   }
 
   /**
-   * Moves the lock and exclusivity to where they belong.
+   * Moves the lock to where it belongs, and finds the sole writer.
    *
    * @param writesEnd the end of the last record with writes in the op log
-   * @param lastWriter who asked to write last, whether or not it has a lease
    */
-  void review(long now, long writesEnd, @Nullable Session lastWriter) {
+  void review(long now, long writesEnd) {
     if (successor != null && now - successorUntil > 0) {
       successor = null;
     }
     Session holder = lock.holder();
-    revoking |= exclusive != null && !exclusive.equals(holder);
-    finishRevoking();
-    if (holder == null || exclusive != null || successor != null) {
+    if (soleWriter != null && !soleWriter.equals(holder)) {
+      soleWriter = null;
+    }
+    Session last = ifWriting(lastWriter, now);
+    Session earlier = ifWriting(earlierWriter, now);
+    if (holder == null
+        || soleWriter != null
+        || successor != null
+        || (last != null && earlier != null)) {
       return;
     }
-    Session writer = lastWriter != null && isWriting(lastWriter, now) ? lastWriter : holder;
-    for (Session other : leased) {
-      if (!other.equals(writer) && isWriting(other, now)) {
-        return;
-      }
-    }
+    Session writer = last != null ? last : earlier != null ? earlier : holder;
     if (writer.equals(holder)) {
-      exclusive = holder;
-      exclusiveFrom = writesEnd;
-      revoking = false;
+      soleWriter = holder;
+      soleFrom = writesEnd;
     } else if (writer.leased && writer.folds) {
       nameSuccessor(writer, now);
     }
   }
 
-  private boolean isWriting(Session session, long now) {
-    return session.hasWritten && now - session.wroteAt < quietNanos;
+  private @Nullable Session ifWriting(@Nullable Session session, long now) {
+    return session != null && session.hasWritten && now - session.wroteAt < quietNanos
+        ? session
+        : null;
   }
 
   private void nameSuccessor(Session session, long now) {

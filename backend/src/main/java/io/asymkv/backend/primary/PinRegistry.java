@@ -62,6 +62,7 @@ final class PinRegistry {
         long replayed = pool.replayState().dataState().replayed();
         session.pins.put(
             request.id(), new VersionRange(request.subject(), replayed, Long.MAX_VALUE));
+        leases.notePin(session);
       }
       return reads.read(new Request.Read(new long[0], request.progress()));
     };

@@ -56,6 +56,7 @@ public final class Primary {
   private final Mutex mutex = new Mutex();
   private final WriterLock lock;
   private final Leases leases;
+  private final ReadLeases readLeases;
   private final WriteAdmission writes;
   private final FoldAdmission folds;
   private final OneSidedConnections oneSidedConnections;
@@ -64,6 +65,12 @@ public final class Primary {
   private final OlderFrontEnds older;
   private final PrimaryCounters counters = new PrimaryCounters();
   private final RequestQueue queue = new RequestQueue(this::ifServing, counters);
+
+  /** Every front-end has one waiting, so they are tried only when there may be news for them. */
+  private final RequestQueue renewals = new RequestQueue(this::ifServing, counters);
+
+  private Leases.@Nullable Standing standingAtLastRenewals;
+
   private final Signal resigned;
   private long tailsAtLastTick = -1;
   private boolean resigning;
@@ -84,6 +91,7 @@ public final class Primary {
         "an epoch is served only once all before it is committed",
         pool.epochs().current());
     Primary primary = new Primary(host, pool, replication, leaseNanos, wallMillis);
+    pool.commits().waitForReaders(primary.readLeases);
     pool.onProgress(primary::advance);
     primary.timer.start("asymkv-timer", primary::tick, pool::fail);
     return primary;
@@ -102,8 +110,12 @@ public final class Primary {
     this.resigned = new Signal(host);
     this.lock = new WriterLock(appender.epoch());
     this.oneSidedConnections = new OneSidedConnections(pool.publisher(), appender.epoch(), lock);
-    this.leases = new Leases(appender.epoch(), leaseNanos, longestWaitNanos, replication, lock);
-    this.writes = new WriteAdmission(pool, appender, leases, replication, 2 * longestWaitNanos);
+    this.readLeases = new ReadLeases(pool, appender, reads, replication, counters, leaseNanos);
+    this.leases =
+        new Leases(appender.epoch(), leaseNanos, longestWaitNanos, replication, lock, readLeases);
+    this.writes =
+        new WriteAdmission(
+            pool, appender, leases, readLeases, reads, replication, 2 * longestWaitNanos);
     this.pins = new PinRegistry(pool, appender, leases, lock, reads);
     this.folds = new FoldAdmission(pool, appender, leases, lock, reads, 2 * longestWaitNanos);
   }
@@ -230,12 +242,21 @@ public final class Primary {
               request instanceof Request.Follow follow
                   ? Math.clamp(follow.waitNanos(), 0, longestWaitNanos)
                   : longestWaitNanos;
-          queue.add(queued(leases.session(client, now), request, now), now, wait, replyTo);
+          QueuedRequest queued = queued(leases.session(client, now), request, now);
+          if (request instanceof Request.Renew) {
+            renewals.add(queued, now, wait, replyTo);
+            standingAtLastRenewals = null;
+          } else {
+            queue.add(queued, now, wait, replyTo);
+          }
         });
   }
 
   private QueuedRequest queued(Session session, Request request, long now) {
-    boolean concernsLease = request instanceof Request.Renew || request instanceof Request.Goodbye;
+    boolean concernsLease =
+        request instanceof Request.Renew
+            || request instanceof Request.RenewReadLease
+            || request instanceof Request.Goodbye;
     // The pool's published header may be a later primary's by the time this one has stopped.
     if (stopped || (resigning && !concernsLease)) {
       return round -> NOT_SERVING;
@@ -250,6 +271,7 @@ public final class Primary {
         pool.publisher().boundClock(appender.time() + NANOSECONDS.toMillis(leaseNanos) + 1);
         yield leases.renew(session, renew, now);
       }
+      case Request.RenewReadLease renew -> readLeases.renew(session, renew, now);
       case Request.Attach _ ->
           round -> new Failure(Cause.INVALID, "Only a TCP connection can attach.");
       case Request.Lock take -> folds.lock(session, take.demand(), now);
@@ -305,39 +327,53 @@ public final class Primary {
 
   /** Tries the waiting requests, and says whether that added to the op log. */
   private boolean runQueue() {
-    List<Runnable> replies = new ArrayList<>();
     LogReader log = pool.reader(LogKind.OP);
     long memTail = pool.reader(LogKind.MEM).tail();
-    boolean added =
-        mutex.get(
-            () -> {
-              long tail = log.tail();
-              int count;
-              do {
-                // One request may have cleared the way for an earlier one.
-                count = replies.size();
-                runRound(replies);
-              } while (replies.size() > count && !queue.isEmpty());
-              return log.tail() > tail;
-            });
-    if (added || pool.reader(LogKind.MEM).tail() > memTail) {
+    Outcome outcome = new Outcome();
+    mutex.run(
+        () -> {
+          long tail = log.tail();
+          // One request may have cleared the way for an earlier one.
+          while (runRound(outcome)) {}
+          outcome.appended = log.tail() > tail;
+        });
+    if (outcome.appended || pool.reader(LogKind.MEM).tail() > memTail) {
       replication.send();
     }
-    replies.forEach(Runnable::run);
-    return added;
+    outcome.replies.forEach(Runnable::run);
+    if (outcome.readersAdvanced) {
+      pool.commits().advance();
+    }
+    return outcome.appended;
   }
 
-  private void runRound(List<Runnable> replies) {
+  /** What is left to do after some rounds, once the lock is released. */
+  private static final class Outcome {
+    final List<Runnable> replies = new ArrayList<>();
+    boolean appended;
+    boolean readersAdvanced;
+  }
+
+  /** Tries the waiting requests once, and says whether another try may get further. */
+  private boolean runRound(Outcome outcome) {
     Round round = new Round(host.nanoTime());
     Failure outage = outage();
     if (outage == null) {
-
-      leases.review(round.now, appender.writesEnd(), writes.lastWriter());
+      leases.review(round.now, appender.writesEnd());
     }
-    queue.run(round, outage, replies);
-    if (resigning && (outage != null || leases.leased().isEmpty())) {
+    int answered = outcome.replies.size();
+    queue.run(round, outage, outcome.replies);
+    boolean again = round.noticeGiven || (outcome.replies.size() > answered && !queue.isEmpty());
+    Leases.Standing standing = leases.standing();
+    if (outage != null || !standing.equals(standingAtLastRenewals)) {
+      standingAtLastRenewals = standing;
+      renewals.run(round, outage, outcome.replies);
+    }
+    outcome.readersAdvanced |= readLeases.review(round.now) && outage == null;
+    if (resigning && (outage != null || leases.areOver())) {
       resigned.raise();
     }
+    return again;
   }
 
   /** The lease is checked after the reply is made, as the node may have been paused in between. */
@@ -362,7 +398,8 @@ public final class Primary {
           List<Session> expired = leases.expire(host.nanoTime());
           expired.forEach(session -> oneSidedConnections.evict(session.client));
           older.forgetGone(leases.leased());
-          counters.noteLeases(leases.leased().size(), expired.size());
+          counters.noteLeases(leases.leased().size(), readLeases.count(), expired.size());
+          standingAtLastRenewals = null;
           lock.dropStaleClaim(host.nanoTime(), longestWaitNanos);
           long tails = pool.reader(LogKind.OP).tail() + pool.reader(LogKind.MEM).tail();
           if (tails == tailsAtLastTick && !resigning && outage() == null) {
@@ -390,7 +427,7 @@ public final class Primary {
     advance();
     resigned.await(leaseNanos == Signal.FOREVER ? 0 : 2 * leaseNanos);
     stop();
-    return leaseNanos == Signal.FOREVER || mutex.get(() -> leases.leased().isEmpty());
+    return leaseNanos == Signal.FOREVER || mutex.get(leases::areOver);
   }
 
   /** Stops at once, and refuses all that waits. Nothing is appended after it returns. */

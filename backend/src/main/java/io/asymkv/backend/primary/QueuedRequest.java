@@ -30,6 +30,9 @@ interface QueuedRequest {
     /** Whether an earlier fold record is waiting. Later holds stay behind it. */
     boolean foldBlocked;
 
+    /** Whether a holder of a read lease has been given a notice, which it should get at once. */
+    boolean noticeGiven;
+
     Round(long now) {
       this.now = now;
     }

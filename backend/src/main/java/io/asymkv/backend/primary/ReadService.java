@@ -27,6 +27,9 @@ record ReadService(Pool pool, Appender appender) {
   /** About how much of the op log one reply carries. */
   private static final long RECORD_BYTES = 1 << 20;
 
+  /** The most of the op log that rides on a reply to something else. */
+  private static final long RECENT_BYTES = 256 << 10;
+
   private LogReader log() {
     return pool.reader(LogKind.OP);
   }
@@ -69,6 +72,19 @@ record ReadService(Pool pool, Appender appender) {
           ? new Failure(Cause.INVALID, "No record begins at position " + applied + ".")
           : new Failure(Cause.DAMAGE, String.valueOf(e.getMessage()));
     }
+  }
+
+  /** Whether a front-end is so little behind that {@link #recent} brings it up to date. */
+  boolean isNear(Request.Progress progress) {
+    return progress.applied() >= Math.max(log().oldestInMemory(), log().tail() - RECENT_BYTES);
+  }
+
+  /** Returns what a front-end has missed, or null if that is much, or cannot be read just now. */
+  Reply.@Nullable Data recent(Request.Progress progress) {
+    return isNear(progress)
+            && read(new Request.Read(new long[0], progress)) instanceof Reply.Data data
+        ? data
+        : null;
   }
 
   /** A read from within a sound record fails as one from a damaged record does. */

@@ -24,6 +24,16 @@ final class Session {
   /** Whether it is able to fold. */
   boolean folds;
 
+  /** Whether it takes its read lease from its lease grants. */
+  boolean wantsExclusive;
+
+  /** Its read lease, and the sequence number of its newest request for one. */
+  @Nullable ReadLeaseHolder readLease;
+
+  long readLeaseSequence;
+
+  final DelayBudget delays = new DelayBudget();
+
   /** The last lease grant that it was sent, and the serials of the last that promised anything. */
   Reply.@Nullable LeaseGrant told;
 
@@ -55,5 +65,9 @@ final class Session {
 
   Session(long client) {
     this.client = client;
+  }
+
+  boolean hasExclusive() {
+    return readLease != null && readLease.exclusive;
   }
 }

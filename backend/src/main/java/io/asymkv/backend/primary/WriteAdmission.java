@@ -20,26 +20,39 @@ import org.jspecify.annotations.Nullable;
  * only once it is committed. The primary guards it.
  */
 final class WriteAdmission {
-  private static final String COMMIT = "the log is waiting for its disk or its mirrors";
+  private static final String COMMIT =
+      "the log is waiting for its disk, its mirrors or a holder of a read lease";
+
+  private static final Failure CONFLICT =
+      new Failure(Cause.CONFLICT, "What the transaction read has changed.");
 
   private final Pool pool;
   private final LogReader log;
   private final Appender appender;
   private final Leases leases;
+  private final ReadLeases readLeases;
+  private final ReadService reads;
   private final Replication replication;
   private final long longestTurnNanos;
   private final ConflictWindow window = new ConflictWindow();
 
-  private @Nullable Session lastWriter;
   private @Nullable Session turnHolder;
   private long turnUntil;
 
   WriteAdmission(
-      Pool pool, Appender appender, Leases leases, Replication replication, long longestTurnNanos) {
+      Pool pool,
+      Appender appender,
+      Leases leases,
+      ReadLeases readLeases,
+      ReadService reads,
+      Replication replication,
+      long longestTurnNanos) {
     this.pool = pool;
     this.log = pool.reader(LogKind.OP);
     this.appender = appender;
     this.leases = leases;
+    this.readLeases = readLeases;
+    this.reads = reads;
     this.replication = replication;
     this.longestTurnNanos = longestTurnNanos;
     window.addEverything(log.tail());
@@ -50,19 +63,39 @@ final class WriteAdmission {
     return pool.commits().opLog().position();
   }
 
-  @Nullable Session lastWriter() {
-    return lastWriter;
-  }
-
   QueuedRequest append(Session session, Append append) {
     return new QueuedRequest() {
+      // The turn that a conflict has earned it, which it hears of once the winner is committed.
+      private Request.@Nullable TurnWanted turn;
+
       @Override
       public @Nullable Reply attempt(Round round) {
-        return attemptAppend(session, append, round);
+        if (turn == null) {
+          boolean undecided = append.sequence() > session.sequence;
+          Reply reply = attemptAppend(session, append, round);
+          Request.TurnWanted wanted = append.ifRefused();
+          if (!undecided
+              || !CONFLICT.equals(reply)
+              || wanted == null
+              || !reads.isNear(wanted.progress())) {
+            return reply;
+          }
+          turn = wanted;
+          beginTurn(session, round);
+        }
+        if (awaitsCommit(session, turn.nanos(), round)) {
+          return round.waitFor(COMMIT);
+        }
+        Reply.Data missed = session.equals(turnHolder) ? reads.recent(turn.progress()) : null;
+        return missed != null ? new Reply.Lost(missed) : giveUp(round);
       }
 
       @Override
       public Reply giveUp(Round round) {
+        if (turn != null) {
+          endTurn(session);
+          return CONFLICT;
+        }
         return new Reply.Busy(round.obstacle, session.sequence == append.sequence());
       }
     };
@@ -124,7 +157,7 @@ final class WriteAdmission {
     if (time >= condition.before()
         || window.anyWrittenSince(
             condition.read(), condition.read().length, condition.position())) {
-      return new Failure(Cause.CONFLICT, "What the transaction read has changed.");
+      return CONFLICT;
     }
     if (!log.hasRoom(LogRecord.Type.WRITES, length)) {
       pool.makeRoom();
@@ -132,7 +165,7 @@ final class WriteAdmission {
     }
     boolean pinned = leases.anyPins();
     return switch (SpacePolicy.admits(pool, append, pinned)) {
-      case YES -> take(session, append, time);
+      case YES -> take(session, append, time, round);
       case SOON -> block(round, "the pool is growing, or earlier writes have yet to be folded");
       case NO ->
           new Failure(
@@ -142,7 +175,8 @@ final class WriteAdmission {
     };
   }
 
-  private Reply take(Session session, Append append, long time) {
+  private Reply take(Session session, Append append, long time, Round round) {
+    round.noticeGiven |= readLeases.giveNotice(session, append);
     long previousEnd = appender.writesEnd();
     LogRecord record = appender.appendWrites(session.client, append, time);
     if (append.written().length == 0) {
@@ -156,10 +190,7 @@ final class WriteAdmission {
 
   /** What keeps a front-end from writing just now, whatever it writes. */
   private @Nullable String obstacle(Session session, Round round) {
-    lastWriter = session;
-    if (!leases.askToWrite(session, round.now)) {
-      return "another front-end has yet to give up its exclusive lease";
-    }
+    leases.noteWriter(session, round.now);
     if (turnHolder != null && round.now - turnUntil > 0) {
       turnHolder = null;
     }
@@ -188,14 +219,36 @@ final class WriteAdmission {
             return block(round, obstacle);
           }
           begun = true;
-          turnHolder = session;
-          turnUntil = round.now + Math.min(nanos, longestTurnNanos);
+          beginTurn(session, round);
         }
-        return begun && committed() < appender.writesEnd() && session.equals(turnHolder)
+        return begun && awaitsCommit(session, nanos, round)
             ? round.waitFor(COMMIT)
             : new Reply.Done();
       }
+
+      @Override
+      public Reply giveUp(Round round) {
+        endTurn(session);
+        return QueuedRequest.super.giveUp(round);
+      }
     };
+  }
+
+  private void beginTurn(Session session, Round round) {
+    turnHolder = session;
+    turnUntil = round.now + longestTurnNanos;
+  }
+
+  /** Whether a turn still waits for the earlier appends. Its time runs once they are committed. */
+  private boolean awaitsCommit(Session session, long turnNanos, Round round) {
+    if (!session.equals(turnHolder)) {
+      return false;
+    }
+    if (committed() < appender.writesEnd()) {
+      return true;
+    }
+    turnUntil = round.now + Math.clamp(turnNanos, 0, longestTurnNanos);
+    return false;
   }
 
   void endTurn(Session session) {

@@ -124,7 +124,7 @@ class ProtocolTest {
     try (Caller one = new Caller(1);
         Caller other = new Caller(2)) {
       long old = one.lock();
-      other.call(new Request.Renew(0, false, true));
+      other.call(new Request.Renew(0, false, true, true));
       assertRefused(other.call(new Request.Lock(false)), Cause.FENCED, "writer lock");
       one.call(new Request.Goodbye());
       long token = other.lock();
@@ -169,7 +169,8 @@ class ProtocolTest {
         Reservation.NONE,
         false,
         NONE,
-        Request.Condition.NONE);
+        Request.Condition.NONE,
+        null);
   }
 
   private static void assertRefused(Reply reply, Cause cause, String words) {
@@ -211,7 +212,7 @@ class ProtocolTest {
     }
 
     long lock() throws IOException {
-      call(new Request.Renew(0, false, true));
+      call(new Request.Renew(0, false, true, true));
       return ((Reply.Locked) call(new Request.Lock(false))).token();
     }
 

@@ -89,6 +89,18 @@ final class CopyMeters {
         "frontend.leases.expired",
         "Leases that ran out without a goodbye.",
         ofPrimary(p -> p.counters().expiredLeases()));
+    gauge(
+        "read.leases",
+        "Front-ends that hold a read lease.",
+        ofPrimary(p -> p.counters().readLeases()));
+    counter(
+        "read.lease.wait.seconds",
+        "How long durable writes have waited for holders of read leases, summed over the holders.",
+        ofPrimary(p -> p.counters().readLeaseWaitNanos() / 1e9));
+    counter(
+        "read.lease.suspensions",
+        "How often a holder lost its read lease for a while, because it held commits up.",
+        ofPrimary(p -> p.counters().readLeaseSuspensions()));
     counter(
         "reads",
         "Read requests served. One-sided reads are not seen.",

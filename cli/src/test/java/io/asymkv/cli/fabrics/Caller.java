@@ -54,7 +54,7 @@ final class Caller implements AutoCloseable {
   }
 
   Caller leased() {
-    call(new Request.Renew(0, false, true), Reply.LeaseGrant.class);
+    call(new Request.Renew(0, false, true, true), Reply.LeaseGrant.class);
     return this;
   }
 
@@ -76,7 +76,8 @@ final class Caller implements AutoCloseable {
             Reservation.NONE,
             false,
             new long[0],
-            Request.Condition.NONE),
+            Request.Condition.NONE,
+            null),
         Reply.Appended.class);
   }
 

@@ -218,7 +218,7 @@ abstract class FabricContract {
   void aDemandForTheLockReachesItsHolder() throws IOException {
     Caller holder = caller(1).locked();
     assertThat(caller(2).leased().refusalOf(new Request.Lock(true))).isEqualTo(Cause.FENCED);
-    assertThat(holder.call(new Request.Renew(0, false, true), Reply.LeaseGrant.class).duty())
+    assertThat(holder.call(new Request.Renew(0, false, true, true), Reply.LeaseGrant.class).duty())
         .isEqualTo(Reply.LockDuty.YIELD);
   }
 

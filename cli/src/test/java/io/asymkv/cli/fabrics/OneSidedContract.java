@@ -155,7 +155,8 @@ abstract class OneSidedContract extends FabricContract {
                 Reservation.NONE,
                 false,
                 new long[0],
-                Request.Condition.NONE));
+                Request.Condition.NONE,
+                null));
     assertCutOffAfter(Arrays.copyOf(bytesOf(whole), whole.limit() / 2));
     assertThat(bystander.append(1, new byte[8]).position()).isZero();
   }

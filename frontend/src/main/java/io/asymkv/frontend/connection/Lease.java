@@ -23,18 +23,14 @@ import java.util.function.Consumer;
 public final class Lease implements AutoCloseable {
   private static final long RETRY_NANOS = SECONDS.toNanos(1);
 
-  /**
-   * A lease grant, and when it ends on this host's clock.
-   *
-   * @param untilNanos counted from the request's sending, less a tenth for clocks that drift
-   */
+  /** A lease grant, and when it ends on this host's clock. */
   public record Held(LeaseGrant grant, long untilNanos) {
     public boolean holdsAt(long nanos) {
       return untilNanos - nanos > 0;
     }
 
-    public boolean isExclusiveAt(long nanos) {
-      return grant.exclusive() && holdsAt(nanos);
+    public boolean isSoleWriterAt(long nanos) {
+      return grant.soleWriter() && holdsAt(nanos);
     }
   }
 
@@ -50,25 +46,31 @@ public final class Lease implements AutoCloseable {
     host = endpoint.host();
     connection = new RetryingConnection(endpoint);
     worker = new Worker(host);
-    held = new Held(new LeaseGrant(0, 0, 0, false, 0, Reply.LockDuty.NONE), host.nanoTime());
+    held = new Held(new LeaseGrant(0, 0, 0, false, 0, Reply.LockDuty.NONE, false), host.nanoTime());
   }
 
   /**
    * Starts renewing.
    *
    * @param ableToFold says whether this front-end may be given the writer lock
-   * @param onGrant runs after each new lease grant
+   * @param onGrant runs after each new lease grant, and before that is confirmed
    */
   public void start(BooleanSupplier ableToFold, Runnable onGrant, Consumer<Throwable> onFailure) {
     worker.start("asymkv-lease", () -> renew(ableToFold.getAsBoolean(), onGrant), onFailure);
+  }
+
+  /** A lease counts from its request's sending, less a tenth for clocks that drift. */
+  public static long endOf(long sentAt, long leaseNanos) {
+    return sentAt + leaseNanos / 10 * 9;
   }
 
   public Held current() {
     return held;
   }
 
-  public boolean isExclusive() {
-    return held.isExclusiveAt(host.nanoTime());
+  /** Whether nobody else has written lately. That may change at any moment. */
+  public boolean isSoleWriter() {
+    return held.isSoleWriterAt(host.nanoTime());
   }
 
   private long renew(boolean ableToFold, Runnable onGrant) {
@@ -78,12 +80,14 @@ public final class Lease implements AutoCloseable {
         long sentAt = host.nanoTime();
         boolean await = answered && held.holdsAt(sentAt + held.grant().leaseNanos() / 2);
         Reply reply =
-            connection.send(new Request.Renew(held.grant().serial(), await, ableToFold), never);
+            connection.send(
+                new Request.Renew(held.grant().serial(), await, ableToFold, endpoint.isEmbedded()),
+                never);
         answered = reply != null;
         if (reply != null) {
           LeaseGrant grant = RetryingConnection.expect(reply, LeaseGrant.class);
           report(held.grant(), grant);
-          held = new Held(grant, sentAt + grant.leaseNanos() / 10 * 9);
+          held = new Held(grant, endOf(sentAt, grant.leaseNanos()));
           onGrant.run();
           // A primary that is near the end of its own lease grants very short ones. Asking at once
           // would only spin.
@@ -99,7 +103,8 @@ public final class Lease implements AutoCloseable {
 
   private void report(LeaseGrant last, LeaseGrant next) {
     MetricsListener metrics = endpoint.metrics();
-    if (metrics != null && (next.epoch() != last.epoch() || next.exclusive() != last.exclusive())) {
+    if (metrics != null
+        && (next.epoch() != last.epoch() || next.soleWriter() != last.soleWriter())) {
       metrics.leaseChanged();
     }
   }

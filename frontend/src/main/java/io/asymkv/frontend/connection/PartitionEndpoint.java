@@ -37,6 +37,10 @@ public final class PartitionEndpoint {
     return host;
   }
 
+  public long client() {
+    return client;
+  }
+
   /** Null unless somebody wants metrics. */
   public @Nullable MetricsListener metrics() {
     return metrics;

@@ -231,10 +231,10 @@ public final class FoldLoop implements AutoCloseable {
 
   private long foldIfDue(FoldRunner lock) {
     Lease.Held held = lease.current();
-    boolean exclusive =
-        held.isExclusiveAt(host.nanoTime())
+    boolean alone =
+        held.isSoleWriterAt(host.nanoTime())
             && local.state().applied() >= Math.max(held.grant().exclusiveFrom(), local.ownEnd());
-    if (!exclusive && local.state().backlog() < pacing.dueOps()) {
+    if (!alone && local.state().backlog() < pacing.dueOps()) {
       lock.catchUp();
     }
     if (!canFold()) {
@@ -259,7 +259,7 @@ public final class FoldLoop implements AutoCloseable {
     }
     wakeAtOps = backlog ? pacing.dueOps() : 1;
     wakeIfDue();
-    return exclusive ? untilDue : Math.min(untilDue, FOLLOW_NANOS);
+    return alone ? untilDue : Math.min(untilDue, FOLLOW_NANOS);
   }
 
   private void fold(FoldRunner lock) {

@@ -8,6 +8,7 @@ import io.asymkv.frontend.op.Op;
 import io.asymkv.frontend.op.OpCodec;
 import io.asymkv.frontend.table.TableInfo;
 import java.util.List;
+import java.util.function.LongConsumer;
 
 /**
  * The op log as far as a front-end has taken it in: the tables that exist, the overlay, and what
@@ -21,6 +22,13 @@ final class AppliedLog {
   private long stamp;
   private long writesEnd;
   private Catalog catalog = Catalog.of(View.NONE);
+  private long ownClient;
+  private LongConsumer onForeignWrite = table -> {};
+
+  void onForeignWrite(long client, LongConsumer listener) {
+    ownClient = client;
+    onForeignWrite = listener;
+  }
 
   /** The end of the last record that it has taken in. */
   long applied() {
@@ -44,7 +52,8 @@ final class AppliedLog {
     }
     for (LogRecord record : changes.records()) {
       if (record.position() == applied) {
-        apply(record.position(), record.time(), record.payload(), from);
+        apply(
+            record.position(), record.time(), record.payload(), from, record.client() != ownClient);
       }
     }
     if (applied == header.committed()) {
@@ -57,11 +66,14 @@ final class AppliedLog {
    *
    * @param from the catalog has the operations before this position already
    */
-  void apply(long position, long time, byte[] payload, long from) {
+  void apply(long position, long time, byte[] payload, long from, boolean foreign) {
     long end = position + LogRecord.footprint(payload.length);
     if (payload.length > 0) {
       List<Op> ops = OpCodec.decode(position, time, payload);
       noteConflicts(ops, end);
+      if (foreign) {
+        reportTables(ops);
+      }
       for (Op op : ops) {
         if (op.position() >= from) {
           apply(op);
@@ -71,6 +83,22 @@ final class AppliedLog {
     }
     applied = end;
     stamp = Math.max(stamp, time);
+  }
+
+  private void reportTables(List<Op> ops) {
+    long last = 0;
+    for (Op op : ops) {
+      long table =
+          switch (op) {
+            case Op.Write write -> write.key().table();
+            case Op.OnList onList -> onList.table();
+            default -> last;
+          };
+      if (table != last) {
+        onForeignWrite.accept(table);
+        last = table;
+      }
+    }
   }
 
   /** Only what takes effect enters the overlay, so a fold need not judge anything again. */

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -125,6 +126,11 @@ public final class LocalState {
     onWrites = listener;
   }
 
+  /** Sets who hears, under the lock, of each table that a record of any other client writes to. */
+  public void onForeignWrite(long client, LongConsumer listener) {
+    mutex.run(() -> log.onForeignWrite(client, listener));
+  }
+
   /** Looks at a state and the overlay that belongs to it, while neither can change. */
   public <T> T inspect(BiFunction<State, Overlay, T> inspection) {
     return mutex.get(
@@ -148,7 +154,7 @@ public final class LocalState {
           long applied = log.applied();
           boolean next = applied >= appended.previousEnd() && applied <= appended.position();
           if (next && overlay.size() < MAX_OVERLAY_OPS && overlay.bytes() < MAX_OVERLAY_BYTES) {
-            log.apply(appended.position(), appended.time(), payload, 0);
+            log.apply(appended.position(), appended.time(), payload, 0, false);
             publish();
           } else if (end > applied) {
             unapplied.add(end, ops);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.asymkv.fabric.Reply;
+import io.asymkv.frontend.local.LocalState;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,12 @@ public final class NewestHeader {
 
   Received newest() {
     return requireNonNull(newest.get());
+  }
+
+  /** Whether a state has all that was committed at some instant after a time. */
+  public boolean showsCurrent(LocalState.State state, long afterNanos) {
+    Received seen = newest();
+    return seen.sentAt() - afterNanos > 0 && state.applied() >= seen.header().committed();
   }
 
   /** About what the partition's clock shows. */

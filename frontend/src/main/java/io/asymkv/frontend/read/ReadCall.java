@@ -4,6 +4,7 @@ import io.asymkv.frontend.connection.Deadline;
 import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.local.View;
 import io.asymkv.frontend.op.Expiry;
+import io.asymkv.host.Host;
 import io.asymkv.structure.Memory;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -12,9 +13,9 @@ import org.jspecify.annotations.Nullable;
  * One read, over all its tries. It knows whether the local state is current enough for it, and
  * which entries have expired. It belongs to the reading thread.
  *
- * <p>A read is current once it has seen every record that was committed before it began. An
- * exclusive front-end knows that from its lease. Any other needs the header of one reply, and takes
- * it from its first fetch if it makes one.
+ * <p>A read is current once it has seen every record that was committed before it began. A
+ * front-end with a read lease knows that from its notices. Any other needs the header of one reply,
+ * and takes it from its first fetch if it makes one.
  */
 final class ReadCall implements Function<long[], Fetcher.Fetched> {
   private static final long[] NO_BLOCKS = new long[0];
@@ -35,7 +36,11 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   private final LocalState local;
   private final Fetcher fetcher;
   private final NewestHeader newestHeader;
-  private final Deadline deadline;
+  private final Host host;
+  private final long timeoutNanos;
+
+  /** Made when the read first has to wait, since a cached one should look at the clock but once. */
+  private @Nullable Deadline deadline;
 
   /** The op-log position that the local state must have applied. */
   private long required = UNKNOWN;
@@ -43,21 +48,46 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   /** The partition's clock was not past this at some instant of the read. */
   private long clockBound = UNKNOWN;
 
+  /** A header from which that bound can be worked out, if it is needed. */
+  private NewestHeader.@Nullable Received clockSource;
+
   private long stamp;
   private boolean asked;
+  private boolean fetchedBlocks;
   private @Nullable ViewMemory memory;
 
-  ReadCall(LocalState local, Fetcher fetcher, NewestHeader newestHeader, Deadline deadline) {
+  ReadCall(
+      LocalState local, Fetcher fetcher, NewestHeader newestHeader, Host host, long timeoutNanos) {
     this.local = local;
     this.fetcher = fetcher;
     this.newestHeader = newestHeader;
-    this.deadline = deadline;
+    this.host = host;
+    this.timeoutNanos = timeoutNanos;
+  }
+
+  Deadline deadline() {
+    deadline = deadline != null ? deadline : Deadline.after(host, timeoutNanos);
+    return deadline;
   }
 
   /** Lets the read do without a header, as it is known to be current from a position on. */
-  void assumeCurrentFrom(long position, long clockAtMost) {
+  void assumeCurrentFrom(long position, NewestHeader.Received seen) {
     required = position;
-    clockBound = clockAtMost;
+    clockSource = seen;
+  }
+
+  /** The same, for a read for which time stands still at a state's stamp. */
+  void standAt(LocalState.State state) {
+    required = state.applied();
+    clockBound = state.stamp();
+    begin(state);
+  }
+
+  /** Takes back what was assumed, so that the read needs a header after all. */
+  void assumeNothing() {
+    required = UNKNOWN;
+    clockBound = UNKNOWN;
+    clockSource = null;
   }
 
   boolean isCurrent(LocalState.State state) {
@@ -67,21 +97,22 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   /** Asks the primary until the local state is current. */
   void catchUp() {
     while (!isCurrent(local.state())) {
-      note(fetcher.fetch(NO_BLOCKS, true, deadline));
+      note(fetcher.fetch(NO_BLOCKS, true, deadline()));
     }
   }
 
   /** Makes the read wait for all that is committed by now, and tells it the exact time. */
   void refreshTime() {
     required = UNKNOWN;
-    note(fetcher.fetchExactTime(deadline));
+    note(fetcher.fetchExactTime(deadline()));
   }
 
   /** Fetches blocks for this read's memory. */
   @Override
   public Fetcher.Fetched apply(long[] references) {
     boolean behind = !isCurrent(local.state());
-    Fetcher.Fetched fetched = fetcher.fetch(references, behind, deadline);
+    Fetcher.Fetched fetched = fetcher.fetch(references, behind, deadline());
+    fetchedBlocks = true;
     note(fetched);
     return fetched;
   }
@@ -97,6 +128,11 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   /** Whether the read has waited for the primary. */
   boolean hasAsked() {
     return asked;
+  }
+
+  /** Whether it would have had to wait for the primary even under a read lease. */
+  boolean hasFetchedBlocks() {
+    return fetchedBlocks;
   }
 
   /** Begins a try, which will find entries that are at least as new as a state. */
@@ -115,11 +151,15 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
 
   /** Whether an entry with that deadline is there. It is gone once a committed stamp reaches it. */
   boolean isLive(long entryDeadline) {
-    if (entryDeadline == Expiry.NEVER || (entryDeadline > stamp && entryDeadline > clockBound)) {
-      return true;
+    if (entryDeadline == Expiry.NEVER || entryDeadline <= stamp) {
+      return entryDeadline > stamp;
     }
-    if (entryDeadline <= stamp) {
-      return false;
+    if (clockSource != null) {
+      clockBound = Math.min(clockBound, clockSource.clockAtMost(host.nanoTime()));
+      clockSource = null;
+    }
+    if (entryDeadline > clockBound) {
+      return true;
     }
     throw new ExpiryUndecided(entryDeadline);
   }

@@ -33,10 +33,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Linearizable reads of one partition. It is thread-safe.
  *
- * <p>A read first runs against the local state as it is. If the front-end is exclusive, that is the
- * answer. Otherwise the read's own fetch, or else one round trip more, shows whether the local
- * state was current, and the read runs again if it was not: this time from blocks that it already
- * has.
+ * <p>A read first runs against the local state as it is. If a read lease covers it, and no notice
+ * does, that is the answer. Otherwise the read's own fetch, or else one round trip more, shows
+ * whether the local state was current, and the read runs again if it was not: this time from blocks
+ * that it already has.
  */
 public final class Reader implements AutoCloseable {
   /** The staleness of a linearizable read. */
@@ -57,7 +57,7 @@ public final class Reader implements AutoCloseable {
 
   private final PartitionEndpoint endpoint;
   private final Host host;
-  private final Lease lease;
+  private final ReadLease readLease;
   private final LocalState local;
   private final NewestHeader newestHeader;
   private final long timeoutNanos;
@@ -71,12 +71,13 @@ public final class Reader implements AutoCloseable {
   public Reader(
       PartitionEndpoint endpoint,
       Lease lease,
+      ReadLease readLease,
       LocalState local,
       NewestHeader newestHeader,
       long timeoutNanos) {
     this.endpoint = endpoint;
     this.host = endpoint.host();
-    this.lease = lease;
+    this.readLease = readLease;
     this.local = local;
     this.newestHeader = newestHeader;
     this.timeoutNanos = timeoutNanos;
@@ -91,17 +92,18 @@ public final class Reader implements AutoCloseable {
 
   /** Asks the primary, and returns a state with all that was committed before the call. */
   public LocalState.State catchUp() {
-    new ReadCall(local, fetcher, newestHeader, Deadline.after(host, timeoutNanos)).catchUp();
+    newCall().catchUp();
     return local.state();
   }
 
   public Catalog catalog() {
-    return run(CURRENT, (call, state) -> state.catalog());
+    return run(ReadScope.CATALOG, CURRENT, (call, state) -> state.catalog());
   }
 
   /** Reads one key, without a lock. The entry has the key's own array. */
   public @Nullable Entry get(TableInfo table, Index index, Key key, long stalenessNanos) {
     return this.<@Nullable Entry>run(
+        new ReadScope(table, List.of(key)),
         stalenessNanos,
         (call, state) -> {
           state.catalog().require(table);
@@ -124,6 +126,7 @@ public final class Reader implements AutoCloseable {
   public AsOf<List<@Nullable Entry>> getAll(
       TableInfo table, Index index, List<Key> keys, long stalenessNanos) {
     return run(
+        new ReadScope(table, keys),
         stalenessNanos,
         (call, _) -> {
           List<@Nullable FoundEntry> found = new ArrayList<>(keys.size());
@@ -189,6 +192,7 @@ public final class Reader implements AutoCloseable {
       boolean withValues,
       long stalenessNanos) {
     return run(
+        new ReadScope(table, null),
         stalenessNanos,
         (call, _) -> {
           PageReader page = new PageReader(range, index, limit);
@@ -207,6 +211,7 @@ public final class Reader implements AutoCloseable {
   /** Reads items of a queue or a stack, and its size. */
   public AsOf<Items> items(TableInfo list, ListReader.Wanted wanted, long stalenessNanos) {
     return run(
+        new ReadScope(list, null),
         stalenessNanos,
         (call, before) -> {
           View view = before.view();
@@ -242,6 +247,7 @@ public final class Reader implements AutoCloseable {
 
   private FrozenTable freezeVersion(TableInfo table, Index index) {
     return run(
+        new ReadScope(table, null),
         ANY_AGE,
         (call, _) -> {
           NavigableMap<byte[], Op.Write> logged = new TreeMap<>(index::compare);
@@ -256,10 +262,13 @@ public final class Reader implements AutoCloseable {
 
   /** Begins a read for which time stands still at a state's stamp. */
   ReadCall callAsOf(LocalState.State state) {
-    ReadCall call = new ReadCall(local, fetcher, newestHeader, Deadline.after(host, timeoutNanos));
-    call.assumeCurrentFrom(state.applied(), state.stamp());
-    call.begin(state);
+    ReadCall call = newCall();
+    call.standAt(state);
     return call;
+  }
+
+  private ReadCall newCall() {
+    return new ReadCall(local, fetcher, newestHeader, host, timeoutNanos);
   }
 
   LocalState local() {
@@ -286,11 +295,58 @@ public final class Reader implements AutoCloseable {
     return stored;
   }
 
-  private <T extends @Nullable Object> T run(long stalenessNanos, Body<T> body) {
-    long now = host.nanoTime();
-    Deadline deadline = new Deadline(host, now + timeoutNanos);
-    ReadCall call = new ReadCall(local, fetcher, newestHeader, deadline);
-    assumeCurrentIfPossible(call, now, stalenessNanos);
+  private <T extends @Nullable Object> T run(ReadScope scope, long stalenessNanos, Body<T> body) {
+    MetricsListener metrics = endpoint.metrics();
+    long beganAt = metrics == null ? 0 : host.nanoTime();
+    ReadCall call = newCall();
+    try {
+      return allowStaleness(call, stalenessNanos)
+          ? runUntilCurrent(call, body)
+          : runLinearizably(call, scope, body);
+    } finally {
+      if (metrics != null) {
+        metrics.read(call.hasAsked(), beganAt);
+      }
+    }
+  }
+
+  /** Lets a read do with the newest header, and says whether that is recent enough for it. */
+  private boolean allowStaleness(ReadCall call, long stalenessNanos) {
+    NewestHeader.Received seen = newestHeader.newest();
+    if (stalenessNanos == ANY_AGE) {
+      call.assumeCurrentFrom(local.ownEnd(), seen);
+    } else if (stalenessNanos != CURRENT && host.nanoTime() - seen.sentAt() < stalenessNanos) {
+      call.assumeCurrentFrom(Math.max(seen.header().committed(), local.ownEnd()), seen);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private <T extends @Nullable Object> T runLinearizably(
+      ReadCall call, ReadScope scope, Body<T> body) {
+    HeldReadLease held = readLease.current();
+    NewestHeader.Received seen = newestHeader.newest();
+    if (held != null
+        && held.covers(scope.table())
+        && local.knowsOwnWrites()
+        && seen.header().epoch() == held.epoch()) {
+      call.assumeCurrentFrom(Math.max(held.required(scope), local.ownEnd()), seen);
+    } else {
+      held = null;
+    }
+    T result = runUntilCurrent(call, body);
+    if (held != null && !held.holdsAt(host.nanoTime())) {
+      call.assumeNothing();
+      result = runUntilCurrent(call, body);
+    }
+    if (!call.hasFetchedBlocks()) {
+      readLease.noteCachedRead(scope.table(), held);
+    }
+    return result;
+  }
+
+  private <T extends @Nullable Object> T runUntilCurrent(ReadCall call, Body<T> body) {
     int losses = 0;
     try {
       while (true) {
@@ -312,16 +368,16 @@ public final class Reader implements AutoCloseable {
           if (++losses >= LOSSES_BEFORE_HOLD) {
             sideRequests.run(
                 new Request.HoldFolds(FIRST_HOLD_NANOS << Math.min(8, losses - LOSSES_BEFORE_HOLD)),
-                deadline);
+                call.deadline());
           }
         } catch (ReadCall.ExpiryUndecided near) {
           if (call.knowsTheTime()) {
-            sideRequests.run(new Request.Stamp(near.deadline), deadline);
+            sideRequests.run(new Request.Stamp(near.deadline), call.deadline());
             call.refreshTime();
           }
         }
         call.catchUp();
-        if (deadline.hasPassed()) {
+        if (call.deadline().hasPassed()) {
           throw Deadline.giveUp("folds kept changing what the read needed");
         }
       }
@@ -329,26 +385,6 @@ public final class Reader implements AutoCloseable {
       if (losses >= LOSSES_BEFORE_HOLD) {
         sideRequests.tryOnce(new Request.HoldFolds(0));
       }
-      MetricsListener metrics = endpoint.metrics();
-      if (metrics != null) {
-        metrics.read(call.hasAsked(), now);
-      }
-    }
-  }
-
-  private void assumeCurrentIfPossible(ReadCall call, long now, long stalenessNanos) {
-    Lease.Held held = lease.current();
-    NewestHeader.Received seen = newestHeader.newest();
-    if (held.isExclusiveAt(now)
-        && local.knowsOwnWrites()
-        && seen.header().epoch() == held.grant().epoch()) {
-      long position = Math.max(held.grant().exclusiveFrom(), local.ownEnd());
-      call.assumeCurrentFrom(position, seen.clockAtMost(now));
-    } else if (stalenessNanos == ANY_AGE) {
-      call.assumeCurrentFrom(local.ownEnd(), seen.clockAtMost(now));
-    } else if (now - seen.sentAt() < stalenessNanos) {
-      call.assumeCurrentFrom(
-          Math.max(seen.header().committed(), local.ownEnd()), seen.clockAtMost(now));
     }
   }
 

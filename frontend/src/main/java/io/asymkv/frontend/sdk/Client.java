@@ -13,7 +13,6 @@ import io.asymkv.Transaction;
 import io.asymkv.UnavailableException;
 import io.asymkv.engine.Metered;
 import io.asymkv.engine.MetricsListener;
-import io.asymkv.fabric.Request.Condition;
 import io.asymkv.fabric.Routes;
 import io.asymkv.fabric.RoutesProvider;
 import io.asymkv.fabric.StoreUrl;
@@ -25,6 +24,7 @@ import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.read.Reader;
 import io.asymkv.frontend.table.Kinds;
 import io.asymkv.frontend.table.TableInfo;
+import io.asymkv.frontend.write.Writer;
 import io.asymkv.host.Host;
 import io.asymkv.trust.Trust;
 import java.io.IOException;
@@ -52,7 +52,7 @@ public final class Client implements Store, Metered {
   private final Completions completions;
   private final Tables tables;
   private final Transactor transactor;
-  private final SharedPops consumers = new SharedPops(this);
+  private final List<Combiner> combiners = new ArrayList<>();
   private final Set<LogWatch> watches = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean closed = new AtomicBoolean();
 
@@ -63,7 +63,8 @@ public final class Client implements Store, Metered {
 
   public static Client connect(String text, Trust trust) {
     StoreUrl url = StoreUrl.parse(text);
-    return new Client(Host.SYSTEM, routesTo(url, trust), url.cacheBytes(), url.timeout());
+    return new Client(
+        Host.SYSTEM, routesTo(url, trust), url.cacheBytes(), url.timeout(), url.readLeases());
   }
 
   /** Opens the routes to the store at a URL, through whichever module serves its scheme. */
@@ -82,6 +83,10 @@ public final class Client implements Store, Metered {
 
   /** Connects over routes, which it takes over. */
   public Client(Host host, Routes routes, long cacheBytes, Duration timeout) {
+    this(host, routes, cacheBytes, timeout, true);
+  }
+
+  public Client(Host host, Routes routes, long cacheBytes, Duration timeout, boolean readLeases) {
     this.host = host;
     this.routes = routes;
     this.timeoutNanos = timeout.toNanos();
@@ -93,7 +98,11 @@ public final class Client implements Store, Metered {
       for (int i = 0; i < count; i++) {
         partitions.add(
             new PartitionClient(
-                new PartitionEndpoint(host, routes, i), cacheBytes / count, timeoutNanos));
+                new PartitionEndpoint(host, routes, i),
+                cacheBytes / count,
+                timeoutNanos,
+                readLeases));
+        combiners.add(new Combiner(this, partitions.getLast()));
         partitions.getLast().start();
       }
     } catch (RuntimeException e) {
@@ -123,8 +132,13 @@ public final class Client implements Store, Metered {
     return transactor;
   }
 
-  SharedPops consumers() {
-    return consumers;
+  /** Runs a short body, as part of the caller's transaction, or else of one that others share. */
+  <T extends @Nullable Object> T combine(
+      int partition, Runnable prefetch, Function<Transaction, T> body) {
+    open();
+    return transactor.isRunning()
+        ? transactor.run(body)
+        : combiners.get(partition).call(prefetch, body);
   }
 
   Set<LogWatch> watches() {
@@ -250,7 +264,7 @@ public final class Client implements Store, Metered {
 
   @Override
   public void write(Batch batch) {
-    Batches.send(this, batch, (writer, draft) -> writer.write(draft, Condition.NONE));
+    Batches.send(this, batch, Writer::write);
   }
 
   @Override
@@ -267,6 +281,20 @@ public final class Client implements Store, Metered {
   public <T extends @Nullable Object> T transact(Function<Transaction, T> body) {
     open();
     return transactor.run(body);
+  }
+
+  @Override
+  public <T extends @Nullable Object> CompletableFuture<T> transactAsync(
+      int partition, Function<Transaction, T> body) {
+    return completions.start(
+        listener -> {
+          if (partition < 0 || partition >= open().size()) {
+            throw new InvalidRequestException(
+                "There is no partition %d. Take the number from partitionOf(key)."
+                    .formatted(partition));
+          }
+          combiners.get(partition).submit(body, listener);
+        });
   }
 
   @Override
@@ -318,7 +346,7 @@ public final class Client implements Store, Metered {
 
   private void letOwnFoldsCatchUp() {
     try {
-      if (statistics().isExclusive()) {
+      if (partitions.stream().allMatch(partition -> partition.lease.isSoleWriter())) {
         awaitFolded();
       }
     } catch (UnavailableException slow) {
@@ -351,6 +379,7 @@ public final class Client implements Store, Metered {
         partitions.forEach(partition -> partition.writer.drain());
         StoreException cause = new StoreClosedException("The store is closed.");
         partitions.forEach(partition -> partition.close(cause));
+        combiners.forEach(Combiner::close);
       } finally {
         if (interrupted) {
           Thread.currentThread().interrupt();

@@ -55,12 +55,22 @@ final class Completions {
     this.timeoutNanos = timeoutNanos;
   }
 
+  /** Hears how a call ended. It does not block. */
+  interface Listener<T extends @Nullable Object> {
+    void done(@Nullable T result, @Nullable Throwable failure);
+  }
+
   /** Starts a write, which is handed the listener that completes its future. */
   CompletableFuture<Void> write(Consumer<PendingWrite.Listener> start) {
-    CompletableFuture<Void> future = new CompletableFuture<>();
+    return this.<Void>start(listener -> start.accept(failure -> listener.done(null, failure)));
+  }
+
+  /** The same, for any call. */
+  <T extends @Nullable Object> CompletableFuture<T> start(Consumer<Listener<T>> start) {
+    CompletableFuture<T> future = new CompletableFuture<>();
     try {
       awaitRoom();
-      start.accept(failure -> complete(future, null, failure));
+      start.accept((result, failure) -> complete(future, result, failure));
     } catch (StoreException e) {
       future.completeExceptionally(e);
     }

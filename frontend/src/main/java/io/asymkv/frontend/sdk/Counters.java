@@ -42,6 +42,6 @@ record Counters(List<PartitionClient> partitions) implements Statistics {
 
   @Override
   public boolean isExclusive() {
-    return partitions.stream().allMatch(partition -> partition.lease.isExclusive());
+    return partitions.stream().allMatch(partition -> partition.readLease.isExclusive());
   }
 }

@@ -39,43 +39,50 @@ final class ListEdit {
   }
 
   byte @Nullable [] peek() {
-    List<byte[]> committed = nextCommitted(1);
-    if (!committed.isEmpty()) {
-      return committed.getFirst();
+    byte[] committed = nextCommitted();
+    if (committed != null) {
+      return committed;
     }
     byte[] own = list.isStack() ? pushed.peekLast() : pushed.peekFirst();
     return own == null ? null : own.clone();
   }
 
-  /** Takes up to so many items, and one at least if there is any. */
-  List<byte[]> pop(int count) {
-    List<byte[]> committed = nextCommitted(count);
-    if (!committed.isEmpty() || pushed.isEmpty()) {
-      int taken = committed.size();
-      run.changed((long) taken * Limits.BYTES_PER_WRITE, () -> popped -= taken);
-      popped += taken;
+  byte @Nullable [] pop() {
+    byte[] committed = nextCommitted();
+    if (committed != null) {
+      run.changed(Limits.BYTES_PER_WRITE, () -> popped--);
+      run.noteRead(committed);
+      popped++;
       return committed;
+    }
+    if (pushed.isEmpty()) {
+      return null;
     }
     byte[] own = list.isStack() ? pushed.removeLast() : pushed.removeFirst();
     run.changed(
         -ListHandle.checkItem(own),
         list.isStack() ? () -> pushed.addLast(own) : () -> pushed.addFirst(own));
-    return List.of(own.clone());
+    return own.clone();
   }
 
   long size() {
     return read(0, Hashes.ofTable(list.info().id())).size() - popped + pushed.size();
   }
 
-  /** The committed items that come next. There are none if the run's own pushes come first. */
-  private List<byte[]> nextCommitted(int count) {
+  /** The committed item that comes next. There is none if the run's own pushes come first. */
+  private byte @Nullable [] nextCommitted() {
     long id = list.info().id();
     if (list.isStack()) {
-      return pushed.isEmpty() ? read(count, Hashes.ofTable(id)).values() : List.of();
+      return pushed.isEmpty() ? readNext(Hashes.ofTable(id)) : null;
     }
     // No push can change the items at a queue's front, but any would change that there are none.
-    List<byte[]> front = read(count, Hashes.ofFront(id)).values();
-    return front.isEmpty() ? read(count, Hashes.ofTable(id)).values() : front;
+    byte[] front = readNext(Hashes.ofFront(id));
+    return front != null ? front : readNext(Hashes.ofTable(id));
+  }
+
+  private byte @Nullable [] readNext(long hash) {
+    List<byte[]> items = read(1, hash).values();
+    return items.isEmpty() ? null : items.getFirst();
   }
 
   private Items read(int count, long hash) {

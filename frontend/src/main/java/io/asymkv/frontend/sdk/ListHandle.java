@@ -3,7 +3,6 @@ package io.asymkv.frontend.sdk;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.asymkv.ItemList;
-import io.asymkv.fabric.Request;
 import io.asymkv.format.Limits;
 import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.op.OpCodec;
@@ -68,7 +67,7 @@ final class ListHandle implements ItemList {
 
   @Override
   public void push(byte[] item) {
-    partition().writer.write(writeSet(item), Request.Condition.NONE);
+    partition().writer.write(writeSet(item));
   }
 
   @Override
@@ -86,9 +85,7 @@ final class ListHandle implements ItemList {
 
   @Override
   public byte @Nullable [] pop() {
-    return client.transactor().isRunning()
-        ? client.<byte @Nullable []>transact(tx -> tx.pop(this))
-        : client.consumers().pop(this);
+    return client.<byte @Nullable []>combine(partition, () -> {}, tx -> tx.pop(this));
   }
 
   @Override

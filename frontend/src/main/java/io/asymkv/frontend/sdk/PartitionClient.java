@@ -13,6 +13,7 @@ import io.asymkv.frontend.fold.FoldLoop;
 import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.read.NewestHeader;
 import io.asymkv.frontend.read.Pins;
+import io.asymkv.frontend.read.ReadLease;
 import io.asymkv.frontend.read.Reader;
 import io.asymkv.frontend.write.Writer;
 import io.asymkv.host.Mutex;
@@ -26,6 +27,7 @@ final class PartitionClient {
   final LocalState local;
   final NewestHeader newestHeader = new NewestHeader();
   final Lease lease;
+  final ReadLease readLease;
   final Reader reader;
   final Pins pins;
   final Writer writer;
@@ -34,11 +36,13 @@ final class PartitionClient {
   private final Mutex closing = new Mutex();
   private boolean closed;
 
-  PartitionClient(PartitionEndpoint endpoint, long cacheBytes, long timeoutNanos) {
+  PartitionClient(
+      PartitionEndpoint endpoint, long cacheBytes, long timeoutNanos, boolean readLeases) {
     this.endpoint = endpoint;
     local = new LocalState(new BlockCache(cacheBytes, endpoint.host().randomLong()), this::fail);
     lease = new Lease(endpoint);
-    reader = new Reader(endpoint, lease, local, newestHeader, timeoutNanos);
+    readLease = new ReadLease(endpoint, lease, local, readLeases);
+    reader = new Reader(endpoint, lease, readLease, local, newestHeader, timeoutNanos);
     pins = new Pins(endpoint, lease, timeoutNanos);
     writer = new Writer(endpoint, lease, local, timeoutNanos);
     foldLoop = new FoldLoop(endpoint, lease, local, newestHeader);
@@ -49,11 +53,17 @@ final class PartitionClient {
     reader.catchUp();
     writer.start(this::fail);
     foldLoop.start(this::fail);
-    lease.start(foldLoop::canFold, foldLoop::wake, this::fail);
+    readLease.start(this::fail);
+    lease.start(foldLoop::canFold, this::onGrant, this::fail);
+  }
+
+  private void onGrant() {
+    readLease.followSession();
+    foldLoop.wake();
   }
 
   /** A thread or the local state has failed. The lease ends too, so that another takes over. */
-  private void fail(Throwable cause) {
+  void fail(Throwable cause) {
     String message = "The connection to the store has failed: " + cause + ". Connect anew.";
     LOG.log(System.Logger.Level.ERROR, message, cause);
     endpoint.host().start("asymkv-close", () -> close(new StoreException(message, cause)));
@@ -70,6 +80,7 @@ final class PartitionClient {
             pins.close();
             foldLoop.close();
             lease.close();
+            readLease.close();
             sayGoodbye();
           }
         });

@@ -8,6 +8,7 @@ import io.asymkv.frontend.read.Reader;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.OptionalLong;
 import java.util.Set;
 
 /**
@@ -17,14 +18,26 @@ import java.util.Set;
  * position, or if the set is still true at the read's. So a body never sees a mixed state.
  */
 final class ReadSet {
+  private final PartitionClient partition;
   private final LocalState local;
+  private final long beganAt;
+
+  /** Whether its reads take the local state as it is, and leave it to a commit to prove them. */
+  private final boolean speculative;
+
+  /** Whether the local state has had all that was committed when the transaction began. */
+  private boolean caughtUp;
+
   private final Set<Long> seen = new HashSet<>();
   private long[] hashes = new long[4];
   private long position;
   private long earliestDeadline = Expiry.NEVER;
 
-  ReadSet(LocalState local) {
-    this.local = local;
+  ReadSet(PartitionClient partition, boolean speculative) {
+    this.partition = partition;
+    this.local = partition.local;
+    this.speculative = speculative;
+    this.beganAt = partition.endpoint.host().nanoTime();
     local.trackConflicts(true);
   }
 
@@ -32,9 +45,22 @@ final class ReadSet {
     return seen.size();
   }
 
-  /** The first read makes the transaction current. The later ones only have to fit with it. */
+  /**
+   * A read lease proves only the read at hand current. Once the primary has been asked, the later
+   * reads only have to fit with the earlier ones.
+   */
   long staleness() {
-    return seen.isEmpty() ? Reader.CURRENT : Reader.ANY_AGE;
+    return speculative || caughtUp ? Reader.ANY_AGE : Reader.CURRENT;
+  }
+
+  /** A hash that was read and has been written since, as far as this front-end knows, if any. */
+  OptionalLong contested() {
+    return Arrays.stream(hashes, 0, size())
+        .filter(
+            hash ->
+                partition.writer.isWriting(hash)
+                    || local.anyWrittenSince(new long[] {hash}, 1, position))
+        .findFirst();
   }
 
   /** Notes an entry that was read. The set stops being true when the entry expires. */
@@ -52,6 +78,7 @@ final class ReadSet {
    *     key is missing because it has expired
    */
   boolean add(long hash, LocalState.State asOf, boolean unmarked) {
+    caughtUp |= partition.newestHeader.showsCurrent(local.state(), beganAt);
     if (seen.isEmpty()) {
       position = asOf.applied();
     } else if (asOf.applied() > position

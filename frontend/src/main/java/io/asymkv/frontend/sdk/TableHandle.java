@@ -8,13 +8,14 @@ import io.asymkv.InvalidRequestException;
 import io.asymkv.KeyRange;
 import io.asymkv.Snapshot;
 import io.asymkv.Table;
+import io.asymkv.Transaction;
 import io.asymkv.Watch;
-import io.asymkv.fabric.Request.Condition;
 import io.asymkv.format.Limits;
 import io.asymkv.frontend.op.Expiry;
 import io.asymkv.frontend.op.Hashes;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.OpCodec;
+import io.asymkv.frontend.read.Reader;
 import io.asymkv.frontend.read.ScanPage;
 import io.asymkv.frontend.read.ScanRange;
 import io.asymkv.frontend.table.Kinds;
@@ -29,6 +30,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -145,7 +147,7 @@ final class TableHandle implements Table {
 
   private void write(byte[] key, byte @Nullable [] value, Expiry expiry) {
     PartitionClient partition = client.partition(key);
-    partition.writer.write(writeSet(partition, key, value, expiry), Condition.NONE);
+    partition.writer.write(writeSet(partition, key, value, expiry));
   }
 
   @Override
@@ -269,18 +271,33 @@ final class TableHandle implements Table {
   @Override
   public boolean compareAndSet(byte[] key, byte @Nullable [] expected, byte @Nullable [] value) {
     Limits.checkWrite(key, value);
-    return client.transact(tx -> ReadModifyWrites.compareAndSet(tx, this, key, expected, value));
+    return change(key, tx -> ReadModifyWrites.compareAndSet(tx, this, key, expected, value));
   }
 
   @Override
   public long increment(byte[] key, long delta) {
-    return client.transact(tx -> ReadModifyWrites.increment(tx, this, key, delta));
+    return change(key, tx -> ReadModifyWrites.increment(tx, this, key, delta));
   }
 
   @Override
   public boolean expire(byte[] key, Duration timeToLive) {
     Expiry.after(timeToLive);
-    return client.transact(tx -> ReadModifyWrites.expire(tx, this, key, timeToLive));
+    return change(key, tx -> ReadModifyWrites.expire(tx, this, key, timeToLive));
+  }
+
+  /**
+   * Each caller fetches its own key's blocks, or the combiner would fetch them one after another.
+   */
+  private <T> T change(byte[] bytes, Function<Transaction, T> body) {
+    Key key = key(bytes);
+    PartitionClient partition = client.partition(bytes);
+    Runnable prefetch =
+        () -> {
+          if (partition.local.newest(key) == null) {
+            partition.reader.get(info, index(), key, Reader.ANY_AGE);
+          }
+        };
+    return client.combine(client.partitionOf(bytes), prefetch, body);
   }
 
   @Override

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.asymkv.InvalidRequestException;
 import io.asymkv.LimitExceededException;
-import io.asymkv.fabric.Request.Condition;
 import io.asymkv.format.Limits;
 import io.asymkv.frontend.local.Catalog;
 import io.asymkv.frontend.op.Hashes;
@@ -119,6 +118,6 @@ final class Tables {
   }
 
   private static void write(PartitionClient partition, WriteSet writeSet) {
-    partition.writer.write(writeSet, Condition.NONE);
+    partition.writer.write(writeSet);
   }
 }

@@ -28,26 +28,48 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a transaction's body. It keeps the writes until the commit, and checks the reads. */
 final class TransactionRun implements Transaction {
-  /** A put, or a delete if there is no value. */
-  private record Write(TableHandle table, Key key, byte @Nullable [] value, Expiry expiry) {
+  /**
+   * How a run deals with others.
+   *
+   * @param speculative whether it reads the local state as it is. It then loses if it writes
+   *     nothing.
+   * @param turnNanos the turn that it would like if its commit is refused, or 0
+   * @param beforeRead gets each hash, and may wait
+   */
+  record Options(boolean speculative, long turnNanos, LongConsumer beforeRead) {}
+
+  /** A put, or a delete if there is no value, by one of the run's parts. */
+  private record Write(
+      TableHandle table, Key key, byte @Nullable [] value, Expiry expiry, int part) {
     long bytes() {
       return Limits.checkWrite(key.bytes(), value);
     }
   }
 
   private final Client client;
+  private final Options options;
   private final Thread owner = Thread.currentThread();
   private final SinglePartition single;
   private final Map<Key, Write> writes = new LinkedHashMap<>();
   private final Map<Long, ListEdit> lists = new LinkedHashMap<>();
   private long writtenBytes;
+  private long readBytes;
+
+  /**
+   * What earlier parts wrote to keys that later ones wrote again. Watches are to see each write.
+   */
+  private final List<Write> overwritten = new ArrayList<>();
+
+  private int part;
 
   /** How to take back the writes of nested bodies, while any is running. */
   private final List<Runnable> undo = new ArrayList<>();
@@ -55,15 +77,38 @@ final class TransactionRun implements Transaction {
   private int depth;
   private @Nullable ReadSet reads;
   private boolean lost;
+  private boolean refused;
   private boolean over;
 
-  TransactionRun(Client client) {
+  TransactionRun(Client client, Options options) {
     this.client = client;
+    this.options = options;
     this.single = new SinglePartition(client, "transaction");
   }
 
   boolean hasLost() {
     return lost;
+  }
+
+  /** Whether it lost only as it tried to commit its writes. */
+  boolean wasRefused() {
+    return refused;
+  }
+
+  /** Runs one of several callers' bodies, which all keep to one partition. */
+  <T extends @Nullable Object> T runPart(PartitionClient partition, Function<Transaction, T> body) {
+    single.enter(List.of(partition));
+    part++;
+    return nest(body);
+  }
+
+  /** The bytes that it has written, and those of the values that it has read. */
+  long bytes() {
+    return writtenBytes + readBytes;
+  }
+
+  void noteRead(byte[] value) {
+    readBytes += value.length;
   }
 
   /** Runs a body as part of this one. If it throws, its own writes are taken back. */
@@ -97,6 +142,7 @@ final class TransactionRun implements Transaction {
     PartitionClient partition = single.enter(bytes);
     Write own = writes.get(key);
     if (own != null) {
+      readBytes += own.bytes();
       return entryOf(own);
     }
     ReadSet set = prepareRead(partition, key.hash());
@@ -106,14 +152,16 @@ final class TransactionRun implements Transaction {
     require(set.add(key.hash(), found.state(), entry == null));
     if (entry != null) {
       set.dependOn(entry);
+      noteRead(entry.value());
     }
     return entry;
   }
 
   /** The reads so far, once this front-end's writes to a hash have their outcomes. */
   ReadSet prepareRead(PartitionClient partition, long hash) {
+    options.beforeRead().accept(hash);
     partition.writer.awaitWrites(hash);
-    reads = reads != null ? reads : new ReadSet(partition.local);
+    reads = reads != null ? reads : new ReadSet(partition, options.speculative());
     checkSize(Limits.BYTES_PER_WRITE);
     return reads;
   }
@@ -165,6 +213,7 @@ final class TransactionRun implements Transaction {
     List<Entry> entries =
         found.value().entries().stream().filter(entry -> !own.containsKey(entry.key())).toList();
     entries.forEach(set::dependOn);
+    entries.forEach(entry -> noteRead(entry.value()));
     return new ScanPage(entries, entries.size(), found.value().rest());
   }
 
@@ -194,16 +243,15 @@ final class TransactionRun implements Transaction {
     single.enter(bytes);
     Key key = table.key(bytes.clone());
     Write old = writes.get(key);
-    checkSize(size - (old == null ? 0 : old.bytes()));
-    set(key, new Write(table, key, value == null ? null : value.clone(), expiry));
-    if (depth > 0) {
-      undo.add(() -> set(key, old));
+    boolean replaces = old != null && old.part() == part;
+    changed(
+        size - (old != null && replaces ? old.bytes() : 0),
+        () -> writes.compute(key, (_, _) -> old));
+    writes.put(key, new Write(table, key, value == null ? null : value.clone(), expiry, part));
+    if (old != null && !replaces) {
+      overwritten.add(old);
+      undo.add(overwritten::removeLast);
     }
-  }
-
-  private void set(Key key, @Nullable Write write) {
-    Write old = write == null ? writes.remove(key) : writes.put(key, write);
-    writtenBytes += (write == null ? 0 : write.bytes()) - (old == null ? 0 : old.bytes());
   }
 
   @Override
@@ -213,8 +261,7 @@ final class TransactionRun implements Transaction {
 
   @Override
   public byte @Nullable [] pop(ItemList list) {
-    List<byte[]> items = edit(list).pop(1);
-    return items.isEmpty() ? null : items.getFirst();
+    return edit(list).pop();
   }
 
   @Override
@@ -227,7 +274,7 @@ final class TransactionRun implements Transaction {
     return edit(list).size();
   }
 
-  ListEdit edit(ItemList of) {
+  private ListEdit edit(ItemList of) {
     requireRunning();
     ListHandle list = client.own(of);
     PartitionClient partition = single.enter(List.of(list.partition()));
@@ -246,8 +293,8 @@ final class TransactionRun implements Transaction {
 
   /** A read counts as much as an empty write. */
   private void checkSize(long more) {
-    long readBytes = reads == null ? 0 : (long) reads.size() * Limits.BYTES_PER_WRITE;
-    Limits.check("transaction", writtenBytes + readBytes + more, Limits.BATCH_BYTES);
+    long forReads = reads == null ? 0 : (long) reads.size() * Limits.BYTES_PER_WRITE;
+    Limits.check("transaction", writtenBytes + forReads + more, Limits.BATCH_BYTES);
   }
 
   @Override
@@ -284,22 +331,34 @@ final class TransactionRun implements Transaction {
     PartitionClient partition = single.partition();
     if (partition == null
         || (writes.isEmpty() && lists.values().stream().allMatch(ListEdit::isEmpty))) {
+      require(reads == null || !options.speculative());
       return;
     }
+    List<Write> inOrder = new ArrayList<>(overwritten);
+    inOrder.addAll(writes.values());
     int bytes = lists.values().stream().mapToInt(ListEdit::encodedBytes).sum();
-    for (Write write : writes.values()) {
+    for (Write write : inOrder) {
       bytes += write.table().encodedBytes(write.key().bytes(), write.value(), write.expiry());
     }
     WriteSet writeSet = new WriteSet(bytes);
-    for (Write write : writes.values()) {
+    for (Write write : inOrder) {
       write.table().addTo(writeSet, partition, write.key(), write.value(), write.expiry());
     }
     lists.values().forEach(list -> list.addTo(writeSet));
     try {
-      partition.writer.write(writeSet, reads == null ? Request.Condition.NONE : reads.condition());
+      partition.writer.write(
+          writeSet,
+          reads == null ? Request.Condition.NONE : reads.condition(),
+          options.turnNanos());
     } catch (ConflictException e) {
+      refused = true;
       require(false);
     }
+  }
+
+  /** See {@link ReadSet#contested}. */
+  OptionalLong contested() {
+    return reads == null ? OptionalLong.empty() : reads.contested();
   }
 
   /** Ends the run, and returns the partition that it worked in. */

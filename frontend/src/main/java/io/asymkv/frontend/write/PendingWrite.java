@@ -20,7 +20,9 @@ public final class PendingWrite {
   /** Null for a turn. */
   final @Nullable WriteSet writeSet;
 
-  /** The length of the turn that it asks for, or 0 to give one back. */
+  /**
+   * The length of the turn that it asks for, in a write only if it loses. Alone, 0 gives one back.
+   */
   final long turnNanos;
 
   final Request.Condition condition;

@@ -87,7 +87,7 @@ final class WriteGroup {
     }
   }
 
-  Request.Append toAppend(long sequence, boolean exclusive) {
+  Request.Append toAppend(long sequence, boolean alone, Request.Progress progress) {
     WriteSet all = requireNonNull(members.getFirst().writeSet);
     if (members.size() > 1) {
       all = new WriteSet(bytes);
@@ -95,7 +95,13 @@ final class WriteGroup {
         all.add(requireNonNull(member.writeSet));
       }
     }
-    return all.toAppend(sequence, condition(), exclusive);
+    // The others in a shared record would have to wait for the turn's end.
+    long turnNanos = members.size() == 1 ? members.getFirst().turnNanos : 0;
+    return all.toAppend(
+        sequence,
+        condition(),
+        alone,
+        turnNanos == 0 ? null : new Request.TurnWanted(turnNanos, progress));
   }
 
   private Request.Condition condition() {

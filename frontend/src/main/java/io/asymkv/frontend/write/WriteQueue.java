@@ -145,6 +145,10 @@ final class WriteQueue {
     return ticket > resolved && !hasTurn() ? ticket : 0;
   }
 
+  boolean isEmpty() {
+    return mutex.get(queue::isEmpty);
+  }
+
   long lastTicket() {
     return issued;
   }
@@ -263,14 +267,26 @@ final class WriteQueue {
             }
           }
           for (PendingWrite member : group.members) {
-            if (member.taken && !member.done) {
-              if (member.turnNanos > 0 && outcome == null) {
-                turn = member;
-                turnUntil = host.nanoTime() + member.turnNanos;
-              }
+            if (member.taken) {
               member.settle(outcome, toWake);
             }
           }
+          noteResolved(toWake);
+          return true;
+        });
+  }
+
+  /** Ends a group of one, whose caller has the turn from now on, unless it has given up. */
+  void finishWithTurn(WriteGroup group, @Nullable StoreException outcome) {
+    PendingWrite member = group.members.getFirst();
+    updateAndWake(
+        toWake -> {
+          inFlight = null;
+          if (!member.done) {
+            turn = member;
+            turnUntil = host.nanoTime() + member.turnNanos;
+          }
+          member.settle(outcome, toWake);
           noteResolved(toWake);
           return true;
         });

@@ -152,9 +152,13 @@ public final class WriteSet {
   /**
    * Makes the request.
    *
-   * @param exclusive whether nobody else writes, so that the hashes can be left out
+   * @param alone whether there is no other front-end, so that the hashes can be left out
    */
-  Request.Append toAppend(long sequence, Request.Condition condition, boolean exclusive) {
+  Request.Append toAppend(
+      long sequence,
+      Request.Condition condition,
+      boolean alone,
+      Request.@Nullable TurnWanted ifRefused) {
     boolean tooMany =
         bytes() + 8L * (hashCount + condition.read().length) > Limits.FRAME_BYTES - 1024;
     return new Request.Append(
@@ -163,7 +167,8 @@ public final class WriteSet {
         payload.finish(),
         Reservation.ofBytes(worstBytes, steadyBytes),
         onlyFrees,
-        Arrays.copyOf(hashes, exclusive || touchesEverything || tooMany ? 0 : hashCount),
-        condition);
+        Arrays.copyOf(hashes, alone || touchesEverything || tooMany ? 0 : hashCount),
+        condition,
+        ifRefused);
   }
 }

@@ -1,5 +1,6 @@
 package io.asymkv.frontend.write;
 
+import io.asymkv.ConflictException;
 import io.asymkv.StoreException;
 import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Reply;
@@ -65,13 +66,20 @@ public final class Writer {
     return roundTrips.sum();
   }
 
+  /** Returns once a write set is committed. */
+  public void write(WriteSet writeSet) {
+    write(writeSet, Condition.NONE, 0);
+  }
+
   /**
-   * Returns once a write set is committed.
+   * The same, on a condition.
    *
+   * @param turnNanos the turn that the thread would like if it loses to another front-end, or 0. If
+   *     it {@linkplain #hasTurn gets one}, the local state has what it missed.
    * @throws ConflictException if the condition does not hold
    */
-  public void write(WriteSet writeSet, Condition condition) {
-    await(new PendingWrite(writeSet, 0, condition, deadline(), null));
+  public void write(WriteSet writeSet, Condition condition, long turnNanos) {
+    await(new PendingWrite(writeSet, turnNanos, condition, deadline(), null));
   }
 
   /** Queues a write set, and waits only for room. */
@@ -86,7 +94,21 @@ public final class Writer {
   /** Holds back all other writes, here and elsewhere, for a time or until this thread's next. */
   public void takeTurn(long nanos) {
     await(new PendingWrite(null, nanos, Condition.NONE, deadline(), null));
-    sender.wake();
+  }
+
+  /** Whether the calling thread has a turn. */
+  public boolean hasTurn() {
+    return queue.hasTurn();
+  }
+
+  /** Whether any write is waiting to be sent. */
+  public boolean hasQueuedWrites() {
+    return !queue.isEmpty();
+  }
+
+  /** Whether a write of this front-end's to a hash may have no outcome yet. */
+  public boolean isWriting(long hash) {
+    return queue.ticketFor(hash) != 0;
   }
 
   /** Ends this thread's turn, if it still has one. */
@@ -132,7 +154,13 @@ public final class Writer {
   private void sendOnCallingThread() {
     boolean released = false;
     try {
-      released = trySendNext() == null || (inFlight == null && queue.releaseIfIdle());
+      if (trySendNext() != null) {
+        released = inFlight == null && queue.releaseIfIdle();
+      } else {
+        // The write is behind a turn, whose end the sender has to watch for.
+        released = true;
+        sender.wake();
+      }
     } finally {
       if (!released) {
         handToSender();
@@ -189,11 +217,15 @@ public final class Writer {
   private boolean tryTurn(WriteGroup group) {
     PendingWrite turn = group.members.getFirst();
     boolean granted =
-        lease.isExclusive()
+        lease.isSoleWriter()
             || (connection.connect(turn.deadline)
                 && connection.send(new Request.Turn(turn.turnNanos), turn.deadline)
                     instanceof Reply.Done);
-    queue.finish(group, _ -> !granted && turn.turnNanos > 0, null);
+    if (granted && turn.turnNanos > 0) {
+      queue.finishWithTurn(group, null);
+    } else {
+      queue.finish(group, _ -> turn.turnNanos > 0, null);
+    }
     return true;
   }
 
@@ -205,7 +237,8 @@ public final class Writer {
       Request.Append append = group.append;
       append =
           append == null
-              ? group.toAppend(++sequence, lease.isExclusive())
+              ? group.toAppend(
+                  ++sequence, endpoint.isEmbedded() && lease.isSoleWriter(), local.progress(true))
               : append.asRetry(Math.max(group.checkedAt, local.ownEnd()));
       group.append = append;
       boolean firstTry = !group.inDoubt;
@@ -221,6 +254,12 @@ public final class Writer {
               group.ops(), timeoutNanos - group.members.getFirst().deadline.remainingNanos());
         }
         queue.finish(group, _ -> false, null);
+        return true;
+      }
+      if (reply instanceof Reply.Lost lost) {
+        local.accept(lost.missed());
+        queue.finishWithTurn(
+            group, new ConflictException("What the transaction read has changed."));
         return true;
       }
       group.inDoubt = !(firstTry && reply instanceof Reply.Busy busy && !busy.logged());

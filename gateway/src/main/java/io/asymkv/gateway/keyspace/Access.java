@@ -29,7 +29,7 @@ public final class Access {
     this(databases, poolFull, null);
   }
 
-  private Access(Databases databases, boolean poolFull, @Nullable Transaction transaction) {
+  public Access(Databases databases, boolean poolFull, @Nullable Transaction transaction) {
     this.databases = databases;
     this.poolFull = poolFull;
     this.transaction = transaction;

@@ -10,6 +10,7 @@ import io.asymkv.NoSuchTableException;
 import io.asymkv.OutcomeUnknownException;
 import io.asymkv.StoreClosedException;
 import io.asymkv.StoreException;
+import io.asymkv.Transaction;
 import io.asymkv.UnavailableException;
 import io.asymkv.gateway.command.Call;
 import io.asymkv.gateway.keyspace.Access;
@@ -17,13 +18,13 @@ import io.asymkv.gateway.keyspace.Databases;
 import io.asymkv.gateway.resp.Reply;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs calls, and answers them once their transaction has committed. It is thread-safe.
  *
- * <p>When a shared transaction fails, what happens depends on the cause:
+ * <p>When a job's transaction fails, what happens depends on the cause:
  *
  * <pre>
  * the store is out of reach, or the outcome is unknown    every call gets that error
@@ -37,78 +38,71 @@ record Runner(Databases databases) {
   /** After so many bytes in and out, a job makes way for others until its replies are sent. */
   private static final long JOB_BYTES = 1 << 20;
 
-  private static final long TRANSACTION_BYTES = 4 << 20;
-  private static final int TRANSACTION_CALLS = 2048;
+  /** Some calls of one connection, which run in one transaction. */
+  final class Job {
+    private final List<Call> calls;
 
-  /** With no flush to share, it is better to send the first replies while the next are made. */
-  private static final int READING_CALLS = 128;
+    /** Those of the calls that the last run got to. */
+    private final List<Reply> replies = new ArrayList<>();
 
-  /** The calls that one run of a transaction got to, and their replies. */
-  private static final class Round {
-    final List<Call> calls = new ArrayList<>();
-    final List<Reply> replies = new ArrayList<>();
-    int jobs;
-    boolean committing;
-    private long requestBytes;
+    private boolean committing;
 
-    Round run(Access access, Collection<Job> waiting) {
-      calls.clear();
+    Job(List<Call> calls) {
+      this.calls = calls;
+    }
+
+    Job runIn(Transaction transaction) {
+      Access access = new Access(databases, false, transaction);
       replies.clear();
-      jobs = 0;
       committing = false;
-      requestBytes = 0;
-      int maxCalls = READING_CALLS;
-      for (Job job : waiting) {
-        if (bytes(access) >= TRANSACTION_BYTES || calls.size() >= maxCalls) {
-          break;
-        }
-        jobs++;
-        long limit = bytes(access) + JOB_BYTES;
-        for (int i = 0; i < job.calls().size() && bytes(access) < limit; i++) {
-          Call call = job.calls().get(i);
-          calls.add(call);
-          maxCalls = call.mayWrite() ? TRANSACTION_CALLS : maxCalls;
-          requestBytes += call.bytes();
-          replies.add(call.run(access));
-        }
+      long requestBytes = 0;
+      while (replies.size() < calls.size() && requestBytes + access.readBytes() < JOB_BYTES) {
+        Call call = calls.get(replies.size());
+        requestBytes += call.bytes();
+        replies.add(call.run(access));
       }
       committing = true;
       return this;
     }
 
-    private long bytes(Access access) {
-      return requestBytes + access.readBytes();
+    /** Answers calls as the transaction ended, or says that they have to run by themselves. */
+    boolean answer(@Nullable Throwable failure) {
+      if (failure == null) {
+        for (int i = 0; i < replies.size(); i++) {
+          calls.get(i).answer(replies.get(i));
+        }
+      } else if (failure instanceof UnavailableException
+          || failure instanceof OutcomeUnknownException
+          || failure instanceof CallInterruptedException
+          || failure instanceof StoreClosedException
+          || (committing && !(failure instanceof StoreException))) {
+        // Those that it did not get to have waited just as long, and would only wait again.
+        Reply reply = failure(failure);
+        calls.forEach(call -> call.answer(reply));
+      } else {
+        return false;
+      }
+      return true;
+    }
+
+    /** Runs those that the transaction got to, with the one that it failed at. */
+    void runEachAlone() {
+      calls.stream().limit(replies.size() + 1L).forEach(call -> call.answer(runAlone(call)));
     }
   }
 
-  /** Runs the first jobs as one transaction, and says how many have had calls answered. */
-  int runTogether(Collection<Job> waiting) {
-    Round round = new Round();
+  /** Runs calls in a transaction of their own, on this thread. */
+  void runTogether(List<Call> calls) {
+    Job job = new Job(calls);
+    Throwable failure = null;
     try {
-      new Access(databases, false).atomically(access -> round.run(access, waiting));
-      for (int i = 0; i < round.calls.size(); i++) {
-        round.calls.get(i).answer(round.replies.get(i));
-      }
-      return round.jobs;
-    } catch (UnavailableException
-        | OutcomeUnknownException
-        | CallInterruptedException
-        | StoreClosedException e) {
-      // Those that it did not get to have waited just as long, and would only wait again.
-      return failAll(waiting, e);
+      databases.store().transact(job::runIn);
     } catch (RuntimeException | OutOfMemoryError e) {
-      if (round.jobs == 0 || (round.committing && !(e instanceof StoreException))) {
-        return failAll(waiting, e);
-      }
-      round.calls.forEach(call -> call.answer(runAlone(call)));
-      return round.jobs;
+      failure = e;
     }
-  }
-
-  private static int failAll(Collection<Job> jobs, Throwable cause) {
-    Reply failure = failure(cause);
-    jobs.forEach(job -> job.calls().forEach(call -> call.answer(failure)));
-    return jobs.size();
+    if (!job.answer(failure)) {
+      job.runEachAlone();
+    }
   }
 
   Reply runAlone(Call call) {

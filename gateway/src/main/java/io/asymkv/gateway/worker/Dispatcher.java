@@ -1,0 +1,101 @@
+package io.asymkv.gateway.worker;
+
+import io.asymkv.Store;
+import io.asymkv.gateway.command.Call;
+import io.asymkv.gateway.keyspace.Databases;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Finds the thread for each job. It is thread-safe.
+ *
+ * <p>A job that writes joins the store's shared transaction for its partition. So all clients share
+ * a flush, and none conflicts with another of this gateway. One that only reads gets a virtual
+ * thread, so that it waits neither for that flush, nor for another's round trip.
+ *
+ * <p>A connection has one job for each partition at most, which bounds those that wait.
+ */
+public final class Dispatcher {
+  /** Each may gather a large reply, so only so many run at a time. */
+  private static final int MAX_ALONE = 32;
+
+  private static final int MAX_READING = 64;
+
+  /** For more look-ups than this, a change of threads is worth its cost. */
+  private static final int MAX_IN_PLACE = 8;
+
+  private final Store store;
+  private final Runner runner;
+  private final Semaphore alone = new Semaphore(MAX_ALONE, true);
+  private final Semaphore reading = new Semaphore(MAX_READING, true);
+  private final AtomicInteger writing = new AtomicInteger();
+
+  public Dispatcher(Databases databases) {
+    this.store = databases.store();
+    this.runner = new Runner(databases);
+  }
+
+  /**
+   * Answers a few look-ups on the calling thread, if they have nothing to wait for: the store is in
+   * this process, and no client's write is under way. A change of threads would take longer.
+   */
+  public void answerIfAtHand(Collection<Call> calls) {
+    if (!store.isEmbedded() || calls.isEmpty() || calls.size() > MAX_IN_PLACE) {
+      return;
+    }
+    for (Call call : calls) {
+      if (call.isAnswered() || !call.isLookUp()) {
+        return;
+      }
+    }
+    if (writing.get() == 0 && alone.availablePermits() == MAX_ALONE) {
+      runner.runTogether(List.copyOf(calls));
+    }
+  }
+
+  /**
+   * Starts on the calls of one connection for one partition, in their order.
+   *
+   * @param onReturn runs on any thread once the first of them, and perhaps all, are answered. The
+   *     others are the connection's to hand in again.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback deals with a failure.
+  public void run(int partition, List<Call> calls, Runnable onReturn) {
+    if (calls.stream().noneMatch(Call::mayWrite)) {
+      start(reading, () -> runner.runTogether(calls), onReturn);
+      return;
+    }
+    Runner.Job job = runner.new Job(calls);
+    writing.incrementAndGet();
+    store
+        .transactAsync(partition, job::runIn)
+        .whenComplete(
+            (_, failure) -> {
+              writing.decrementAndGet();
+              if (job.answer(failure)) {
+                onReturn.run();
+              } else {
+                start(alone, job::runEachAlone, onReturn);
+              }
+            });
+  }
+
+  public void runAlone(Call call, Runnable onReturn) {
+    start(alone, () -> call.answer(runner.runAlone(call)), onReturn);
+  }
+
+  private static void start(Semaphore places, Runnable work, Runnable onReturn) {
+    Thread.startVirtualThread(
+        () -> {
+          places.acquireUninterruptibly();
+          try {
+            work.run();
+          } finally {
+            places.release();
+            onReturn.run();
+          }
+        });
+  }
+}
