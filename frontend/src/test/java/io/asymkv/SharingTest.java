@@ -34,15 +34,18 @@ class SharingTest extends TwoFrontEnds {
   }
 
   @Test
-  void anExclusiveCacheAnswersAloneAndAnyOtherReadTakesOneRoundTrip() {
+  void aLeasedCacheAnswersAloneAndAnyOtherReadTakesOneRoundTrip() {
     fill(store, table, 5000, 64);
     await("all is folded", () -> isExclusiveAndFolded(store));
-    table.count(KeyRange.all());
-    theirs.get(bytes(0));
-    assertThat(readRoundTrips(store, table)).isZero();
-    assertThat(readRoundTrips(other, theirs)).as("cold leaves").isEqualTo(500);
-    assertThat(readRoundTrips(other, theirs)).as("warm leaves").isEqualTo(500);
-    assertThat(readRoundTrips(other, theirs.withStaleness(Duration.ofHours(1)))).isZero();
+    await(
+        "both read alone", () -> readRoundTrips(store, table) + readRoundTrips(other, theirs) == 0);
+    try (Store unleased = backend.connect("leases=off")) {
+      Table remote = unleased.table("t");
+      remote.get(bytes(0));
+      assertThat(readRoundTrips(unleased, remote)).as("cold leaves").isEqualTo(500);
+      assertThat(readRoundTrips(unleased, remote)).as("warm leaves").isEqualTo(500);
+      assertThat(readRoundTrips(unleased, remote.withStaleness(Duration.ofHours(1)))).isZero();
+    }
   }
 
   private static boolean isExclusiveAndFolded(Store front) {

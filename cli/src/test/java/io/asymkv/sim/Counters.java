@@ -17,7 +17,15 @@ record Counters(Workload.Context context) implements Workload {
     Recorder.attempt(
         List.of(call),
         () -> {
-          long sum = session.main().increment(key(key), 1);
+          long sum =
+              context.sim().oneIn(4)
+                  ? Futures.await(
+                      session
+                          .store()
+                          .transactAsync(
+                              session.store().partitionOf(key(key)),
+                              _ -> session.main().increment(key(key), 1)))
+                  : session.main().increment(key(key), 1);
           call.succeed(new Action.Increment(1, sum), context.sim().stamp());
         });
   }

@@ -46,9 +46,12 @@ final class FrontEnd {
         store =
             new Client(
                 process,
-                deployment.routes(process),
+                sim.oneIn(6)
+                    ? new ReleaseOneRoutes(deployment.routes(process))
+                    : deployment.routes(process),
                 Sizes.cacheBytes(sim),
-                Duration.ofNanos(timeoutNanos));
+                Duration.ofNanos(timeoutNanos),
+                !sim.oneIn(10));
         return new Session(store, store.table("main"), store.table("accounts"));
       } catch (StoreException e) {
         excuse(sim, e);

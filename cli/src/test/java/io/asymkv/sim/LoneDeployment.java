@@ -32,7 +32,12 @@ final class LoneDeployment extends Daemon implements Deployment {
   void run(SimProcess process) {
     Media media = disk.open(setting.plant());
     LonePartition partition =
-        new LonePartition(process, media, DataGrowth.LARGEST_LIMIT_BYTES, setting.leaseNanos());
+        new LonePartition(
+            setting.plant().hostOf(process, setting.leaseNanos()),
+            media,
+            DataGrowth.LARGEST_LIMIT_BYTES,
+            setting.leaseNanos());
+    setting.plant().onServing(partition.pool());
     listen(partition);
     onShutdown(partition::close);
   }

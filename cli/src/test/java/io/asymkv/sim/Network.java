@@ -25,9 +25,13 @@ final class Network {
   private boolean stormy;
 
   Network(Simulation sim, long leaseNanos) {
+    this(sim, leaseNanos, sim.pick(100 * MICROSECOND, MILLISECOND, 8 * MILLISECOND));
+  }
+
+  Network(Simulation sim, long leaseNanos, long latencyNanos) {
     this.sim = sim;
     this.leaseNanos = leaseNanos;
-    latencyNanos = sim.pick(100 * MICROSECOND, MILLISECOND, 8 * MILLISECOND);
+    this.latencyNanos = latencyNanos;
     troubleOneIn = sim.pick(60, 300, 5_000);
     // Each bit is set with a chance of one in eight.
     unluckyTypes = IntStream.generate(sim.random()::nextInt).limit(3).reduce(-1, (a, b) -> a & b);
@@ -54,6 +58,14 @@ final class Network {
       if (way != 1) {
         cut(other, one, nanos);
       }
+    }
+  }
+
+  /** The same, in both directions. */
+  void cutOff(Machine one, List<Machine> others, long nanos) {
+    for (Machine other : others) {
+      cut(one, other, nanos);
+      cut(other, one, nanos);
     }
   }
 

@@ -1,6 +1,7 @@
 package io.asymkv.sim;
 
 import io.asymkv.backend.medium.Medium;
+import io.asymkv.backend.pool.Pool;
 import io.asymkv.cluster.Envelope;
 import io.asymkv.cluster.MetadataStore;
 import io.asymkv.fabric.Fabric;
@@ -9,10 +10,15 @@ import io.asymkv.fabric.Request;
 import io.asymkv.format.Bytes;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.FoldRecord;
+import io.asymkv.host.Host;
+import io.asymkv.host.Signal;
 import io.asymkv.mirror.protocol.CopyReport;
 import io.asymkv.mirror.protocol.Message;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /** A bug that is planted from outside the product, to show that a simulation would catch it. */
 class PlantedBug {
@@ -26,6 +32,14 @@ class PlantedBug {
   boolean skipsFlushOf(Medium medium) {
     return false;
   }
+
+  /** The host that a lone back-end is started on. */
+  Host hostOf(SimProcess process, long leaseNanos) {
+    return process;
+  }
+
+  /** Gets a lone back-end's pool, before any front-end can connect. */
+  void onServing(Pool pool) {}
 
   /** What a node is told that its peer has answered to a message, or null for nothing. */
   Message forgeAnswerTo(Message sent) {
@@ -106,6 +120,65 @@ class PlantedBug {
             blocks,
             new Reply.Changes(
                 blank, changes.nameTable(), changes.recordsFrom(), changes.records()));
+      }
+    };
+  }
+
+  /** The primary commits without the holders of read leases. */
+  static PlantedBug commitWithoutHolders() {
+    return new PlantedBug() {
+      @Override
+      void onServing(Pool pool) {
+        pool.commits().waitForReaders(_ -> Long.MAX_VALUE);
+      }
+    };
+  }
+
+  /** A holder confirms its notices, and reads their keys all the same. */
+  static PlantedBug readUnderNotice() {
+    return rewritingGrants(
+        g -> new Reply.ReadLeaseGrant(g.epoch(), g.leaseNanos(), g.from(), List.of(), g.recent()));
+  }
+
+  /** A holder finds its lease good after every read, however late that is. */
+  static PlantedBug noCheckOfTheLease() {
+    return rewritingGrants(
+        g ->
+            new Reply.ReadLeaseGrant(
+                g.epoch(),
+                g.leaseNanos() == 0 ? 0 : Signal.FOREVER,
+                g.from(),
+                g.notices(),
+                g.recent()));
+  }
+
+  private static PlantedBug rewritingGrants(UnaryOperator<Reply.ReadLeaseGrant> rewrite) {
+    return new PlantedBug() {
+      @Override
+      Reply call(Fabric fabric, Request request, long patienceNanos) throws IOException {
+        Reply reply = fabric.call(request, patienceNanos);
+        return reply instanceof Reply.ReadLeaseGrant grant ? rewrite.apply(grant) : reply;
+      }
+    };
+  }
+
+  /** A back-end that starts takes its lock for a lease older than it is, and so does not wait. */
+  static PlantedBug noWaitForOldLeases() {
+    return new PlantedBug() {
+      @Override
+      Host hostOf(SimProcess process, long leaseNanos) {
+        long[] error = {leaseNanos};
+        InvocationHandler early =
+            (_, method, arguments) -> {
+              Object result = method.invoke(process, arguments);
+              if (method.getName().equals("nanoTime")) {
+                result = (long) result - error[0];
+                error[0] = 0;
+              }
+              return result;
+            };
+        return (Host)
+            Proxy.newProxyInstance(Host.class.getClassLoader(), new Class<?>[] {Host.class}, early);
       }
     };
   }

@@ -38,6 +38,11 @@ final class Recorder {
       sim.log(() -> operation.key() + " " + operation);
     }
 
+    /** Leaves a read out of the history, as others say all that it does. */
+    void omit() {
+      operation = null;
+    }
+
     /** Every error but one promises that nothing has changed, and is taken at its word. */
     void fail(Throwable cause) {
       sim.log(() -> operation.key() + " " + operation + " fails: " + cause);

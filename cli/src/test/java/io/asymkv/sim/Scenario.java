@@ -46,6 +46,7 @@ final class Scenario {
     // Each seed has a mix of its own, in which some workloads are missing.
     mixIn(new Counters(context), sim.pick(1, 3));
     mixIn(new Registers(context), sim.pick(2, 6));
+    mixIn(new BusyReads(context), sim.pick(0, 2, 8));
     mixIn(new Pipelines(context), sim.pick(0, 1));
     mixIn(new Bank(sim, deployment.partitions() > 1), sim.pick(0, 1, 4));
     mixIn(new Expiries(context, deployment.hasSteadyClock()), sim.pick(0, 1, 4));

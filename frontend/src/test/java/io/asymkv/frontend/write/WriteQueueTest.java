@@ -67,7 +67,7 @@ class WriteQueueTest {
   @Test
   void aTurnThatHasRunOutLetsTheSenderSleep() {
     queue.add(new PendingWrite(null, 1, Condition.NONE, in(5), null), () -> "");
-    queue.finish(take(), _ -> false, null);
+    queue.finishWithTurn(take(), null);
     Signal.sleep(Host.SYSTEM, 2);
     assertThat(queue.hasTurn()).isTrue();
     assertThat(queue.turnRemainingNanos()).isEqualTo(Signal.FOREVER);
