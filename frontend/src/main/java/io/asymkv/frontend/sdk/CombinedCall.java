@@ -10,8 +10,11 @@ import org.jspecify.annotations.Nullable;
 final class CombinedCall<T extends @Nullable Object> {
   final Deadline deadline;
 
-  /** Whether it has left the queue, so that it may be committed whatever its caller does. */
-  boolean taken;
+  /** Whether its last run may be committed, whatever its caller does. */
+  boolean committing;
+
+  /** Whether its caller has given up, so that it must not run again. */
+  boolean withdrawn;
 
   private final Function<Transaction, T> body;
   private final Thread caller = Thread.currentThread();

@@ -129,19 +129,32 @@ final class Combiner {
 
   private void await(CombinedCall<?> call) {
     while (!call.isDone()) {
-      if (call.deadline.parkFor(call::isDone) || call.isDone()) {
-        continue;
+      if (!call.deadline.parkFor(call::isDone)) {
+        boolean late = call.deadline.hasPassed();
+        mutex.run(() -> withdraw(call, late));
+        // An interrupted caller still gets the outcome of a commit, which may be a popped item.
+        Signal.sleep(host, call.isDone() ? 0 : MILLISECONDS.toNanos(1));
       }
-      if (mutex.get(() -> !call.taken && queue.remove(call))) {
-        throw Deadline.giveUp("earlier writes have yet to be committed");
-      }
-      if (call.deadline.hasPassed() && !call.isDone()) {
-        throw new OutcomeUnknownException(
-            "The write was begun but not confirmed, so it is applied once or not at all.");
-      }
-      // An interrupted caller still gets its outcome, which may be an item that it has popped.
-      Signal.sleep(host, MILLISECONDS.toNanos(1));
     }
+  }
+
+  /** Throws the error of a caller who gives up, unless it should wait for the outcome. */
+  private void withdraw(CombinedCall<?> call, boolean late) {
+    if (!call.isDone() && (late || !call.committing)) {
+      call.withdrawn = true;
+      queue.remove(call);
+      throw call.committing
+          ? new OutcomeUnknownException(
+              "The write was sent but not confirmed, so it is applied once or not at all: "
+                  + partition.writer.obstacle()
+                  + ".")
+          : tooLate();
+    }
+  }
+
+  private StoreException tooLate() {
+    return Deadline.giveUp(
+        "earlier writes have no outcome yet, because " + partition.writer.obstacle());
   }
 
   private long serve() {
@@ -189,6 +202,11 @@ final class Combiner {
     }
 
     private int runBodies(TransactionRun run) {
+      mutex.run(
+          () -> {
+            calls.removeIf(call -> call.withdrawn);
+            calls.forEach(call -> call.committing = false);
+          });
       for (ran = 0; run.bytes() < MAX_BYTES && (ran < calls.size() || takeMore()); ran++) {
         Throwable thrown = calls.get(ran).runIn(run, partition);
         run.require(!run.hasLost());
@@ -200,7 +218,18 @@ final class Combiner {
           break;
         }
       }
+      run.require(mutex.get(this::beginCommit));
       return ran;
+    }
+
+    /** Says no if a caller has given up meanwhile, as it was told that nothing is written. */
+    private boolean beginCommit() {
+      List<CombinedCall<?>> included = calls.subList(0, ran);
+      if (included.stream().anyMatch(call -> call.withdrawn)) {
+        return false;
+      }
+      included.forEach(call -> call.committing = true);
+      return true;
     }
 
     /**
@@ -217,9 +246,9 @@ final class Combiner {
       long now = host.nanoTime();
       while (calls.size() < MAX_CALLS && !queue.isEmpty()) {
         CombinedCall<?> next = queue.removeFirst();
-        next.taken = true;
+
         if (now - next.deadline.atNanos() >= 0) {
-          next.fail(Deadline.giveUp("earlier writes have yet to be committed"));
+          next.fail(tooLate());
         } else {
           calls.add(next);
         }
@@ -233,7 +262,7 @@ final class Combiner {
         mutex.run(
             () -> {
               while (calls.size() > ran) {
-                calls.getLast().taken = false;
+
                 queue.addFirst(calls.removeLast());
               }
             });

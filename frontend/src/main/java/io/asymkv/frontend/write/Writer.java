@@ -96,6 +96,11 @@ public final class Writer {
     await(new PendingWrite(null, nanos, Condition.NONE, deadline(), null));
   }
 
+  /** What last kept a write from its outcome. */
+  public String obstacle() {
+    return connection.obstacle();
+  }
+
   /** Whether the calling thread has a turn. */
   public boolean hasTurn() {
     return queue.hasTurn();
