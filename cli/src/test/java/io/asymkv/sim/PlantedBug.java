@@ -113,7 +113,7 @@ class PlantedBug {
         }
         List<Reply.Replay> blank =
             changes.replays().stream()
-                .map(replay -> new Reply.Replay(replay.from(), replay.to(), new long[0]))
+                .map(replay -> new Reply.Replay(replay.from(), replay.to(), new long[0], null))
                 .toList();
         return new Reply.Data(
             header,

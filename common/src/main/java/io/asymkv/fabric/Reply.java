@@ -11,6 +11,7 @@ import io.asymkv.PositionLostException;
 import io.asymkv.StoreException;
 import io.asymkv.UnavailableException;
 import io.asymkv.format.Coded;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.NameTable;
 import io.asymkv.format.Release;
@@ -155,8 +156,16 @@ public sealed interface Reply {
     public static final Changes NONE = new Changes(List.of(), null, 0, List.of());
   }
 
-  /** The sorted blocks that one fold record changed or freed, between two replayed positions. */
-  record Replay(long from, long to, long[] blocks) {}
+  /**
+   * The sorted blocks that one fold record changed or freed, between two replayed positions.
+   *
+   * @param fold that record, if it is wanted, recent and not large
+   */
+  record Replay(long from, long to, long[] blocks, @Nullable FoldRecord fold) {
+    public Replay withoutFold() {
+      return fold == null ? this : new Replay(from, to, blocks, null);
+    }
+  }
 
   /** Committed records, of which there may be none. */
   record Records(List<LogRecord> records) implements Reply {}

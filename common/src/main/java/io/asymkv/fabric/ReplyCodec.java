@@ -7,11 +7,13 @@ import io.asymkv.fabric.Reply.Header;
 import io.asymkv.fabric.Reply.Replay;
 import io.asymkv.format.Decoder;
 import io.asymkv.format.Encoder;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.Limits;
 import io.asymkv.format.LogRecord;
 import io.asymkv.format.NameTable;
 import io.asymkv.format.Release;
 import java.nio.ByteBuffer;
+import java.util.List;
 
 /** Replies as {@link Frame}s: a type, then the fields in the order of their record. */
 public final class ReplyCodec {
@@ -128,6 +130,7 @@ public final class ReplyCodec {
     return bytes;
   }
 
+  /** It is always a reply's last field. Release 1 ends it before the fold records. */
   private static void putData(Encoder out, Data data) {
     Header header = data.header();
     out.putInt(header.epoch()).putLong(header.replayed()).putLong(header.folded());
@@ -141,17 +144,31 @@ public final class ReplyCodec {
       nameTable.encode(out);
     }
     out.putLong(changes.recordsFrom()).putList(changes.records(), record -> record.encode(out));
+    for (Replay replay : changes.replays()) {
+      FoldRecord fold = replay.fold();
+      out.putBytes(fold == null ? new byte[0] : fold.payload());
+    }
   }
 
   private static Data getData(Decoder in) {
-    return new Data(
+    Header header =
         new Header(
-            in.getInt(), in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong()),
-        in.getList(in::getBytes),
-        new Changes(
-            in.getList(() -> new Replay(in.getLong(), in.getLong(), in.getLongs())),
-            in.getBoolean() ? NameTable.decode(in) : null,
-            in.getLong(),
-            in.getList(() -> LogRecord.decode(in))));
+            in.getInt(), in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong());
+    List<byte[]> blocks = in.getList(in::getBytes);
+    List<Replay> replays =
+        in.getList(() -> new Replay(in.getLong(), in.getLong(), in.getLongs(), null));
+    NameTable names = in.getBoolean() ? NameTable.decode(in) : null;
+    Changes changes =
+        new Changes(replays, names, in.getLong(), in.getList(() -> LogRecord.decode(in)));
+    if (in.remaining() > 0) {
+      replays.replaceAll(replay -> withFold(replay, in.getBytes()));
+    }
+    return new Data(header, blocks, changes);
+  }
+
+  private static Replay withFold(Replay replay, byte[] fold) {
+    return fold.length == 0
+        ? replay
+        : new Replay(replay.from(), replay.to(), replay.blocks(), new FoldRecord(fold));
   }
 }

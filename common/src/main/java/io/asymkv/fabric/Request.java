@@ -120,9 +120,14 @@ public sealed interface Request {
    *
    * @param wantsRecords whether it wants the op log after {@code applied}. It gets what it needs to
    *     make sense of a later replay in any case.
+   * @param wantsFolds whether it wants the last replays' fold records, to patch its cache with
    */
-  record Progress(long replayed, long applied, boolean wantsRecords) {
+  record Progress(long replayed, long applied, boolean wantsRecords, boolean wantsFolds) {
     public static final Progress NOTHING = new Progress(-1, -1, true);
+
+    public Progress(long replayed, long applied, boolean wantsRecords) {
+      this(replayed, applied, wantsRecords, false);
+    }
   }
 
   /**

@@ -142,13 +142,16 @@ public final class RequestCodec {
     return new Request.Hello(client, partition, Release.decode(in));
   }
 
+  /** It is always a request's last field, so release 1 passes over what it does not know of it. */
   private static void putProgress(Encoder out, Progress progress) {
     out.putLong(progress.replayed())
         .putLong(progress.applied())
-        .putBoolean(progress.wantsRecords());
+        .putBoolean(progress.wantsRecords())
+        .putBoolean(progress.wantsFolds());
   }
 
   private static Progress getProgress(Decoder in) {
-    return new Progress(in.getLong(), in.getLong(), in.getBoolean());
+    return new Progress(
+        in.getLong(), in.getLong(), in.getBoolean(), in.remaining() > 0 && in.getBoolean());
   }
 }

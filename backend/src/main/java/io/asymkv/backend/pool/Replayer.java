@@ -32,6 +32,11 @@ final class Replayer {
 
   private static final int REMEMBERED_REPLAYS = 256;
 
+  /** The last few keep their fold records, for readers who patch their caches. */
+  private static final int REMEMBERED_FOLDS = 4;
+
+  private static final int LARGEST_REMEMBERED_FOLD = 1 << 20;
+
   private final Host host;
   private final Medium data;
   private final ReplayMarks marks;
@@ -106,7 +111,11 @@ final class Replayer {
     fold.visit(prepared);
     DataState dataState = prepared.stateAfter(fold, record.end());
     Replay replay =
-        new Replay(before.dataState().replayed(), record.end(), prepared.sortedBlocks());
+        new Replay(
+            before.dataState().replayed(),
+            record.end(),
+            prepared.sortedBlocks(),
+            record.payload().length <= LARGEST_REMEMBERED_FOLD ? fold : null);
 
     long folded = dataState.folded();
     Invariant.check(
@@ -132,6 +141,10 @@ final class Replayer {
   private static List<Replay> with(List<Replay> recentReplays, Replay newest) {
     List<Replay> next = new ArrayList<>(recentReplays);
     next.add(newest);
+    int aged = next.size() - 1 - REMEMBERED_FOLDS;
+    if (aged >= 0) {
+      next.set(aged, next.get(aged).withoutFold());
+    }
     long blocks = next.stream().mapToLong(replay -> replay.blocks().length).sum();
     while (next.size() > REMEMBERED_REPLAYS || (blocks > REMEMBERED_BLOCKS && next.size() > 1)) {
       blocks -= next.removeFirst().blocks().length;

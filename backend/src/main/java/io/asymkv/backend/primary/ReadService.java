@@ -120,6 +120,9 @@ record ReadService(Pool pool, Appender appender) {
     }
     List<Replay> replays = new ArrayList<>(state.recentReplays());
     replays.removeIf(replay -> replay.to() <= known.replayed() || known.replayed() < 0);
+    if (!known.wantsFolds()) {
+      replays.replaceAll(Replay::withoutFold);
+    }
     NameTable directory = dataState.directory();
     long from = needsRecords ? firstRecord(known.applied(), state, committed) : 0;
     return new Changes(

@@ -65,7 +65,7 @@ public final class BlockCache {
     return block;
   }
 
-  private @Nullable HeapBlock find(long reference) {
+  @Nullable HeapBlock find(long reference) {
     AtomicReferenceArray<@Nullable HeapBlock> table = buckets;
     HeapBlock block = table.get(bucket(reference, table));
     while (block != null && block.reference() != reference) {
@@ -108,7 +108,7 @@ public final class BlockCache {
   }
 
   /** Takes a block, unless only hotter ones that are in use could make way for it. */
-  private void put(HeapBlock block) {
+  void put(HeapBlock block) {
     remove(block.reference());
     if (cost(block) > budgetBytes) {
       return;

@@ -4,9 +4,11 @@ import io.asymkv.StoreException;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Replay;
 import io.asymkv.fabric.Request;
+import io.asymkv.format.FoldRecord;
 import io.asymkv.format.LogRecord;
 import io.asymkv.frontend.cache.BlockCache;
 import io.asymkv.frontend.cache.BlockRevision;
+import io.asymkv.frontend.cache.CachePatcher;
 import io.asymkv.frontend.cache.HeapBlock;
 import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.Op;
@@ -72,6 +74,7 @@ public final class LocalState {
 
   private volatile State state = log.stateWith(view);
   private volatile long ownEnd;
+  private volatile boolean wantsFolds;
   private volatile boolean knowsOwnWrites = true;
   private volatile @Nullable Throwable broken;
   private volatile Runnable onWrites = () -> {};
@@ -118,7 +121,12 @@ public final class LocalState {
 
   public Request.Progress progress(boolean wantsRecords) {
     State now = state;
-    return new Request.Progress(now.view().replayed(), now.applied(), wantsRecords);
+    return new Request.Progress(now.view().replayed(), now.applied(), wantsRecords, wantsFolds);
+  }
+
+  /** Says whether others' folds should patch the cached blocks, instead of costing a fetch each. */
+  public void wantFolds(boolean wanted) {
+    wantsFolds = wanted;
   }
 
   /** Sets what runs when the overlay has grown. */
@@ -224,7 +232,12 @@ public final class LocalState {
     }
     install(written, next);
     for (Replay replay : replays) {
-      for (long reference : replay.to() == written.replayed() ? written.freed() : replay.blocks()) {
+      boolean own = replay.to() == written.replayed();
+      FoldRecord fold = replay.fold();
+      if (fold != null && !own) {
+        CachePatcher.apply(fold, replay.to(), cache);
+      }
+      for (long reference : own ? written.freed() : replay.blocks()) {
         cache.removeOlder(reference, replay.to());
       }
     }

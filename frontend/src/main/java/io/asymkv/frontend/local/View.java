@@ -54,7 +54,7 @@ public record View(
 
   View after(Reply.Header header, List<Replay> replays, @Nullable NameTable changed) {
     List<Replay> next = new ArrayList<>(isContinuedBy(replays) ? recentReplays : List.of());
-    next.addAll(replays);
+    replays.forEach(replay -> next.add(replay.withoutFold()));
     next.subList(0, Math.max(0, next.size() - REMEMBERED_REPLAYS)).clear();
     return changed == null
         ? new View(header.replayed(), header.folded(), nameTable, tables, next)

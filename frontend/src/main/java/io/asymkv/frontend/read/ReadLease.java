@@ -119,6 +119,7 @@ public final class ReadLease implements AutoCloseable {
       renewed = null;
     }
     boolean wanted = tables == null || !tables.isEmpty();
+    local.wantFolds(wanted && session.current().grant().duty() != Reply.LockDuty.KEEP);
     if (!wanted && !mayBeHolder) {
       return Signal.FOREVER;
     }
