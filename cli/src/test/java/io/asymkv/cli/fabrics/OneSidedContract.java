@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** What shared memory and RDMA promise beyond that. */
-abstract class OneSidedContract extends FabricContract {
+abstract class OneSidedContract extends ReadLeaseContract {
   /** A lease that a test can wait out. Attaching must fit into the longer of it and two seconds. */
   long shortLeaseNanos() {
     return MILLISECONDS.toNanos(200);

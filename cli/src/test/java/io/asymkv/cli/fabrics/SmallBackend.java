@@ -65,6 +65,10 @@ final class SmallBackend implements AutoCloseable {
     return Store.connect("tcp://" + address() + "?timeout=120s&cache=0&fabric=" + fabric);
   }
 
+  Store connectWithCache(String fabric) {
+    return Store.connect("tcp://" + address() + "?timeout=120s&fabric=" + fabric);
+  }
+
   /** Stops without waiting for the leases that a test has left. */
   @Override
   public void close() {

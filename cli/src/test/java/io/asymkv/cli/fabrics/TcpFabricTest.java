@@ -1,6 +1,6 @@
 package io.asymkv.cli.fabrics;
 
-class TcpFabricTest extends FabricContract {
+class TcpFabricTest extends ReadLeaseContract {
   @Override
   String fabric() {
     return "tcp";
