@@ -14,6 +14,7 @@ enum Drill {
   MIRROR_CRASH("kill -9 of a mirror, which then rejoins", DrillScripts::mirrorCrash),
   DOUBLE_CRASH("kill -9 of the writing front-end and the primary", DrillScripts::doubleCrash),
   PAUSED_PRIMARY("The primary is frozen, and wakes up deposed", DrillScripts::pausedPrimary),
+  PAUSED_READER("A front-end is frozen while it holds a read lease", PausedReader::play),
   CUT_ZOOKEEPER("The primary is cut off from ZooKeeper only", DrillScripts::cutZooKeeper),
   CUT_MIRRORS("The primary is cut off from its mirrors only", DrillScripts::cutMirrors),
   ZOOKEEPER_OUTAGE("ZooKeeper is down for longer than the lease", DrillScripts::zooKeeperOutage),

@@ -3,8 +3,10 @@ package io.asymkv.cli.drill;
 import io.asymkv.Store;
 import io.asymkv.cli.child.ChildJvm;
 import io.asymkv.cli.drill.clients.Audit;
+import io.asymkv.cli.drill.clients.BusyReader;
 import io.asymkv.cli.drill.clients.CallCounts;
 import io.asymkv.cli.drill.clients.FullLoad;
+import io.asymkv.cli.drill.clients.SlowCalls;
 import io.asymkv.cli.drill.clients.Workload;
 import io.asymkv.cli.drill.cluster.DrillCluster;
 import io.asymkv.cli.drill.cluster.DrillFailedException;
@@ -113,6 +115,20 @@ final class Traffic implements AutoCloseable {
     }
     awaitAnswers();
     return process;
+  }
+
+  BusyReader startBusyReader() {
+    return new BusyReader(cluster.directory().children(), cluster.patientUrl(), workload());
+  }
+
+  /** Paces the clients for the rest of the round. */
+  void slowDown() {
+    workload().slowDown();
+  }
+
+  /** The writers' slow calls in this round. */
+  SlowCalls slowCalls() {
+    return workload().slowCalls();
   }
 
   void startFullLoad() {

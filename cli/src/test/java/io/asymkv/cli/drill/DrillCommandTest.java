@@ -18,7 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The drills, run as an operator runs them. No test looks at how long an outage was. */
+/** The drills, run as an operator runs them. Only paused-reader has a limit on its outage. */
 @Tag("drills")
 class DrillCommandTest {
   @TempDir Path directory;
@@ -43,9 +43,7 @@ class DrillCommandTest {
   @Test
   void acknowledgingBeforeReplicatingFailsADrill(@TempDir Path classes) throws IOException {
     HastyPrimary.writeTo(classes);
-    ProcessBuilder command = drill("cut-mirrors --seed 1");
-    command.environment().compute("CLASSPATH", (_, path) -> classes + File.pathSeparator + path);
-    Child drill = processes.start(command);
+    Child drill = startWith(classes, "cut-mirrors --seed 1");
 
     assertThat(drill.awaitExit()).as(drill.out() + drill.err()).isEqualTo(1);
     assertThat(drill.out())
@@ -57,6 +55,29 @@ class DrillCommandTest {
       assertThat(site.resolve("logs/history.log")).isNotEmptyFile();
       assertThat(site.resolve("logs/n1.log")).isNotEmptyFile();
     }
+  }
+
+  /** A reader that happens to ask the primary first is up to date, so it may take a few runs. */
+  @Test
+  void readingUnderALeaseThatHasRunOutFailsADrill(@TempDir Path classes) throws Exception {
+    EndlessReadLease.atTheHolder(classes);
+    Child drill = startWith(classes, "paused-reader --seed 1 --repeat 10");
+
+    assertThat(drill.awaitExit()).as(drill.out() + drill.err()).isEqualTo(1);
+    assertThat(drill.out())
+        .contains("is not linearizable", "busy: get")
+        .containsPattern("FAILED .* 0 lost, .* [1-9]\\d* stale key");
+  }
+
+  @Test
+  void waitingForAReadLeaseThatHasRunOutFailsADrill(@TempDir Path classes) throws Exception {
+    EndlessReadLease.atThePrimary(classes);
+    Child drill = startWith(classes, "paused-reader --seed 1");
+
+    assertThat(drill.awaitExit()).as(drill.out() + drill.err()).isEqualTo(1);
+    assertThat(drill.out())
+        .containsPattern("A writer waited \\d+ ms while the reader was paused")
+        .contains("is linearizable");
   }
 
   /** The long lease keeps an overloaded machine from failing over by itself. */
@@ -106,6 +127,14 @@ class DrillCommandTest {
   void theHelpListsEveryDrill() {
     assertThat(Invocation.on("", "drill", "--help").succeeds())
         .contains(Stream.of(Drill.values()).map(Drill::label).toList());
+  }
+
+  private Child startWith(Path plantedClasses, String arguments) {
+    ProcessBuilder command = drill(arguments);
+    command
+        .environment()
+        .compute("CLASSPATH", (_, path) -> plantedClasses + File.pathSeparator + path);
+    return processes.start(command);
   }
 
   private ProcessBuilder drill(String arguments) {

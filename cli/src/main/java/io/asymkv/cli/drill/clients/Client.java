@@ -6,8 +6,10 @@ import io.asymkv.cli.history.Action;
 import io.asymkv.cli.history.Operation;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -26,10 +28,11 @@ import org.jspecify.annotations.Nullable;
 final class Client {
   static final String RECEIPT = "receipt/";
   static final String COUNTER = "counter/";
+  static final int REGISTERS = 4;
 
-  private static final int REGISTERS = 4;
   private static final int LONGEST_PADDING = 400;
   private static final long LONGEST_REST_NANOS = MILLISECONDS.toNanos(12);
+  private static final long LONGEST_SLOW_REST_NANOS = MILLISECONDS.toNanos(40);
   private static final long NOT_WAITING = Long.MIN_VALUE;
 
   private final String name;
@@ -39,7 +42,9 @@ final class Client {
   private final @Nullable String[] lastSeen = new String[REGISTERS];
   private final AtomicLong answers = new AtomicLong();
   private final AtomicLong longestWaitNanos = new AtomicLong();
+  private final Queue<Operation> slowCalls = new ConcurrentLinkedQueue<>();
   private final CompletableFuture<Void> ended;
+  private volatile long longestRestNanos = LONGEST_REST_NANOS;
   private volatile long callBeganNanos = NOT_WAITING;
   private volatile boolean writing;
   private volatile boolean stopping;
@@ -54,18 +59,22 @@ final class Client {
             this::run, task -> Thread.ofPlatform().name("asymkv-" + name).daemon().start(task));
   }
 
+  static String register(int number) {
+    return "register/" + number;
+  }
+
   private void run() {
     while (!stopping && callOnce()) {
       // A process that is to be killed should be in the middle of a call.
       if (frontEnd instanceof LocalFrontEnd) {
-        LockSupport.parkNanos(random.nextLong(LONGEST_REST_NANOS));
+        LockSupport.parkNanos(random.nextLong(longestRestNanos));
       }
     }
   }
 
   private boolean callOnce() {
     int register = random.nextInt(REGISTERS);
-    String key = "register/" + register;
+    String key = register(register);
     String fresh = name + "." + history.size() + "_".repeat(random.nextInt(LONGEST_PADDING));
     Action result =
         switch (writing ? random.nextInt(10) : -1) {
@@ -94,6 +103,9 @@ final class Client {
       // A writer's read that waits holds its next write back, so it counts as an outage too.
       if (writing) {
         longestWaitNanos.accumulateAndGet(end - start, Math::max);
+        if (end - start > SlowCalls.THRESHOLD.toNanos()) {
+          slowCalls.add(history.getLast());
+        }
       }
       if (isWrite || !writing) {
         answers.incrementAndGet();
@@ -108,6 +120,15 @@ final class Client {
 
   void setWriting(boolean on) {
     writing = on;
+  }
+
+  void slowDown() {
+    longestRestNanos = LONGEST_SLOW_REST_NANOS;
+  }
+
+  /** The slow calls that have ended while it was writing. Any thread may ask. */
+  List<Operation> slowCalls() {
+    return List.copyOf(slowCalls);
   }
 
   /** How many writes were answered, and how many reads while it only read. */

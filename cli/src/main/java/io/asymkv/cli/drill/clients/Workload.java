@@ -39,6 +39,7 @@ public final class Workload {
   private final SplittableRandom random;
   private final List<Client> clients = new ArrayList<>();
   private final List<Group> groups = new ArrayList<>();
+  private final List<Operation> othersCalls = new ArrayList<>();
 
   /** Makes the table, and starts clients that only read. */
   public Workload(List<Store> stores, String table, SplittableRandom random) {
@@ -83,6 +84,20 @@ public final class Workload {
     return new Group(frontEnd, List.of(start("p" + clients.size(), frontEnd)));
   }
 
+  /** Has the clients rest longer, so that a busy reader's reads far outnumber their writes. */
+  public void slowDown() {
+    clients.forEach(Client::slowDown);
+  }
+
+  /** Takes calls that none of its clients made. */
+  void addToHistory(List<Operation> calls) {
+    othersCalls.addAll(calls);
+  }
+
+  public SlowCalls slowCalls() {
+    return new SlowCalls(clients.stream().flatMap(client -> client.slowCalls().stream()).toList());
+  }
+
   /** Becomes true once every living client has had so many more answers, writers to writes. */
   public BooleanSupplier progress(int answers) {
     Map<Client, Long> goals = new HashMap<>();
@@ -125,7 +140,7 @@ public final class Workload {
 
   /** Once the clients have stopped, reads the whole table back and judges their history. */
   public Audit audit(Store reader) {
-    List<Operation> history = new ArrayList<>();
+    List<Operation> history = new ArrayList<>(othersCalls);
     clients.forEach(client -> history.addAll(client.history()));
     Map<String, @Nullable String> found = new HashMap<>();
     history.forEach(call -> found.put(call.key(), null));
