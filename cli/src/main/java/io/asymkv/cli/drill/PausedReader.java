@@ -80,6 +80,7 @@ final class PausedReader {
       SlowCalls slow = pause("");
       traffic.takeLongestWait();
       if (slow.delays() > 0) {
+        timeline.note("slow calls, in ms from the first: " + slow.describe());
         judge(slow);
         timeline.note("writers were delayed once, for " + slow.longest().toMillis() + " ms");
         awaitReadLease();
@@ -127,8 +128,9 @@ final class PausedReader {
 
   /** Returns the slow calls that were under way during the pause, once all of them have ended. */
   private SlowCalls pause(String remark) {
-    long fromNanos = System.nanoTime();
     Runnable resume = reader.pause();
+    // Sending the signal starts a process, which can take long. The reader runs until then.
+    long fromNanos = System.nanoTime();
     long toNanos;
     try {
       timeline.note("SIGSTOP the reader" + remark);

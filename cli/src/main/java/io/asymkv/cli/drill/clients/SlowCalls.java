@@ -1,6 +1,8 @@
 package io.asymkv.cli.drill.clients;
 
 import static java.util.Comparator.comparingLong;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.stream.Collectors.joining;
 
 import io.asymkv.cli.history.Operation;
 import java.time.Duration;
@@ -21,6 +23,19 @@ public record SlowCalls(List<Operation> calls) {
   public Duration longest() {
     return Duration.ofNanos(
         calls.stream().mapToLong(call -> call.end() - call.start()).max().orElse(0));
+  }
+
+  /** When each began and ended, in milliseconds from the first one's start. */
+  public String describe() {
+    long first = calls.stream().mapToLong(Operation::start).min().orElse(0);
+    return calls.stream()
+        .sorted(comparingLong(Operation::start))
+        .map(
+            call ->
+                NANOSECONDS.toMillis(call.start() - first)
+                    + "-"
+                    + NANOSECONDS.toMillis(call.end() - first))
+        .collect(joining(" "));
   }
 
   /** How often writers were held up. Calls that all waited at one instant count once. */
