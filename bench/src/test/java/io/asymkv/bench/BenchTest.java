@@ -65,6 +65,50 @@ class BenchTest {
   }
 
   @Test
+  @Tag("interop")
+  void clientProcessesRunOnBothStoresWithTheirProcessorTime() {
+    String out =
+        succeed(
+            "compare --keys=500 --seconds=0.05",
+            "--rows=clients-mix-2,clients-mix-fresh,clients-get,clients-increment-2,clients-copies");
+    for (String work :
+        List.of(
+            "95% gets, 2 processes of 8 threads",
+            "95% gets, 2 processes of 8 threads, first 0.050 s",
+            "Get beside 100 puts a second, 1 thread",
+            "Get, 2 processes of 1 thread",
+            "Increment of one key, 2 processes of 8 threads",
+            "95% gets on three copies, 2 processes of 8 threads",
+            "Durable put on three copies, 1 process of 16 threads")) {
+      for (String store : List.of("AsymKV", "Redis (Jedis)")) {
+        assertThat(line(out, work, store)).matches(".*( [\\d,.]+ \\|){2}");
+      }
+    }
+    assertThat(out)
+        .contains("| New JVMs with empty caches |", ": the writer |", ": the slower |")
+        .contains("| ≥ 3 |", "| ≥ 20 |", "| ≥ 0.8 |", "| ≥ 2 |");
+  }
+
+  @Test
+  @Tag("interop")
+  void clientProcessesHoldAsymKvAgainstItself() {
+    String out =
+        succeed(
+            "compare --keys=500 --seconds=0.05",
+            "--rows=clients-mix-idle,clients-put-1,clients-burst,clients-transact");
+    assertThat(out)
+        .contains(
+            "| 32 connected |", ": the readers | With leases |", ": the readers | leases=off |")
+        .contains("| ≥ 0.7 |", "| ≥ 0.6 |", "| ≤ 1.5 |", "| ≥ 0.95 |");
+  }
+
+  @Test
+  void aWarmGetWithoutLeasesTakesOneRoundTrip() {
+    String out = succeed("shared --one-process --keys=500 --seconds=0.2 --rows=trips-get");
+    assertThat(out).contains("| Round trips per warm get in shared mode | Round trips: 1.00 |");
+  }
+
+  @Test
   void ycsbFailsOnAWrongValue() {
     String url = "file:" + kept;
     assertThat(succeed("ycsb --keys=100 --load-threads=4 --rows=load", "--store=" + url))
@@ -94,9 +138,14 @@ class BenchTest {
   }
 
   private static double roundTrips(String out, String mode) {
-    String row =
-        out.lines().filter(line -> line.startsWith("| btree | " + mode + " |")).findAny().get();
-    return Double.parseDouble(row.split("\\|", -1)[7]);
+    return Double.parseDouble(line(out, "btree", mode).split("\\|", -1)[7]);
+  }
+
+  /** A line of the details. */
+  private static String line(String out, String work, String contender) {
+    String start = "| " + work + " | " + contender + " |";
+    assertThat(out).contains(start);
+    return out.lines().filter(line -> line.startsWith(start)).findAny().orElseThrow();
   }
 
   @Test

@@ -1,6 +1,8 @@
 package io.asymkv.bench.compare;
 
+import io.asymkv.bench.clients.ClientRows;
 import io.asymkv.bench.measure.Contender;
+import io.asymkv.bench.measure.Schedule;
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.measure.WorkCounts;
 import io.asymkv.bench.report.Figure;
@@ -13,12 +15,21 @@ import io.asymkv.bench.suite.Run;
 import io.asymkv.bench.ycsb.Mix;
 import io.asymkv.bench.ycsb.Records;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
 
 @Command(name = "compare", description = "Runs AsymKV, Redis and RocksDB in turn.")
 public final class Compare extends Benchmark {
   private static final int YCSB_THREADS = 16;
+
+  /** Several JVMs on two cores compile for about 15 s. */
+  private static final double CLIENTS_WARM_UP_SECONDS = 20;
+
+  private static final double FRESH_CLIENTS_SECONDS = 10;
+
+  /** What stands in for either of those in a quick run. */
+  private static final double QUICK_SECONDS = 1;
 
   @Override
   protected Size size(boolean quick) {
@@ -29,29 +40,42 @@ public final class Compare extends Benchmark {
   @Override
   protected List<Row> rows(Run run) {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    LoadedStores stores = new LoadedStores(run, data);
+    LoadedStores stores = LoadedStores.inRandomOrder(run, data);
     Gets gets = new Gets(run, stores, data);
     Puts puts = new Puts(run, stores, data);
     LargerData larger = new LargerData(run, stores, data);
-    Lazy<LoadedStores> records = new Lazy<>(() -> new LoadedStores(run, new Records(run.keys())));
-    return List.of(
-        new Row("get-small-cache", gets::withSmallCache),
-        new Row("get-cached", gets::cached),
-        new Row("put-1", puts::fromOneThread),
-        new Row("put-16", puts::fromManyThreads),
-        new Row("put-tail", puts::atHalfThePeak),
-        new Row("put-async", puts::asynchronous),
-        new Row("embedded-1", () -> puts.embedded(1)),
-        new Row("embedded-16", () -> puts.embedded(16)),
-        new Row("ycsb-a", () -> againstRedis(run, records.get(), Mix.A)),
-        new Row("ycsb-b", () -> againstRedis(run, records.get(), Mix.B)),
-        new Row("ycsb-c", () -> againstRedis(run, records.get(), Mix.C)),
-        new Row("ycsb-f", () -> againstRedis(run, records.get(), Mix.F)),
-        new Row("ycsb-d", () -> againstRedis(run, records.get(), Mix.D)),
-        new Row("ycsb-e", () -> againstRocks(run, records.get(), Mix.E)),
-        new Row("large-get", larger::gets),
-        new Row("large-put", larger::puts),
-        new Row("large-restart", larger::restart));
+    Lazy<LoadedStores> records =
+        new Lazy<>(() -> LoadedStores.inRandomOrder(run, new Records(run.keys())));
+    List<Row> rows =
+        new ArrayList<>(
+            List.of(
+                new Row("get-small-cache", gets::withSmallCache),
+                new Row("get-cached", gets::cached),
+                new Row("put-1", puts::fromOneThread),
+                new Row("put-16", puts::fromManyThreads),
+                new Row("put-tail", puts::atHalfThePeak),
+                new Row("put-async", puts::asynchronous),
+                new Row("embedded-1", () -> puts.embedded(1)),
+                new Row("embedded-16", () -> puts.embedded(16)),
+                new Row("ycsb-a", () -> againstRedis(run, records.get(), Mix.A)),
+                new Row("ycsb-b", () -> againstRedis(run, records.get(), Mix.B)),
+                new Row("ycsb-c", () -> againstRedis(run, records.get(), Mix.C)),
+                new Row("ycsb-f", () -> againstRedis(run, records.get(), Mix.F)),
+                new Row("ycsb-d", () -> againstRedis(run, records.get(), Mix.D)),
+                new Row("ycsb-e", () -> againstRocks(run, records.get(), Mix.E)),
+                new Row("large-get", larger::gets),
+                new Row("large-put", larger::puts),
+                new Row("large-restart", larger::restart)));
+    rows.addAll(clientRows(run, stores, data));
+    return rows;
+  }
+
+  private List<Row> clientRows(Run run, LoadedStores stores, Pairs data) {
+    Size size = size(isQuick());
+    double warmUp = isQuick() ? QUICK_SECONDS : CLIENTS_WARM_UP_SECONDS;
+    double first = isQuick() ? QUICK_SECONDS : FRESH_CLIENTS_SECONDS;
+    Schedule fresh = schedule(new Size(size.keys(), first, size.repeats()), warmUp);
+    return ClientRows.of(run.on(schedule(size, warmUp)), fresh, stores, data);
   }
 
   private static void againstRedis(Run run, LoadedStores stores, Mix mix)

@@ -5,7 +5,7 @@ import io.asymkv.bench.measure.MedianAndRange;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.subject.AsymKv;
-import io.asymkv.bench.subject.FrontEndProcess;
+import io.asymkv.bench.subject.ClientProcess;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.LoadedStores;
@@ -39,7 +39,7 @@ final class LargerData {
     this.run = run;
     Pairs more = Pairs.inKeyOrder(FACTOR * data.size());
     this.small = new Side(stores, data);
-    this.large = new Side(new LoadedStores(run, more), more);
+    this.large = new Side(LoadedStores.inRandomOrder(run, more), more);
   }
 
   void gets() throws IOException, InterruptedException {
@@ -51,19 +51,20 @@ final class LargerData {
   }
 
   private void race(String work, Workload.Plan plan) throws IOException, InterruptedException {
-    try (FrontEndProcess more = frontEnd(large);
-        FrontEndProcess fewer = frontEnd(small)) {
+    try (ClientProcess<AsymKv> more = frontEnd(large);
+        ClientProcess<AsymKv> fewer = frontEnd(small)) {
       run.race(work, 0.7, contender(large, more, plan), contender(small, fewer, plan));
     }
   }
 
-  private FrontEndProcess frontEnd(Side side) throws IOException, InterruptedException {
+  private ClientProcess<AsymKv> frontEnd(Side side) throws IOException, InterruptedException {
     long cache = side.data().smallCacheBytes();
     String heap = "-Xmx" + (HEAP_BEYOND_CACHE_MIB + (cache >> 20)) + "m";
-    return new FrontEndProcess(run.workspace(), side.stores().backend().url(), cache, heap);
+    return new ClientProcess<>(
+        run.workspace(), AsymKv.connector(side.stores().backend().url(), cache), heap);
   }
 
-  private static Contender contender(Side side, FrontEndProcess frontEnd, Workload.Plan plan)
+  private static Contender contender(Side side, ClientProcess<AsymKv> frontEnd, Workload.Plan plan)
       throws IOException, InterruptedException {
     Pairs data = side.data();
     return side.stores()

@@ -2,6 +2,7 @@ package io.asymkv.bench.measure;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.asymkv.bench.process.Machine;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -68,6 +69,8 @@ public final class Driver {
               .uncaughtExceptionHandler((_, cause) -> fail(cause))
               .start(() -> calls.add(work(index, call, latencies))));
     }
+    long self = ProcessHandle.current().pid();
+    long usedBefore = Machine.processorNanos(self);
     long began = System.nanoTime();
     start.complete(began);
     try {
@@ -84,9 +87,10 @@ public final class Driver {
     }
     finish.run();
     long nanos = System.nanoTime() - began;
+    ProcessorTime used = ProcessorTime.ofClient(self, Machine.processorNanos(self) - usedBefore);
     Histogram all = histogram();
     histograms.forEach(all::add);
-    return new Sample(calls.sum() * pattern.operationsPerCall(), nanos, all, WorkCounts.NONE);
+    return new Sample(calls.sum() * pattern.operationsPerCall(), nanos, all).with(used);
   }
 
   private void fail(Throwable cause) {

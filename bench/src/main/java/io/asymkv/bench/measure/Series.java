@@ -27,7 +27,18 @@ public record Series(String name, List<Sample> samples) {
   }
 
   public double perOperation(ToLongFunction<WorkCounts> count) {
-    return (double) count.applyAsLong(counts())
-        / samples.stream().mapToLong(Sample::operations).sum();
+    return (double) count.applyAsLong(counts()) / operations();
+  }
+
+  /** The processor time of all repeats together. */
+  public ProcessorTime processorTime() {
+    return samples.stream()
+        .map(Sample::processorTime)
+        .reduce(ProcessorTime.NONE, ProcessorTime::plus);
+  }
+
+  /** The operations of all repeats together. */
+  public long operations() {
+    return samples.stream().mapToLong(Sample::operations).sum();
   }
 }

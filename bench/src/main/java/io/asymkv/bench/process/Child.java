@@ -94,7 +94,7 @@ public final class Child {
     input.flush();
   }
 
-  long pid() {
+  public long pid() {
     return process.pid();
   }
 

@@ -43,6 +43,10 @@ public final class Daemon implements AutoCloseable {
     return URI.create(url).getPort();
   }
 
+  public long pid() {
+    return process.pid();
+  }
+
   /** Does what {@code kill -9} does. */
   public void kill() {
     process.kill();

@@ -14,6 +14,12 @@ public final class Machine {
   private static final int MOST_POLLS = 200;
   private static final long IDLE_WRITEBACK_KIB = 256;
 
+  /** The unit of the times in /proc. */
+  private static final Duration TICK = Duration.ofMillis(10);
+
+  /** Where cutime stands among the fields after a process's name. The next is cstime. */
+  private static final int CHILDREN_TIME_FIELD = 13;
+
   private Machine() {}
 
   /** Whether a flush costs nothing in a directory. */
@@ -34,6 +40,27 @@ public final class Machine {
   public static void awaitIdleDisk() throws IOException, InterruptedException {
     for (int poll = 0; poll < MOST_POLLS && writebackKib() > IDLE_WRITEBACK_KIB; poll++) {
       Thread.sleep(POLL);
+    }
+  }
+
+  /** The processor time that a process has used, in user and kernel mode, or 0 if it has ended. */
+  public static long processorNanos(long pid) {
+    return ProcessHandle.of(pid)
+        .flatMap(process -> process.info().totalCpuDuration())
+        .orElse(Duration.ZERO)
+        .toNanos();
+  }
+
+  /** The processor time of a process's children that have ended, or 0 where there is no /proc. */
+  public static long endedChildrenNanos(long pid) {
+    try {
+      String stat = Files.readString(Path.of("/proc", Long.toString(pid), "stat"));
+      String[] fields = stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
+      long user = Long.parseLong(fields[CHILDREN_TIME_FIELD]);
+      long kernel = Long.parseLong(fields[CHILDREN_TIME_FIELD + 1]);
+      return TICK.multipliedBy(user + kernel).toNanos();
+    } catch (IOException e) {
+      return 0;
     }
   }
 

@@ -1,10 +1,12 @@
 package io.asymkv.bench.report;
 
+import io.asymkv.bench.measure.ProcessorTime;
 import io.asymkv.bench.measure.Series;
 import io.asymkv.bench.measure.WorkCounts;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -22,7 +24,9 @@ public final class Report {
           "Round trips each",
           "Folds",
           "Checkpoints",
-          "Backlog");
+          "Backlog",
+          "Client CPU µs",
+          "Server CPU µs");
 
   private final PrintWriter progress;
   private final List<Ratio> ratios = new ArrayList<>();
@@ -60,7 +64,15 @@ public final class Report {
                 Long.toString(counts.folds()),
                 Long.toString(counts.checkpoints()),
                 Long.toString(counts.backlog())));
+    ProcessorTime time = series.processorTime();
+    cells.add(microsEach(time.clientNanos(), series.operations()));
+    cells.add(microsEach(time.serverNanos(), series.operations()));
     details.add(cells);
+  }
+
+  private static String microsEach(Map<Long, Long> nanosByPid, long operations) {
+    long nanos = nanosByPid.values().stream().mapToLong(Long::longValue).sum();
+    return nanosByPid.isEmpty() ? "" : Figure.format(nanos / 1e3 / operations);
   }
 
   /** Adds a table of the benchmark's own, which stands before the details. */

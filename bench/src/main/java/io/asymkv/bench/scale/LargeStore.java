@@ -5,8 +5,8 @@ import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.report.Figure;
 import io.asymkv.bench.report.Report.Grid;
 import io.asymkv.bench.subject.AsymKv;
-import io.asymkv.bench.subject.FrontEnd;
-import io.asymkv.bench.subject.FrontEndProcess;
+import io.asymkv.bench.subject.Client;
+import io.asymkv.bench.subject.ClientProcess;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.subject.WrongResultException;
@@ -38,7 +38,7 @@ final class LargeStore {
   private final Pairs data;
   private final int stepKeys;
   private final Path pool;
-  private final FrontEnd frontEnd;
+  private final Client<AsymKv> frontEnd;
   private final Grid phases;
 
   /** The live keys are those from this index on. */
@@ -52,7 +52,10 @@ final class LargeStore {
     List<String> options = List.of(HEAP, "-XX:+ExitOnOutOfMemoryError");
     Daemon backend =
         run.own(new Daemon(run.workspace(), options, List.of("backend", "--dir", pool)));
-    this.frontEnd = run.own(new FrontEndProcess(run.workspace(), backend.url(), CACHE_BYTES, HEAP));
+    this.frontEnd =
+        run.own(
+            new ClientProcess<>(
+                run.workspace(), AsymKv.connector(backend.url(), CACHE_BYTES), HEAP));
     List<String> heading =
         List.of("Phase", "Operations", "Seconds", "Per second", "Pool", "Pool / raw data");
     this.phases = run.report().grid(heading);

@@ -2,6 +2,7 @@ package io.asymkv.bench.setups;
 
 import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
+import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
 import io.asymkv.bench.subject.Pairs;
@@ -28,8 +29,8 @@ public final class Gateway extends Benchmark {
     static Stores start(Run run) throws IOException, InterruptedException {
       Path pool = run.workspace().directory("pool");
       String url = AsymKv.withCache("file:" + pool, Pairs.inKeyOrder(run.keys()).ampleCacheBytes());
-      int port = run.daemon("gateway", "--store", url).port();
-      RedisBenchmark gateway = RedisBenchmark.ofGateway(run.workspace(), port, run.keys());
+      Daemon daemon = run.daemon("gateway", "--store", url);
+      RedisBenchmark gateway = RedisBenchmark.ofGateway(run.workspace(), daemon, run.keys());
       Redis redis = run.own(Redis.start(run.workspace()));
       return new Stores(run, pool, gateway, RedisBenchmark.of(run.workspace(), redis, run.keys()));
     }

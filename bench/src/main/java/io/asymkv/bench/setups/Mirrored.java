@@ -1,15 +1,14 @@
 package io.asymkv.bench.setups;
 
 import io.asymkv.bench.subject.AsymKv;
-import io.asymkv.bench.subject.Checkpoints;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Redis;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.Benchmark;
 import io.asymkv.bench.suite.Lazy;
+import io.asymkv.bench.suite.ReplicatedStores;
 import io.asymkv.bench.suite.Run;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
 
@@ -18,7 +17,7 @@ import picocli.CommandLine.Command;
     description = "Runs a back-end with a mirror, and Redis with a replica and WAIT 1.")
 public final class Mirrored extends Benchmark {
   /** Both stores, each with two loaded copies. */
-  private record Stores(Pairs data, Path pool, AsymKv cluster, Redis redis) {}
+  private record Stores(Pairs data, ReplicatedStores servers, AsymKv cluster) {}
 
   @Override
   protected List<Row> rows(Run run) {
@@ -31,25 +30,19 @@ public final class Mirrored extends Benchmark {
   private static void race(Run run, Stores stores, int threads)
       throws IOException, InterruptedException {
     Workload puts = Workload.puts(stores.data(), threads);
+    Redis redis = stores.servers().redis();
     run.race(
         "Durable put on two copies, " + puts.pattern().callers(),
         1.5,
-        Checkpoints.counted(stores.pool(), stores.cluster().running(puts)),
-        stores.redis().running(puts));
+        stores.servers().asymKv().watched(stores.cluster().running(puts)),
+        redis.watched(redis.running(puts)));
   }
 
-  /** With a minimum of two copies in sync, no write can return without the mirror. */
   private static Stores start(Run run) throws IOException, InterruptedException {
     Pairs data = Pairs.inKeyOrder(run.keys());
-    Path pool = run.workspace().directory("pool");
-    Path zookeeper = run.workspace().directory("zookeeper");
-    Path mirror = run.workspace().directory("mirror");
-    String url = run.daemon("zookeeper", "--dir", zookeeper).url() + "/bench";
-    run.daemon("backend", "--dir", pool, "--cluster", url, "--id", "primary");
-    run.daemon("mirror", "--dir", mirror, "--cluster", url, "--id", "mirror");
-    run.workspace().command("init", "--store", url, "--copies", 2, "--min-in-sync", 2);
-    AsymKv cluster = run.warmed(AsymKv.connect(url, data.ampleCacheBytes()), data);
-    Redis redis = run.load(run.own(Redis.startWithReplica(run.workspace())), data);
-    return new Stores(data, pool, cluster, redis);
+    ReplicatedStores servers = ReplicatedStores.start(run, data, 2);
+    AsymKv cluster = run.own(servers.asymKv().connector().connect());
+    cluster.warm(data);
+    return new Stores(data, servers, cluster);
   }
 }

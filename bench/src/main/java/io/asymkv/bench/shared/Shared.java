@@ -34,8 +34,10 @@ public final class Shared extends Benchmark {
         new Lazy<>(() -> run.own(new SharedBackend(run, data, oneProcess)));
     return List.of(
         new Row("four", () -> fourAgainstOne(run, shared.get().resize(FRONT_ENDS), lone.get())),
-        new Row("trips-put", () -> trips(run, shared.get(), "blind put", Workload::puts)),
-        new Row("trips-get", () -> trips(run, shared.get(), "warm get", Workload::gets)),
+        new Row(
+            "trips-put",
+            () -> trips(run, shared.get().resize(FRONT_ENDS), "blind put", Workload::puts)),
+        new Row("trips-get", () -> tripsWithoutLeases(run, shared.get())),
         new Row("left-put", () -> leftAlone(run, shared.get(), lone.get(), true)),
         new Row("left-get", () -> leftAlone(run, shared.get(), lone.get(), false)));
   }
@@ -47,10 +49,18 @@ public final class Shared extends Benchmark {
     run.race("Durable put, 16 threads in all", 0.6, several, single);
   }
 
+  /** A read lease would spare the round trip that this row is about. */
+  private static void tripsWithoutLeases(Run run, SharedBackend shared)
+      throws IOException, InterruptedException {
+    shared.replaceWithoutLeases(FRONT_ENDS);
+    trips(run, shared, "warm get", Workload::gets);
+    shared.disconnectAll();
+  }
+
   /** With one thread in each front-end, no two calls share a round trip. The worst one counts. */
   private static void trips(Run run, SharedBackend shared, String call, Workload.Plan plan)
-      throws IOException, InterruptedException {
-    shared.resize(FRONT_ENDS).runEach(plan, 1, run.schedule().warmUp());
+      throws InterruptedException {
+    shared.runEach(plan, 1, run.schedule().warmUp());
     double worst = 0;
     for (Sample sample : shared.runEach(plan, 1, run.schedule().length())) {
       WorkCounts counts = sample.counts();

@@ -3,20 +3,16 @@ package io.asymkv.bench.shared;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.subject.AsymKv;
-import io.asymkv.bench.subject.FrontEnd;
-import io.asymkv.bench.subject.FrontEndProcess;
+import io.asymkv.bench.subject.Client;
+import io.asymkv.bench.subject.ClientGroup;
+import io.asymkv.bench.subject.ClientProcess;
 import io.asymkv.bench.subject.Pairs;
 import io.asymkv.bench.subject.Workload;
 import io.asymkv.bench.suite.LoadedStores;
 import io.asymkv.bench.suite.Run;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 
 /** A loaded back-end, and the front-ends that are connected to it. */
 final class SharedBackend implements AutoCloseable {
@@ -24,33 +20,42 @@ final class SharedBackend implements AutoCloseable {
   private final Pairs data;
   private final boolean oneProcess;
   private final LoadedStores stores;
-  private final String url;
-  private final List<FrontEnd> members = new ArrayList<>();
+  private final ClientGroup<AsymKv> members = new ClientGroup<>();
   private boolean shared;
 
-  SharedBackend(Run run, Pairs data, boolean oneProcess) throws IOException, InterruptedException {
+  SharedBackend(Run run, Pairs data, boolean oneProcess) {
     this.run = run;
     this.data = data;
     this.oneProcess = oneProcess;
-    this.stores = new LoadedStores(run, data);
-    this.url = stores.backend().url();
+    this.stores = LoadedStores.inKeyOrder(run, data);
   }
 
   /** Lets front-ends join, or the latest leave, and returns once all are connected. */
   SharedBackend resize(int size) throws IOException, InterruptedException {
-    while (members.size() > size) {
-      members.removeLast().close();
-    }
+    resize(size, stores.asymKvServers().connector());
+    return this;
+  }
+
+  private void resize(int size, Client.Connector<AsymKv> connector)
+      throws IOException, InterruptedException {
+    members.shrinkTo(size);
     while (members.size() < size) {
       members.add(
-          oneProcess
-              ? AsymKv.connect(url, data.ampleCacheBytes())
-              : new FrontEndProcess(run.workspace(), url, data.ampleCacheBytes()));
+          oneProcess ? connector.connect() : new ClientProcess<>(run.workspace(), connector));
     }
-    for (FrontEnd member : members) {
-      member.call(AsymKv::name);
-    }
-    return this;
+    members.awaitConnected();
+  }
+
+  /** Replaces all front-ends by ones that take no read leases, and fills their caches. */
+  void replaceWithoutLeases(int size) throws IOException, InterruptedException {
+    disconnectAll();
+    resize(size, stores.withoutLeases());
+    warm();
+  }
+
+  void disconnectAll() throws IOException {
+    members.shrinkTo(0);
+    shared = false;
   }
 
   /** Whether several front-ends have worked here at once. */
@@ -58,53 +63,27 @@ final class SharedBackend implements AutoCloseable {
     return shared;
   }
 
-  /** Fills the first front-end's cache. */
-  void warm() throws IOException, InterruptedException {
-    Pairs keys = data;
-    members
-        .getFirst()
-        .call(
-            store -> {
-              store.warm(keys);
-              return true;
-            });
+  /** Fills the front-ends' caches. */
+  void warm() throws InterruptedException {
+    members.warm(data);
   }
 
   /** All front-ends together, with so many threads in each. */
   Contender running(String name, Workload.Plan plan, int threads)
       throws IOException, InterruptedException {
     return stores.watched(
-        new Contender(
-            name,
-            length ->
-                runEach(plan, threads, length).stream().reduce(Sample::alongside).orElseThrow()));
+        new Contender(name, length -> Sample.together(runEach(plan, threads, length))));
   }
 
   /** Runs a workload on all front-ends at once. */
   List<Sample> runEach(Workload.Plan plan, int threads, Duration length)
       throws InterruptedException {
     shared |= members.size() > 1;
-    Pairs keys = data;
-    FrontEnd.Job<Sample> job = store -> store.measure(plan.on(keys, threads), length);
-    List<Callable<Sample>> calls = new ArrayList<>();
-    members.forEach(member -> calls.add(() -> member.call(job)));
-    try (ExecutorService threadEach = Executors.newCachedThreadPool()) {
-      return threadEach.invokeAll(calls).stream().map(SharedBackend::outcome).toList();
-    }
-  }
-
-  private static Sample outcome(Future<Sample> done) {
-    if (done.state() == Future.State.FAILED) {
-      Throwable cause = done.exceptionNow();
-      throw cause instanceof RuntimeException known ? known : new IllegalStateException(cause);
-    }
-    return done.resultNow();
+    return members.callAll(ClientGroup.measuring(plan, data, threads, length));
   }
 
   @Override
   public void close() throws IOException {
-    while (!members.isEmpty()) {
-      members.removeLast().close();
-    }
+    members.close();
   }
 }

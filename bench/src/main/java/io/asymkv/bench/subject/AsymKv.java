@@ -18,7 +18,9 @@ import java.util.function.LongSupplier;
 import java.util.function.ObjIntConsumer;
 
 /** One table of AsymKV, through the SDK. */
-public final class AsymKv extends StoreUnderTest implements FrontEnd {
+public final class AsymKv extends StoreUnderTest implements Client<AsymKv> {
+  public static final String NAME = "AsymKV";
+
   /** The writes that make a fold due. Fewer wait for a timer, which is no work worth timing. */
   static final int ONE_FOLD = 1024;
 
@@ -40,6 +42,16 @@ public final class AsymKv extends StoreUnderTest implements FrontEnd {
     return new AsymKv(Store.connect(withCache(url, cacheBytes)));
   }
 
+  /** Does the same as {@link #connect}, in whichever process it is sent to. */
+  public static Connector<AsymKv> connector(String url, long cacheBytes) {
+    return () -> connect(url, cacheBytes);
+  }
+
+  /** Changes a URL so that every read asks the primary. */
+  public static String withoutLeases(String url) {
+    return url + (url.contains("?") ? "&" : "?") + "leases=off";
+  }
+
   /** Adds a cache's size to a URL, and a timeout that back pressure will not reach. */
   public static String withCache(String url, long cacheBytes) {
     return "%s%scache=%d&timeout=%ds"
@@ -56,11 +68,11 @@ public final class AsymKv extends StoreUnderTest implements FrontEnd {
 
   @Override
   public String name() {
-    return "AsymKV";
+    return NAME;
   }
 
   @Override
-  public <R extends Serializable> R call(Job<R> job) throws InterruptedException {
+  public <R extends Serializable> R call(Job<? super AsymKv, R> job) throws InterruptedException {
     return job.run(this);
   }
 
@@ -143,9 +155,12 @@ public final class AsymKv extends StoreUnderTest implements FrontEnd {
     }
   }
 
-  /** A front-end that only writes may not know the whole backlog, but a read catches it up. */
+  /**
+   * A front-end may not know of the latest writes and folds. A get under a read lease would not
+   * catch it up, but a watch must begin at the primary's present position.
+   */
   private long backlog() {
-    table.get(new byte[0]);
+    table.watch(new byte[0]).close();
     return store.statistics().unfoldedWrites();
   }
 

@@ -1,5 +1,7 @@
 package io.asymkv.bench.subject;
 
+import io.asymkv.bench.measure.Contender;
+import io.asymkv.bench.measure.ProcessorTime;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.process.Child;
 import io.asymkv.bench.process.Workspace;
@@ -16,7 +18,10 @@ import redis.clients.jedis.Jedis;
 import redis.clients.jedis.Pipeline;
 import redis.clients.jedis.Response;
 
-/** A {@code redis-server} with {@code appendfsync always}, through one Jedis per thread. */
+/**
+ * A {@code redis-server} with {@code appendfsync always}, through one Jedis per thread. With
+ * replicas, every write is followed by a {@code WAIT} for all of them.
+ */
 public final class Redis extends StoreUnderTest {
   static final String HOST = "127.0.0.1";
 
@@ -26,36 +31,65 @@ public final class Redis extends StoreUnderTest {
   private static final Duration POLL = Duration.ofMillis(10);
 
   private final int port;
-  private final Child server;
-  private final @Nullable Redis replica;
+  private final List<Integer> replicaPorts;
 
-  private Redis(Workspace workspace, int port, List<?> settings, @Nullable Redis replica)
-      throws IOException, InterruptedException {
+  /** Empty in a process that only connects. */
+  private final List<Child> servers;
+
+  private Redis(int port, List<Integer> replicaPorts, List<Child> servers) {
     this.port = port;
-    this.replica = replica;
+    this.replicaPorts = List.copyOf(replicaPorts);
+    this.servers = List.copyOf(servers);
+  }
+
+  public static Redis start(Workspace workspace) throws IOException, InterruptedException {
+    return start(workspace, 0);
+  }
+
+  /** Starts a server and its replicas, and returns once they all follow it. */
+  public static Redis start(Workspace workspace, int replicas)
+      throws IOException, InterruptedException {
+    int port = freePort();
+    List<Child> servers = new ArrayList<>();
+    servers.add(startServer(workspace, port, List.of("--repl-diskless-sync-delay", 0)));
+    List<Integer> replicaPorts = new ArrayList<>();
+    while (replicaPorts.size() < replicas) {
+      replicaPorts.add(freePort());
+      servers.add(
+          startServer(workspace, replicaPorts.getLast(), List.of("--replicaof", HOST, port)));
+    }
+    await(
+        port,
+        "replication",
+        info -> info.lines().filter(line -> line.contains("state=online")).count() == replicas);
+    return new Redis(port, replicaPorts, servers);
+  }
+
+  private static Child startServer(Workspace workspace, int port, List<?> settings)
+      throws IOException, InterruptedException {
     List<Object> command = new ArrayList<>(List.of("redis-server", "--bind", HOST, "--port", port));
     command.addAll(List.of("--dir", workspace.directory("redis"), "--save", ""));
     command.addAll(List.of("--appendonly", "yes", "--appendfsync", "always"));
     command.addAll(settings);
-    this.server = workspace.start("redis-server", command);
+    Child server = workspace.start("redis-server", command);
     server.awaitLine(".*Ready to accept connections.*");
+    return server;
   }
 
-  public static Redis start(Workspace workspace) throws IOException, InterruptedException {
-    return new Redis(workspace, freePort(), List.of(), null);
+  /** Reaches these servers from another process. Closing that connection leaves them running. */
+  public Client.Connector<Redis> connector() {
+    int primary = port;
+    List<Integer> replicas = replicaPorts;
+    return () -> new Redis(primary, replicas, List.of());
   }
 
-  /** Starts a server and its replica. Every write is followed by {@code WAIT 1}. */
-  public static Redis startWithReplica(Workspace workspace)
-      throws IOException, InterruptedException {
-    Redis replica = start(workspace);
-    Redis primary =
-        new Redis(workspace, freePort(), List.of("--repl-diskless-sync-delay", 0), replica);
-    try (Jedis jedis = connect(replica.port)) {
-      jedis.replicaof(HOST, primary.port);
-    }
-    primary.await("replication", info -> info.contains("state=online"));
-    return primary;
+  /** Adds the servers' processor time to a contender's samples. */
+  public Contender watched(Contender contender) {
+    return ProcessorTime.ofServers(pids(), contender);
+  }
+
+  List<Long> pids() {
+    return servers.stream().map(Child::pid).toList();
   }
 
   private static int freePort() throws IOException {
@@ -86,7 +120,7 @@ public final class Redis extends StoreUnderTest {
   public Session session() {
     Jedis jedis = connect(port);
     jedis.ping();
-    return new Connection(jedis, replica != null);
+    return new Connection(jedis, replicaPorts.size());
   }
 
   @Override
@@ -124,16 +158,17 @@ public final class Redis extends StoreUnderTest {
 
   /** Waits for a rewrite of the append-only file, which is not counted against Redis. */
   void awaitRewrite() throws InterruptedException {
-    await(
-        "persistence",
+    Predicate<String> isAtRest =
         info ->
-            info.contains("aof_rewrite_in_progress:0") && info.contains("aof_rewrite_scheduled:0"));
-    if (replica != null) {
-      replica.awaitRewrite();
+            info.contains("aof_rewrite_in_progress:0") && info.contains("aof_rewrite_scheduled:0");
+    await(port, "persistence", isAtRest);
+    for (int replica : replicaPorts) {
+      await(replica, "persistence", isAtRest);
     }
   }
 
-  private void await(String section, Predicate<String> condition) throws InterruptedException {
+  private static void await(int port, String section, Predicate<String> condition)
+      throws InterruptedException {
     try (Jedis jedis = connect(port)) {
       for (long waited = 0; !condition.test(jedis.info(section)); waited += POLL.toMillis()) {
         if (waited > TIMEOUT_MILLIS) {
@@ -146,13 +181,10 @@ public final class Redis extends StoreUnderTest {
 
   @Override
   public void close() {
-    server.kill();
-    if (replica != null) {
-      replica.close();
-    }
+    servers.forEach(Child::kill);
   }
 
-  private record Connection(Jedis jedis, boolean replicated) implements Session {
+  private record Connection(Jedis jedis, int replicas) implements Session {
     @Override
     public byte @Nullable [] get(byte[] key) {
       return jedis.get(key);
@@ -160,7 +192,7 @@ public final class Redis extends StoreUnderTest {
 
     @Override
     public void put(byte[] key, byte[] value) {
-      if (replicated) {
+      if (replicas > 0) {
         pipeline(List.of(new Pair(key, value)));
       } else {
         jedis.set(key, value);
@@ -174,17 +206,25 @@ public final class Redis extends StoreUnderTest {
       Response<Long> copies;
       try (Pipeline pipeline = jedis.pipelined()) {
         puts.forEach(put -> replies.add(pipeline.set(put.key(), put.value())));
-        copies = replicated ? pipeline.waitReplicas(1, TIMEOUT_MILLIS) : null;
+        copies = replicas > 0 ? pipeline.waitReplicas(replicas, TIMEOUT_MILLIS) : null;
       }
       replies.forEach(Response::get);
-      if (copies != null && copies.get() < 1) {
-        throw new WrongResultException("Redis's replica did not confirm a write.");
+      if (copies != null && copies.get() < replicas) {
+        throw new WrongResultException("A replica of Redis did not confirm a write.");
       }
     }
 
     @Override
     public void delete(byte[] key) {
       jedis.del(key);
+    }
+
+    @Override
+    public long increment(byte[] key) {
+      if (replicas > 0) {
+        throw new UnsupportedOperationException("An increment does not wait for replicas.");
+      }
+      return jedis.incr(key);
     }
 
     @Override

@@ -5,8 +5,11 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.asymkv.bench.measure.CallPattern;
 import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.measure.Driver;
+import io.asymkv.bench.measure.ProcessorTime;
 import io.asymkv.bench.measure.Sample;
 import io.asymkv.bench.measure.WorkCounts;
+import io.asymkv.bench.process.Daemon;
+import io.asymkv.bench.process.Machine;
 import io.asymkv.bench.process.Workspace;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,7 +27,8 @@ import redis.clients.jedis.Jedis;
  * <p>It can only draw keys of 12 digits, so the server gets a set of those. It runs for a number of
  * requests, so each run's number follows from the rate of the one before.
  */
-public record RedisBenchmark(Workspace workspace, String name, int port, int keys, Drain drain) {
+public record RedisBenchmark(
+    Workspace workspace, String name, int port, List<Long> serverPids, int keys, Drain drain) {
   private static final String KEY = "__rand_int__";
   private static final String VALUE = "v".repeat(Pairs.VALUE_BYTES);
   private static final int FIRST_CALLS_PER_CLIENT = 50;
@@ -57,11 +61,12 @@ public record RedisBenchmark(Workspace workspace, String name, int port, int key
 
   /** Loads Redis with the keys. */
   public static RedisBenchmark of(Workspace workspace, Redis redis, int keys) {
-    Redis.load(redis.port(), new Digits(keys));
+    Redis.load(redis.port(), new Shuffled(new Digits(keys)));
     return new RedisBenchmark(
         workspace,
         "Redis (redis-benchmark)",
         redis.port(),
+        redis.pids(),
         keys,
         requests -> {
           Sample sample = requests.run();
@@ -71,18 +76,28 @@ public record RedisBenchmark(Workspace workspace, String name, int port, int key
   }
 
   /** Loads a gateway with the keys. */
-  public static RedisBenchmark ofGateway(Workspace workspace, int port, int keys) {
+  public static RedisBenchmark ofGateway(Workspace workspace, Daemon gateway, int keys) {
+    int port = gateway.port();
     Redis.load(port, new Digits(keys));
     return new RedisBenchmark(
-        workspace, "AsymKV's gateway", port, keys, requests -> withBacklog(port, requests));
+        workspace,
+        "AsymKV's gateway",
+        port,
+        List.of(gateway.pid()),
+        keys,
+        requests -> withBacklog(port, requests));
   }
 
   public Contender sets(CallPattern pattern) {
-    return new Contender(name, new Runs(pattern, List.of("SET", KEY, VALUE)));
+    return sending(pattern, List.of("SET", KEY, VALUE));
   }
 
   public Contender gets(CallPattern pattern) {
-    return new Contender(name, new Runs(pattern, List.of("GET", KEY)));
+    return sending(pattern, List.of("GET", KEY));
+  }
+
+  private Contender sending(CallPattern pattern, List<String> request) {
+    return ProcessorTime.ofServers(serverPids, new Contender(name, new Runs(pattern, request)));
   }
 
   private final class Runs implements Contender.Turn {
@@ -117,12 +132,13 @@ public record RedisBenchmark(Workspace workspace, String name, int port, int key
           List.of("-p", port, "-c", pattern.threads(), "-P", pattern.operationsPerCall()));
       command.addAll(List.of("-n", requests, "-r", keys));
       command.addAll(request);
+      long self = ProcessHandle.current().pid();
+      long before = Machine.endedChildrenNanos(self);
       Sample sample =
           drain.around(
               () -> parse(requests, workspace.start("redis-benchmark", command).awaitEnd()));
       rate = sample.rate();
-
-      return sample;
+      return sample.with(ProcessorTime.ofClient(self, Machine.endedChildrenNanos(self) - before));
     }
   }
 
@@ -144,7 +160,7 @@ public record RedisBenchmark(Workspace workspace, String name, int port, int key
     countsUpTo.forEach(
         (nanos, count) ->
             latencies.recordValueWithCount(nanos, Math.max(0, count - latencies.getTotalCount())));
-    return new Sample(requests, Math.round(seconds * 1e9), latencies, WorkCounts.NONE);
+    return new Sample(requests, Math.round(seconds * 1e9), latencies);
   }
 
   /**
@@ -169,7 +185,8 @@ public record RedisBenchmark(Workspace workspace, String name, int port, int key
       long foldsMade = figure(jedis, "folds") - folds;
       WorkCounts counts =
           new WorkCounts(readsMade, writesMade, foldTripsMade, foldsMade, 0, backlog);
-      return new Sample(sample.operations(), sample.nanos() + folding, sample.latencies(), counts);
+      return new Sample(sample.operations(), sample.nanos() + folding, sample.latencies())
+          .with(counts);
     }
   }
 

@@ -17,6 +17,11 @@ public interface Session extends AutoCloseable {
 
   void delete(byte[] key);
 
+  /** Adds one to a number that is kept as decimal text, and returns the sum. */
+  default long increment(byte[] key) {
+    throw new UnsupportedOperationException("This store has no counters.");
+  }
+
   /** Returns the values of up to {@code count} keys, in order from {@code start} on. */
   List<byte[]> scan(byte[] start, int count);
 

@@ -24,7 +24,7 @@ public abstract class StoreUnderTest implements AutoCloseable {
   /** Runs a workload once, and leaves no work behind that would slow the next contender. */
   public abstract Sample measure(Workload workload, Duration length) throws InterruptedException;
 
-  /** Reads from every block, to fill a cache that has room for all. */
+  /** Reads from every block, to fill a cache that has room for all. The keys must ascend. */
   public final void warm(Dataset data) {
     try (Session session = session()) {
       for (int i = 0; i < data.size(); i += WARMING_STEP) {

@@ -33,6 +33,11 @@ public record TableSession(Table table) implements Session {
   }
 
   @Override
+  public long increment(byte[] key) {
+    return table.increment(key, 1);
+  }
+
+  @Override
   public List<byte[]> scan(byte[] start, int count) {
     List<byte[]> values = new ArrayList<>(count);
     try (Cursor entries = table.scan(KeyRange.atLeast(start).limit(count))) {

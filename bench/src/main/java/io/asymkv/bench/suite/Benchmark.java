@@ -55,7 +55,9 @@ public abstract class Benchmark implements Callable<Integer> {
   @Option(
       names = "--warm-up",
       paramLabel = "S",
-      description = "The length of the unmeasured first run. Default: twice the others', up to 60.")
+      description =
+          "The length of the unmeasured first run. Default: twice the others', up to 60,"
+              + " but 20 for compare's 'clients' rows.")
   private @Nullable Double warmUp;
 
   @Option(names = "--repeats", paramLabel = "N", description = "The measured runs of each row.")
@@ -143,9 +145,18 @@ public abstract class Benchmark implements Callable<Integer> {
     return Duration.ofNanos(System.nanoTime() - nanos).toSeconds();
   }
 
+  protected final boolean isQuick() {
+    return quick;
+  }
+
   private Schedule schedule(Size size) {
+    return schedule(size, Math.min(2 * (seconds == null ? size.seconds() : seconds), 60));
+  }
+
+  /** A schedule with these defaults, for which the user's options stand in if there are any. */
+  protected final Schedule schedule(Size size, double warmUpSeconds) {
     double length = seconds == null ? size.seconds() : seconds;
-    double first = warmUp == null ? Math.min(2 * length, 60) : warmUp;
+    double first = warmUp == null ? warmUpSeconds : warmUp;
     int count = repeats == null ? size.repeats() : repeats;
     require(length >= 0.001 && length <= 86_400, "--seconds must be between 0.001 and 86400.");
     require(first >= 0 && first <= 86_400, "--warm-up must be between 0 and 86400.");

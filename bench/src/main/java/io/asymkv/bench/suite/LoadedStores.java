@@ -4,21 +4,27 @@ import io.asymkv.bench.measure.Contender;
 import io.asymkv.bench.process.Daemon;
 import io.asymkv.bench.subject.AsymKv;
 import io.asymkv.bench.subject.Checkpoints;
+import io.asymkv.bench.subject.Client;
 import io.asymkv.bench.subject.Dataset;
 import io.asymkv.bench.subject.Redis;
 import io.asymkv.bench.subject.RedisBenchmark;
 import io.asymkv.bench.subject.Rocks;
+import io.asymkv.bench.subject.Shuffled;
+import io.asymkv.bench.subject.StoreUnderTest;
 import io.asymkv.bench.subject.Workload;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The stores that hold one data set. Each is started and loaded when a row first needs it. */
 public final class LoadedStores {
-  private static final long LOADING_CACHE_BYTES = 16 << 20;
+  /** Loading in random order comes back to every block, so it takes what cache the heap allows. */
+  private static final long MOST_LOADING_CACHE_BYTES = Runtime.getRuntime().maxMemory() / 4;
 
   private final Run run;
   private final Dataset data;
+  private final Dataset loadingOrder;
   private final Lazy<Path> servedPool;
   private final Lazy<Path> embeddedPool;
   private final Lazy<Daemon> backend;
@@ -32,7 +38,18 @@ public final class LoadedStores {
 
   private long connectionCacheBytes;
 
-  public LoadedStores(Run run, Dataset data) {
+  /** For data whose keys ascend, loaded as they are. */
+  public static LoadedStores inKeyOrder(Run run, Dataset data) {
+    return new LoadedStores(run, data, data);
+  }
+
+  /** For data whose keys ascend, loaded in a random order that is the same for every store. */
+  public static LoadedStores inRandomOrder(Run run, Dataset data) {
+    return new LoadedStores(run, data, new Shuffled(data));
+  }
+
+  private LoadedStores(Run run, Dataset data, Dataset loadingOrder) {
+    this.loadingOrder = loadingOrder;
     this.run = run;
     this.data = data;
     servedPool = new Lazy<>(() -> run.workspace().directory("pool"));
@@ -40,16 +57,12 @@ public final class LoadedStores {
     backend = new Lazy<>(this::startBackend);
     embedded =
         new Lazy<>(
-            () ->
-                run.warmed(
-                    AsymKv.connect("file:" + embeddedPool.get(), data.ampleCacheBytes()), data));
-    redis = new Lazy<>(() -> run.load(run.own(Redis.start(run.workspace())), data));
+            () -> warmed(AsymKv.connect("file:" + embeddedPool.get(), data.ampleCacheBytes())));
+    redis = new Lazy<>(() -> run.load(run.own(Redis.start(run.workspace())), loadingOrder));
     redisBenchmark = new Lazy<>(() -> RedisBenchmark.of(run.workspace(), redis.get(), data.size()));
     rocks =
         new Lazy<>(
-            () ->
-                run.warmed(
-                    new Rocks(run.workspace().directory("rocksdb"), data.ampleCacheBytes()), data));
+            () -> warmed(new Rocks(run.workspace().directory("rocksdb"), data.ampleCacheBytes())));
   }
 
   /** The loaded back-end, after this object's front-end has disconnected from it. */
@@ -76,9 +89,25 @@ public final class LoadedStores {
     return watched(connection.running(workload));
   }
 
-  /** Adds the back-end's checkpoints to a contender's samples. */
+  /** Adds the back-end's checkpoints and processor time to a contender's samples. */
   public Contender watched(Contender contender) throws IOException, InterruptedException {
-    return Checkpoints.counted(servedPool.get(), contender);
+    return served().watched(contender);
+  }
+
+  /** The loaded back-end, for clients in other processes. */
+  public Servers<AsymKv> asymKvServers() throws IOException, InterruptedException {
+    disconnect();
+    return served();
+  }
+
+  /** The same, for front-ends that take no read leases. */
+  public Client.Connector<AsymKv> withoutLeases() throws IOException, InterruptedException {
+    return AsymKv.connector(AsymKv.withoutLeases(backend().url()), data.ampleCacheBytes());
+  }
+
+  /** The loaded Redis, for clients in other processes. */
+  public Servers<Redis> redisServers() throws IOException, InterruptedException {
+    return Servers.of(redis.get());
   }
 
   /** AsymKV in this process, with all the data in its cache. */
@@ -87,7 +116,7 @@ public final class LoadedStores {
   }
 
   public Contender jedis(Workload workload) throws IOException, InterruptedException {
-    return redis.get().running(workload);
+    return redis.get().watched(redis.get().running(workload));
   }
 
   public RedisBenchmark redisBenchmark() throws IOException, InterruptedException {
@@ -99,13 +128,29 @@ public final class LoadedStores {
     return rocks.get().running(workload);
   }
 
+  private Servers<AsymKv> served() throws IOException, InterruptedException {
+    Daemon daemon = backend.get();
+    return Servers.of(daemon.url(), data, servedPool.get(), List.of(daemon));
+  }
+
+  private <S extends StoreUnderTest> S warmed(S store) throws InterruptedException {
+    run.load(run.own(store), loadingOrder).warm(data);
+    return store;
+  }
+
   private Daemon startBackend() throws IOException, InterruptedException {
     Daemon daemon = run.daemon("backend", "--dir", servedPool.get());
     run.own(this::disconnect);
-    try (AsymKv loader = AsymKv.connect(daemon.url(), LOADING_CACHE_BYTES)) {
+    load(run, daemon.url(), loadingOrder);
+    return daemon;
+  }
+
+  /** Loads AsymKV through a front-end that then leaves. */
+  static void load(Run run, String url, Dataset data) throws InterruptedException {
+    long cacheBytes = Math.min(data.ampleCacheBytes(), MOST_LOADING_CACHE_BYTES);
+    try (AsymKv loader = AsymKv.connect(url, cacheBytes)) {
       run.load(loader, data);
     }
-    return daemon;
   }
 
   private void disconnect() {

@@ -29,6 +29,11 @@ public record Run(
     return resource;
   }
 
+  /** The same run, for rows that keep another schedule. */
+  public Run on(Schedule other) {
+    return new Run(workspace, keys, other, report, owned);
+  }
+
   /** Starts a daemon, which lasts to the end of the run. */
   public Daemon daemon(Object... arguments) throws InterruptedException {
     return own(new Daemon(workspace, List.of(), List.of(arguments)));

@@ -15,7 +15,7 @@ import site.ycsb.DB;
 import site.ycsb.Status;
 import site.ycsb.workloads.CoreWorkload;
 
-/** The records that YCSB's load phase would insert, sorted so that they load quickly. */
+/** The records that YCSB's load phase would insert, in the order of their keys. */
 public final class Records implements Dataset {
   private final List<Session.Pair> records = new ArrayList<>();
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
@@ -61,6 +62,15 @@ class DriverTest {
                     i -> i == 0 ? failing : () -> {},
                     () -> {}))
         .isSameAs(failure);
+  }
+
+  @Test
+  void clientsInOneProcessCountItsTimeOnce() {
+    Sample run = new Sample(1, 1, Driver.histogram());
+    Sample first = run.with(ProcessorTime.ofClient(1, 30));
+    Sample all = first.alongside(first).alongside(run.with(ProcessorTime.ofClient(2, 5)));
+    assertThat(all.followedBy(first).processorTime().clientNanos())
+        .isEqualTo(Map.of(1L, 60L, 2L, 5L));
   }
 
   @Test

@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class PairsTest {
-  private static List<Long> keys(Pairs data) {
+  private static List<Long> keys(Dataset data) {
     return IntStream.range(0, data.size())
         .mapToObj(i -> ByteBuffer.wrap(data.key(i)).getLong())
         .toList();
@@ -25,6 +25,19 @@ class PairsTest {
     assertThat(IntStream.range(1, 5000).filter(i -> random.get(i) > random.get(i - 1)).count())
         .isBetween(2300L, 2700L);
     assertThat(Pairs.inKeyOrder(5000).rawBytes()).isEqualTo(5000 * 72);
+  }
+
+  @Test
+  void shufflingKeepsEveryPairAndLosesTheOrder() {
+    for (int size : new int[] {4095, 4096, 5000}) {
+      Dataset shuffled = new Shuffled(Pairs.inKeyOrder(size));
+      List<Long> keys = keys(shuffled);
+      assertThat(keys.stream().sorted(Long::compareUnsigned).toList())
+          .isEqualTo(keys(Pairs.inKeyOrder(size)));
+      assertThat(IntStream.range(1, size).filter(i -> keys.get(i) > keys.get(i - 1)).count())
+          .isBetween(size * 45L / 100, size * 55L / 100);
+      Pairs.verify(shuffled.key(7), shuffled.value(7));
+    }
   }
 
   @Test

@@ -17,12 +17,12 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * A front-end in a process of its own, which runs the jobs that it is sent.
+ * A client in a process of its own, which runs the jobs that it is sent.
  *
  * <p>Both processes have one class path, so a job is a serialized lambda on a line of standard
  * input, and its result comes back on a line of standard output.
  */
-public final class FrontEndProcess implements FrontEnd {
+public final class ClientProcess<S extends StoreUnderTest> implements Client<S> {
   private static final String RESULT = "result ";
 
   private record Failure(RuntimeException cause) implements Serializable {}
@@ -34,15 +34,17 @@ public final class FrontEndProcess implements FrontEnd {
    *
    * @param options for its JVM
    */
-  public FrontEndProcess(Workspace workspace, String url, long cacheBytes, String... options) {
+  public ClientProcess(Workspace workspace, Connector<S> connector, String... options)
+      throws IOException {
     List<String> all =
         Stream.concat(Stream.of("-XX:+ExitOnOutOfMemoryError"), Stream.of(options)).toList();
-    process = workspace.java("A front-end", all, FrontEndProcess.class, List.of(url, cacheBytes));
+    process = workspace.java("A client", all, ClientProcess.class, List.of(encode(connector)));
   }
 
   @Override
   @SuppressWarnings("unchecked") // The result is what this very job returned.
-  public <R extends Serializable> R call(Job<R> job) throws IOException, InterruptedException {
+  public <R extends Serializable> R call(Job<? super S, R> job)
+      throws IOException, InterruptedException {
     process.tell(encode(job));
     Object result = decode(process.awaitLine(RESULT + ".*").substring(RESULT.length()));
     if (result instanceof Failure failure) {
@@ -67,13 +69,14 @@ public final class FrontEndProcess implements FrontEnd {
   }
 
   /** The other process, which ends with an empty line or with its input. */
+  @SuppressWarnings("unchecked") // The jobs were written for the store that the connector gives.
   public static void main(String[] arguments) throws IOException, InterruptedException {
-    try (AsymKv store = AsymKv.connect(arguments[0], Long.parseLong(arguments[1]))) {
+    try (StoreUnderTest store = ((Connector<StoreUnderTest>) decode(arguments[0])).connect()) {
       BufferedReader jobs = new BufferedReader(new InputStreamReader(System.in, UTF_8));
       for (String line = jobs.readLine(); line != null && !line.isEmpty(); line = jobs.readLine()) {
         Serializable result;
         try {
-          result = ((Job<?>) decode(line)).run(store);
+          result = ((Job<StoreUnderTest, ?>) decode(line)).run(store);
         } catch (RuntimeException e) {
           result = new Failure(e);
         }
