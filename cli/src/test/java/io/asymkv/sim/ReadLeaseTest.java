@@ -92,6 +92,21 @@ class ReadLeaseTest {
   }
 
   @Test
+  void aHolderHearsOfFoldsAndKeepsItsBlocks() {
+    script(
+        () -> {
+          Service reader = reader();
+          sim.delay(SECOND);
+          reader.awaitLease();
+          put(writer.table);
+          long trips = IntStream.range(0, 20).mapToLong(_ -> reader.read(OTHER)).sum();
+          assertThat(reader.store.statistics().unfoldedWrites()).isZero();
+          assertThat(trips + reader.read(KEY)).isZero();
+          assertSeesLastWrite(reader);
+        });
+  }
+
+  @Test
   void aPausedHolderDelaysWritersByOneLeaseOnceAndServesNothingStale() {
     holderFails(reader -> reader.process.pause(3 * SECOND), true);
   }

@@ -145,12 +145,17 @@ final class ReadLeases implements CommitTracker.Participant {
       ReadLeaseHolder holder, Request.Progress progress, long arrival, long now) {
     holder.until = now + leaseNanos;
     holder.closeCommitted(pool.commits().opLog().position());
+    // A holder that asks nothing else hears of folds only here, and its overlay shrinks with them.
+    boolean behind =
+        progress.applied() < holder.from()
+            || (progress.wantsFolds()
+                && progress.replayed() < pool.replayState().dataState().replayed());
     return new ReadLeaseGrant(
         appender.epoch(),
         Math.max(1, now - arrival + Math.min(leaseNanos, replication.leaseRemainingNanos())),
         holder.from(),
         holder.tell(),
-        progress.applied() < holder.from() ? reads.recent(progress) : null);
+        behind ? reads.recent(progress) : null);
   }
 
   /** Gives a session a read lease on everything that lasts until it is released, if it has none. */
