@@ -2,18 +2,18 @@ package io.asymkv.backend.primary;
 
 /**
  * How long one front-end's read leases may hold commits up: a tenth of the time, and less than one
- * lease at once. Beyond that it gets none for a pause, which doubles with each repeat. The primary
- * guards it.
+ * lease at once. Beyond that it gets none for a pause, which doubles with each prompt repeat. The
+ * primary guards it.
  */
 final class DelayBudget {
   /** A wait of this part of a lease is ordinary on a busy machine, and is not counted. */
   private static final int FREE_PART = 20;
 
   private static final int FIRST_PAUSE_LEASES = 2;
-  private static final int LONGEST_PAUSE_LEASES = 256;
+  private static final int LONGEST_PAUSE_LEASES = 64;
 
   /** After so long with no pause, the next is a first one again. */
-  private static final int FORGET_LEASES = 600;
+  private static final int FORGET_LEASES = 20;
 
   private long spentNanos;
   private long chargedAt;

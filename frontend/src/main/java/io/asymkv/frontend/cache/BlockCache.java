@@ -108,7 +108,7 @@ public final class BlockCache {
   }
 
   /** Takes a block, unless only hotter ones that are in use could make way for it. */
-  void put(HeapBlock block) {
+  private void put(HeapBlock block) {
     remove(block.reference());
     if (cost(block) > budgetBytes) {
       return;
@@ -147,7 +147,7 @@ public final class BlockCache {
     return age >> (Math.min(block.heat(), 8) + (policy.favours(block.heat()) ? 2 : 0));
   }
 
-  private void remove(long reference) {
+  void remove(long reference) {
     int bucket = bucket(reference, buckets);
     HeapBlock previous = null;
     HeapBlock block = buckets.get(bucket);

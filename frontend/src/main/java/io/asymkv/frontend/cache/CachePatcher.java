@@ -1,25 +1,26 @@
 package io.asymkv.frontend.cache;
 
-import io.asymkv.format.BlockImage;
 import io.asymkv.format.BlockRef;
 import io.asymkv.format.FoldRecord;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Does to the cached blocks what the replay of another front-end's fold record did to the pool.
  *
- * <p>It patches copies, which enter the cache as if they had been fetched. A block that is freed,
- * or that takes bytes from the op log, keeps its older version, and is the caller's to drop.
+ * <p>A block that is freed, or that takes bytes from the op log, keeps its older version, and is
+ * the caller's to drop.
  */
 public final class CachePatcher implements FoldRecord.Visitor {
+  private record Store(int offset, byte[] source, int sourceOffset, int length) {}
+
   private final BlockCache cache;
   private final long replayed;
+  private final List<Store> stores = new ArrayList<>();
 
-  /** The block that the stores go to, if it is worth patching. */
-  private @Nullable HeapBlock old;
-
-  private byte @Nullable [] image;
+  /** The block that the stores go to, if it can be patched. */
+  private @Nullable HeapBlock block;
 
   private CachePatcher(BlockCache cache, long replayed) {
     this.cache = cache;
@@ -37,28 +38,33 @@ public final class CachePatcher implements FoldRecord.Visitor {
   public void block(long reference) {
     finishBlock();
     HeapBlock cached = cache.find(reference);
-    old = cached != null && cached.version() < replayed ? cached : null;
+    block = cached != null && cached.version() < replayed ? cached : null;
   }
 
   @Override
   public void store(long address, byte[] source, int sourceOffset, int length) {
-    if (old != null) {
-      image =
-          image != null ? image : Arrays.copyOf(old.image(), BlockRef.capacity(old.reference()));
-      System.arraycopy(
-          source, sourceOffset, image, (int) (address - BlockRef.offset(old.reference())), length);
+    if (block != null) {
+      int offset = (int) (address - BlockRef.offset(block.reference()));
+      stores.add(new Store(offset, source, sourceOffset, length));
+      block = offset + length <= block.image().length ? block : null;
     }
   }
 
   @Override
   public void copy(long address, long opPosition, int length) {
-    old = null;
+    block = null;
   }
 
   private void finishBlock() {
-    if (old != null && image != null && BlockImage.isSound(old.reference(), image)) {
-      cache.put(new HeapBlock(old.reference(), image, old.heat(), replayed));
+    if (block != null && !stores.isEmpty() && !block.patchIfSound(this::storeInto, replayed)) {
+      cache.remove(block.reference());
     }
-    image = null;
+    stores.clear();
+  }
+
+  private void storeInto(byte[] image) {
+    for (Store store : stores) {
+      System.arraycopy(store.source(), store.sourceOffset(), image, store.offset(), store.length());
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.asymkv.frontend.cache;
 
+import io.asymkv.format.BlockImage;
 import io.asymkv.structure.Memory;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
@@ -10,9 +11,9 @@ import org.jspecify.annotations.Nullable;
  * A block's {@linkplain BlockImage image} on the heap, exactly as it lay in the pool at its
  * version.
  *
- * <p>The fold loop {@linkplain #patch patches} an image in place, since a copy of each changed
- * block would cost more than all the rest of a fold, most of it in the collector. So a reader takes
- * the version first, and its bytes count only if the block {@linkplain #isAt is still at} that one.
+ * <p>A fold {@linkplain #patch patches} an image in place, since a copy of each changed block would
+ * cost more than all the rest of a fold, most of it in the collector. So a reader takes the version
+ * first, and its bytes count only if the block {@linkplain #isAt is still at} that one.
  */
 public final class HeapBlock {
   /** The version while the bytes change. It is later than any view. */
@@ -66,10 +67,22 @@ public final class HeapBlock {
 
   /** Has {@code stores} do to the image what the replay up to a position did to the pool. */
   public void patch(Consumer<byte[]> stores, int newHeat, long replayed) {
+    change(stores);
+    heat = Math.clamp(newHeat, 0, Memory.HOTTEST);
+    VERSION.lazySet(this, replayed);
+  }
+
+  /** The same, unless the result fails its checksum. The block is then in no view, for good. */
+  boolean patchIfSound(Consumer<byte[]> stores, long replayed) {
+    change(stores);
+    boolean sound = BlockImage.isSound(reference, image);
+    VERSION.lazySet(this, sound ? replayed : CHANGING);
+    return sound;
+  }
+
+  private void change(Consumer<byte[]> stores) {
     VERSION.lazySet(this, CHANGING);
     VarHandle.storeStoreFence();
     stores.accept(image);
-    heat = Math.clamp(newHeat, 0, Memory.HOTTEST);
-    VERSION.lazySet(this, replayed);
   }
 }

@@ -263,10 +263,15 @@ public final class FoldLoop implements AutoCloseable {
   }
 
   private void fold(FoldRunner lock) {
-    if (lock.fold(pacing.mostOps())) {
-      folds.increment();
-      pacing.onFold();
-      lastWarning = "";
+    local.setFolding(true);
+    try {
+      if (lock.fold(pacing.mostOps())) {
+        folds.increment();
+        pacing.onFold();
+        lastWarning = "";
+      }
+    } finally {
+      local.setFolding(false);
     }
   }
 

@@ -71,6 +71,7 @@ public final class LocalState {
   private final Overlay overlay = log.overlay;
   private final UnappliedWrites unapplied = new UnappliedWrites();
   private View view = View.NONE;
+  private boolean folding;
 
   private volatile State state = log.stateWith(view);
   private volatile long ownEnd;
@@ -127,6 +128,14 @@ public final class LocalState {
   /** Says whether others' folds should patch the cached blocks, instead of costing a fetch each. */
   public void wantFolds(boolean wanted) {
     wantsFolds = wanted;
+  }
+
+  /**
+   * Says whether a fold of this front-end's rests on the cached images, which nothing else may
+   * patch.
+   */
+  public void setFolding(boolean now) {
+    mutex.run(() -> folding = now);
   }
 
   /** Sets what runs when the overlay has grown. */
@@ -232,12 +241,12 @@ public final class LocalState {
     }
     install(written, next);
     for (Replay replay : replays) {
-      boolean own = replay.to() == written.replayed();
+
       FoldRecord fold = replay.fold();
-      if (fold != null && !own) {
+      if (fold != null && !folding) {
         CachePatcher.apply(fold, replay.to(), cache);
       }
-      for (long reference : own ? written.freed() : replay.blocks()) {
+      for (long reference : replay.to() == written.replayed() ? written.freed() : replay.blocks()) {
         cache.removeOlder(reference, replay.to());
       }
     }
