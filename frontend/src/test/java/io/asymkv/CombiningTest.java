@@ -141,6 +141,64 @@ class CombiningTest extends TwoFrontEnds {
   }
 
   @Test
+  void closingWaitsForTheTransactionsThatWereStarted() {
+    try (Store brief = backend.connect()) {
+      Table through = brief.table("t");
+      for (int i = 0; i < 5000; i++) {
+        var _ = brief.transactAsync(0, _ -> through.increment(HOT, 1));
+      }
+    }
+    assertThat(table.get(HOT)).isEqualTo(bytes(5000));
+  }
+
+  @Test
+  void aBodyThatInterruptsItsThreadHarmsNobody() {
+    store
+        .transactAsync(
+            0,
+            _ -> {
+              Thread.currentThread().interrupt();
+              return 0;
+            })
+        .join();
+    assertThat(store.transactAsync(0, _ -> table.increment(HOT, 1)).join()).isEqualTo(1);
+  }
+
+  @Test
+  void tooManyWaitingTransactionsHoldTheirCallerBack() {
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    try (Store brief = backend.connect("timeout=1s")) {
+      var _ = brief.transactAsync(0, _ -> release.join());
+      CompletableFuture<Integer> last;
+      int started = 0;
+      do {
+        last = brief.transactAsync(0, _ -> 0);
+      } while (!last.isDone() && ++started < 100_000);
+      release.complete(null);
+      assertThatThrownBy(last::join).hasMessageContaining("too many asynchronous calls");
+    }
+  }
+
+  @Test
+  void theTurnThatARefusalBringsHoldsNoReaderBack() {
+    AtomicInteger runs = new AtomicInteger();
+    try (Store unleased = backend.connect("leases=off")) {
+      Table remote = unleased.table("t");
+      unleased.transact(
+          _ -> {
+            remote.increment(HOT, 1);
+            if (runs.incrementAndGet() <= 2) {
+              table.put(HOT, bytes(10 * runs.get()));
+            } else {
+              assertThat(remote.getAsync(HOT).join()).isEqualTo(bytes(20));
+            }
+            return null;
+          });
+    }
+    assertThat(table.get(HOT)).isEqualTo(bytes(21));
+  }
+
+  @Test
   void aPartitionThatDoesNotExistIsNamed() {
     assertThatThrownBy(() -> store.transactAsync(1, _ -> 0).join())
         .cause()

@@ -29,11 +29,11 @@ import java.util.concurrent.atomic.AtomicLong;
 import javax.net.ssl.SSLException;
 
 /**
- * One client. Its event loop owns all state, and leaves all waiting to the workers.
+ * One client. Its event loop owns all state, and leaves all waiting to the {@link Dispatcher}.
  *
- * <p>Requests are admitted in order, handed to the workers a run at a time, and answered in order.
- * While a run is out, the next gathers. A client that has many calls open, or leaves its replies
- * unread, is not read from.
+ * <p>Requests are admitted in order, handed out a run at a time, and answered in order. While a run
+ * is out, the next gathers. A client that has many calls open, or leaves its replies unread, is not
+ * read from.
  */
 final class Connection extends ChannelInboundHandlerAdapter {
   private static final System.Logger LOG = System.getLogger(Connection.class.getName());
@@ -242,7 +242,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     shares.forEach((partition, calls) -> dispatcher.run(partition, calls, this::takeBack));
   }
 
-  /** Runs on a worker's thread. */
+  /** Runs on whichever thread has answered the calls. */
   private void takeBack() {
     try {
       channel

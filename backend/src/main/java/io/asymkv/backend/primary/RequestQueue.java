@@ -52,7 +52,9 @@ final class RequestQueue {
         if (answer instanceof Reply.Appended) {
           counters.noteCommit(round.now - next.arrival());
         }
-        replies.add(() -> next.replyTo().accept(answer));
+        // All writers wait for the one that has been given a turn.
+        replies.add(
+            answer instanceof Reply.Lost ? 0 : replies.size(), () -> next.replyTo().accept(answer));
       }
     }
     waiting.subList(kept, waiting.size()).clear();

@@ -52,7 +52,7 @@ public final class ReadLease implements AutoCloseable {
 
   // These belong to the thread.
   private long sequence;
-  private boolean mayBeHolder;
+  private boolean wantedLastTime;
 
   public ReadLease(PartitionEndpoint endpoint, Lease session, LocalState local, boolean enabled) {
     this.endpoint = endpoint;
@@ -120,10 +120,10 @@ public final class ReadLease implements AutoCloseable {
     }
     boolean wanted = tables == null || !tables.isEmpty();
     local.wantFolds(wanted && session.current().grant().duty() != Reply.LockDuty.KEEP);
-    if (!wanted && !mayBeHolder) {
+    if (!wanted && !wantedLastTime) {
       return Signal.FOREVER;
     }
-    mayBeHolder = wanted;
+    wantedLastTime = wanted;
     try {
       Deadline never = Deadline.after(host, Signal.FOREVER);
       boolean holding = renewed != null;

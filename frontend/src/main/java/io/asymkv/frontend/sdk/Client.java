@@ -286,7 +286,7 @@ public final class Client implements Store, Metered {
   @Override
   public <T extends @Nullable Object> CompletableFuture<T> transactAsync(
       int partition, Function<Transaction, T> body) {
-    return completions.start(
+    return completions.transact(
         listener -> {
           if (partition < 0 || partition >= open().size()) {
             throw new InvalidRequestException(
@@ -371,6 +371,9 @@ public final class Client implements Store, Metered {
 
   @Override
   public void close() {
+    if (!closed.get() && !transactor.isRunning()) {
+      combiners.forEach(Combiner::drain);
+    }
     if (closed.compareAndSet(false, true)) {
       // Closing must not be cut short, and files must not be closed by an interrupt.
       boolean interrupted = Thread.interrupted();

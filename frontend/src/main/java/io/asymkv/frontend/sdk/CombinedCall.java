@@ -46,6 +46,10 @@ final class CombinedCall<T extends @Nullable Object> {
     } catch (RuntimeException | Error e) {
       failure = e;
     }
+    if (listener != null) {
+      // An interrupt that a user's body leaves behind must not fail the others' commits.
+      Thread.interrupted();
+    }
     return failure;
   }
 

@@ -37,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class Combiner {
+
   private static final int MAX_CALLS = 2048;
   private static final long MAX_BYTES = 4 << 20;
 
@@ -50,6 +51,7 @@ final class Combiner {
   /** Whether a caller or the thread is running calls, or is about to. */
   private volatile boolean busy;
 
+  private volatile @Nullable CombinedCall<?> lastSubmitted;
   private boolean handedToWorker;
   private boolean started;
   private boolean closed;
@@ -103,6 +105,7 @@ final class Combiner {
         () -> {
           requireOpen();
           queue.add(call);
+          lastSubmitted = call;
           if (!busy) {
             handOver();
           }
@@ -274,12 +277,18 @@ final class Combiner {
           && !concernsAll(refusal)
           && !(cause instanceof ConflictException)
           && calls.size() > 1) {
-        calls.forEach(call -> new SharedTransaction(call).run());
+        for (CombinedCall<?> call : calls) {
+          if (call.deadline.hasPassed()) {
+            call.fail(tooLate());
+          } else {
+            new SharedTransaction(call).run();
+          }
+        }
         return;
       }
       Throwable failure =
           cause instanceof ConflictException
-              ? Deadline.giveUp("other front-ends kept taking the turn")
+              ? Deadline.giveUp("what it read kept changing")
               : cause;
       if (failure instanceof OutcomeUnknownException && ran > 0) {
         returnToQueue();
@@ -293,6 +302,14 @@ final class Combiner {
         || e instanceof OutcomeUnknownException
         || e instanceof CallInterruptedException
         || e instanceof StoreClosedException;
+  }
+
+  /** Waits until the calls submitted so far have their outcomes, or their deadlines have passed. */
+  void drain() {
+    CombinedCall<?> last = lastSubmitted;
+    while (last != null && !last.isDone() && !last.deadline.hasPassed()) {
+      Signal.sleep(host, MILLISECONDS.toNanos(1));
+    }
   }
 
   /** Fails the calls that wait, and refuses new ones. */

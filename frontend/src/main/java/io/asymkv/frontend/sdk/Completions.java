@@ -35,6 +35,7 @@ final class Completions {
   private static final int MAX_THREADS = 1024;
   private static final int MAX_WAITING = 1 << 17;
   private static final int MAX_READS = 1024;
+  private static final int MAX_TRANSACTIONS = 1 << 16;
 
   private final Host host;
   private final long timeoutNanos;
@@ -42,6 +43,7 @@ final class Completions {
   private final AtomicLong added = new AtomicLong();
   private final AtomicLong taken = new AtomicLong();
   private final AtomicInteger reads = new AtomicInteger();
+  private final AtomicInteger transactions = new AtomicInteger();
 
   /** The threads that are awake, whether they are stuck in a callback or not. */
   private final AtomicInteger awake = new AtomicInteger();
@@ -65,8 +67,20 @@ final class Completions {
     return this.<Void>start(listener -> start.accept(failure -> listener.done(null, failure)));
   }
 
-  /** The same, for any call. */
-  <T extends @Nullable Object> CompletableFuture<T> start(Consumer<Listener<T>> start) {
+  /** The same, for a transaction, which counts against a limit until it ends. */
+  <T extends @Nullable Object> CompletableFuture<T> transact(Consumer<Listener<T>> start) {
+    return start(
+        listener -> {
+          start.accept(
+              (result, failure) -> {
+                transactions.decrementAndGet();
+                listener.done(result, failure);
+              });
+          transactions.incrementAndGet();
+        });
+  }
+
+  private <T extends @Nullable Object> CompletableFuture<T> start(Consumer<Listener<T>> start) {
     CompletableFuture<T> future = new CompletableFuture<>();
     try {
       awaitRoom();
@@ -102,7 +116,9 @@ final class Completions {
 
   private void awaitRoom() {
     Deadline deadline = null;
-    while (added.get() - taken.get() > MAX_WAITING || reads.get() >= MAX_READS) {
+    while (added.get() - taken.get() > MAX_WAITING
+        || reads.get() >= MAX_READS
+        || transactions.get() >= MAX_TRANSACTIONS) {
       deadline = deadline != null ? deadline : Deadline.after(host, timeoutNanos);
       if (!deadline.allowsWaiting()) {
         throw Deadline.giveUp("too many asynchronous calls are under way");

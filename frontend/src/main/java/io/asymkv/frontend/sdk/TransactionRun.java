@@ -326,13 +326,13 @@ final class TransactionRun implements Transaction {
     }
   }
 
-  void commit() {
+  /** Says whether it has committed. If not, it has lost. */
+  boolean commit() {
     require(!lost);
     PartitionClient partition = single.partition();
     if (partition == null
         || (writes.isEmpty() && lists.values().stream().allMatch(ListEdit::isEmpty))) {
-      require(reads == null || !options.speculative());
-      return;
+      return reads == null || !options.speculative();
     }
     List<Write> inOrder = new ArrayList<>(overwritten);
     inOrder.addAll(writes.values());
@@ -352,8 +352,8 @@ final class TransactionRun implements Transaction {
           options.turnNanos());
     } catch (ConflictException e) {
       refused = true;
-      require(false);
     }
+    return !refused;
   }
 
   /** See {@link ReadSet#contested}. */

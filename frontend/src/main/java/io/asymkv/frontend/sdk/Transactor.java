@@ -82,23 +82,26 @@ final class Transactor {
                       hash -> join(hash, false)));
           running.set(run);
           PartitionClient partition;
-          OptionalLong contested;
+
           try {
             T result = body.apply(run);
-            run.commit();
-            return result;
+            if (run.commit()) {
+              return result;
+            }
           } catch (RuntimeException e) {
             // The body may have wrapped the conflict, or failed because of it.
             if (!run.hasLost()) {
               throw e;
             }
-            contested = combined ? OptionalLong.empty() : run.contested();
           } finally {
             running.remove();
             partition = run.end();
           }
+          OptionalLong contested = combined ? OptionalLong.empty() : run.contested();
           speculative =
-              prepareRetry(requireNonNull(partition), run.wasRefused(), contested) && combined;
+              prepareRetry(requireNonNull(partition), run.wasRefused(), contested)
+                  && combined
+                  && losses == 1;
         }
       } finally {
         endTurn();

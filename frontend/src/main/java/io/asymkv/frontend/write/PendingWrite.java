@@ -1,5 +1,6 @@
 package io.asymkv.frontend.write;
 
+import io.asymkv.ConflictException;
 import io.asymkv.OutcomeUnknownException;
 import io.asymkv.StoreException;
 import io.asymkv.fabric.Request;
@@ -11,6 +12,12 @@ import org.jspecify.annotations.Nullable;
 public final class PendingWrite {
   /** What a pending write takes on the heap beside its payload. */
   private static final int OVERHEAD_BYTES = 256;
+
+  /**
+   * A conflict is routine, and never reaches a user as this, so one without its own stack serves.
+   */
+  @SuppressWarnings("StaticAssignmentOfThrowable")
+  static final ConflictException CONFLICT = new ConflictException("The condition does not hold.");
 
   /** Hears how a write ended. It runs under the queue's lock, and must not block. */
   public interface Listener {

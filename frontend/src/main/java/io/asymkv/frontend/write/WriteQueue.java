@@ -1,6 +1,5 @@
 package io.asymkv.frontend.write;
 
-import io.asymkv.ConflictException;
 import io.asymkv.StoreClosedException;
 import io.asymkv.StoreException;
 import io.asymkv.fabric.Request;
@@ -187,7 +186,7 @@ final class WriteQueue {
             if (now - next.deadline.atNanos() >= 0) {
               next.settle(Deadline.giveUp(obstacle), toWake);
             } else if (next.isConditional() && conflicts(next.condition, group)) {
-              next.settle(new ConflictException("What the transaction read has changed."), toWake);
+              next.settle(PendingWrite.CONFLICT, toWake);
             } else {
               next.taken = true;
               group.add(next);
@@ -283,6 +282,9 @@ final class WriteQueue {
         toWake -> {
           inFlight = null;
           if (!member.done) {
+            // Readers that wait for a refused write need not wait for the turn that it has earned.
+            member.ticket = queue.isEmpty() ? issued + 1 : member.ticket;
+            issued = Math.max(issued, member.ticket);
             turn = member;
             turnUntil = host.nanoTime() + member.turnNanos;
           }

@@ -82,6 +82,8 @@ public final class WriteSet {
     OpCodec.create(payload, table.id(), table.name(), table.kind());
     addHash(Hashes.ofTable(table.id()));
     declare(EMPTY_INDEX_BYTES, EMPTY_INDEX_BYTES);
+    // With an id, it may replace an older table of its name.
+    touchesEverything |= table.id() != 0;
     onlyFrees = false;
     return this;
   }

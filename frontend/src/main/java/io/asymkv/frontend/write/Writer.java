@@ -263,8 +263,7 @@ public final class Writer {
       }
       if (reply instanceof Reply.Lost lost) {
         local.accept(lost.missed());
-        queue.finishWithTurn(
-            group, new ConflictException("What the transaction read has changed."));
+        queue.finishWithTurn(group, PendingWrite.CONFLICT);
         return true;
       }
       group.inDoubt = !(firstTry && reply instanceof Reply.Busy busy && !busy.logged());

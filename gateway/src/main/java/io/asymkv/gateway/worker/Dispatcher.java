@@ -1,12 +1,16 @@
 package io.asymkv.gateway.worker;
 
 import io.asymkv.Store;
+import io.asymkv.UnavailableException;
 import io.asymkv.gateway.command.Call;
 import io.asymkv.gateway.keyspace.Databases;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the thread for each job. It is thread-safe.
@@ -21,7 +25,7 @@ public final class Dispatcher {
   /** Each may gather a large reply, so only so many run at a time. */
   private static final int MAX_ALONE = 32;
 
-  private static final int MAX_READING = 64;
+  private static final int MAX_PER_PARTITION = 64;
 
   /** For more look-ups than this, a change of threads is worth its cost. */
   private static final int MAX_IN_PLACE = 8;
@@ -29,12 +33,13 @@ public final class Dispatcher {
   private final Store store;
   private final Runner runner;
   private final Semaphore alone = new Semaphore(MAX_ALONE, true);
-  private final Semaphore reading = new Semaphore(MAX_READING, true);
+  private final List<PartitionThreads> threads;
   private final AtomicInteger writing = new AtomicInteger();
 
   public Dispatcher(Databases databases) {
     this.store = databases.store();
     this.runner = new Runner(databases);
+    this.threads = Stream.generate(PartitionThreads::new).limit(store.partitions()).toList();
   }
 
   /**
@@ -51,7 +56,7 @@ public final class Dispatcher {
       }
     }
     if (writing.get() == 0 && alone.availablePermits() == MAX_ALONE) {
-      runner.runTogether(List.copyOf(calls));
+      runner.new Job(List.copyOf(calls)).runHere();
     }
   }
 
@@ -63,11 +68,11 @@ public final class Dispatcher {
    */
   @SuppressWarnings("FutureReturnValueIgnored") // The callback deals with a failure.
   public void run(int partition, List<Call> calls, Runnable onReturn) {
+    Runner.Job job = runner.new Job(calls);
     if (calls.stream().noneMatch(Call::mayWrite)) {
-      start(reading, () -> runner.runTogether(calls), onReturn);
+      threads.get(partition).read(job, onReturn);
       return;
     }
-    Runner.Job job = runner.new Job(calls);
     writing.incrementAndGet();
     store
         .transactAsync(partition, job::runIn)
@@ -77,9 +82,31 @@ public final class Dispatcher {
               if (job.answer(failure)) {
                 onReturn.run();
               } else {
-                start(alone, job::runEachAlone, onReturn);
+                start(threads.get(partition).places, job::runEachAlone, onReturn);
               }
             });
+  }
+
+  /** Each partition has its own, so that one which is out of reach takes none from the others. */
+  private static final class PartitionThreads {
+    final Semaphore places = new Semaphore(MAX_PER_PARTITION, true);
+    private volatile @Nullable UnavailableException outage;
+
+    /** A job that has waited for a place through another's whole deadline does not wait again. */
+    void read(Runner.Job job, Runnable onReturn) {
+      UnavailableException known = outage;
+      start(
+          places,
+          () -> {
+            UnavailableException latest = outage;
+            if (!Objects.equals(latest, known)) {
+              job.answer(latest);
+            } else if (job.runHere() instanceof UnavailableException failure) {
+              outage = failure;
+            }
+          },
+          onReturn);
+    }
   }
 
   public void runAlone(Call call, Runnable onReturn) {

@@ -65,6 +65,20 @@ record Runner(Databases databases) {
       return this;
     }
 
+    /** Runs it in a transaction of its own on this thread, and returns what that failed with. */
+    @Nullable Throwable runHere() {
+      Throwable failure = null;
+      try {
+        databases.store().transact(this::runIn);
+      } catch (RuntimeException | OutOfMemoryError e) {
+        failure = e;
+      }
+      if (!answer(failure)) {
+        runEachAlone();
+      }
+      return failure;
+    }
+
     /** Answers calls as the transaction ended, or says that they have to run by themselves. */
     boolean answer(@Nullable Throwable failure) {
       if (failure == null) {
@@ -88,20 +102,6 @@ record Runner(Databases databases) {
     /** Runs those that the transaction got to, with the one that it failed at. */
     void runEachAlone() {
       calls.stream().limit(replies.size() + 1L).forEach(call -> call.answer(runAlone(call)));
-    }
-  }
-
-  /** Runs calls in a transaction of their own, on this thread. */
-  void runTogether(List<Call> calls) {
-    Job job = new Job(calls);
-    Throwable failure = null;
-    try {
-      databases.store().transact(job::runIn);
-    } catch (RuntimeException | OutOfMemoryError e) {
-      failure = e;
-    }
-    if (!job.answer(failure)) {
-      job.runEachAlone();
     }
   }
 
