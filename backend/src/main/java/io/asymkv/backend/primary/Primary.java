@@ -9,7 +9,6 @@ import io.asymkv.backend.log.LogReader;
 import io.asymkv.backend.pool.LogKind;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.Positions;
-import io.asymkv.backend.primary.QueuedRequest.Round;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Reply.Cause;
 import io.asymkv.fabric.Reply.Failure;
@@ -20,7 +19,6 @@ import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
 import java.io.UncheckedIOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
@@ -64,13 +62,7 @@ public final class Primary {
   private final PinRegistry pins;
   private final OlderFrontEnds older;
   private final PrimaryCounters counters = new PrimaryCounters();
-  private final RequestQueue queue = new RequestQueue(this::ifServing, counters);
-
-  /** Every front-end has one waiting, so they are tried only when there may be news for them. */
-  private final RequestQueue renewals = new RequestQueue(this::ifServing, counters);
-
-  private Leases.@Nullable Standing standingAtLastRenewals;
-
+  private final RequestScheduler requests;
   private final Signal resigned;
   private long tailsAtLastTick = -1;
   private boolean resigning;
@@ -116,6 +108,8 @@ public final class Primary {
     this.writes =
         new WriteAdmission(
             pool, appender, leases, readLeases, reads, replication, 2 * longestWaitNanos);
+    this.requests =
+        new RequestScheduler(host, appender, leases, readLeases, this::ifServing, counters);
     this.pins = new PinRegistry(pool, appender, leases, lock, reads);
     this.folds = new FoldAdmission(pool, appender, leases, lock, reads, 2 * longestWaitNanos);
   }
@@ -243,12 +237,7 @@ public final class Primary {
                   ? Math.clamp(follow.waitNanos(), 0, longestWaitNanos)
                   : longestWaitNanos;
           QueuedRequest queued = queued(leases.session(client, now), request, now);
-          if (request instanceof Request.Renew) {
-            renewals.add(queued, now, wait, replyTo);
-            standingAtLastRenewals = null;
-          } else {
-            queue.add(queued, now, wait, replyTo);
-          }
+          requests.queueFor(request).add(queued, now, wait, replyTo);
         });
   }
 
@@ -329,13 +318,15 @@ public final class Primary {
   private boolean runQueue() {
     LogReader log = pool.reader(LogKind.OP);
     long memTail = pool.reader(LogKind.MEM).tail();
-    Outcome outcome = new Outcome();
+    RequestScheduler.Outcome outcome = new RequestScheduler.Outcome();
     mutex.run(
         () -> {
           long tail = log.tail();
-          // One request may have cleared the way for an earlier one.
-          while (runRound(outcome)) {}
+          requests.run(this::outage, outcome);
           outcome.appended = log.tail() > tail;
+          if (resigning && (outage() != null || leases.areOver())) {
+            resigned.raise();
+          }
         });
     if (outcome.appended || pool.reader(LogKind.MEM).tail() > memTail) {
       replication.send();
@@ -345,35 +336,6 @@ public final class Primary {
       pool.commits().advance();
     }
     return outcome.appended;
-  }
-
-  /** What is left to do after some rounds, once the lock is released. */
-  private static final class Outcome {
-    final List<Runnable> replies = new ArrayList<>();
-    boolean appended;
-    boolean readersAdvanced;
-  }
-
-  /** Tries the waiting requests once, and says whether another try may get further. */
-  private boolean runRound(Outcome outcome) {
-    Round round = new Round(host.nanoTime());
-    Failure outage = outage();
-    if (outage == null) {
-      leases.review(round.now, appender.writesEnd());
-    }
-    int answered = outcome.replies.size();
-    queue.run(round, outage, outcome.replies);
-    boolean again = round.noticeGiven || (outcome.replies.size() > answered && !queue.isEmpty());
-    Leases.Standing standing = leases.standing();
-    if (outage != null || !standing.equals(standingAtLastRenewals)) {
-      standingAtLastRenewals = standing;
-      renewals.run(round, outage, outcome.replies);
-    }
-    outcome.readersAdvanced |= readLeases.review(round.now) && outage == null;
-    if (resigning && (outage != null || leases.areOver())) {
-      resigned.raise();
-    }
-    return again;
   }
 
   /** The lease is checked after the reply is made, as the node may have been paused in between. */
@@ -399,7 +361,7 @@ public final class Primary {
           expired.forEach(session -> oneSidedConnections.evict(session.client));
           older.forgetGone(leases.leased());
           counters.noteLeases(leases.leased().size(), readLeases.count(), expired.size());
-          standingAtLastRenewals = null;
+          requests.retryRenewals();
           lock.dropStaleClaim(host.nanoTime(), longestWaitNanos);
           long tails = pool.reader(LogKind.OP).tail() + pool.reader(LogKind.MEM).tail();
           if (tails == tailsAtLastTick && !resigning && outage() == null) {

@@ -1,9 +1,6 @@
 package io.asymkv.frontend.read;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import io.asymkv.Entry;
-import io.asymkv.engine.MetricsListener;
 import io.asymkv.fabric.Reply;
 import io.asymkv.fabric.Request;
 import io.asymkv.frontend.connection.Deadline;
@@ -30,14 +27,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Linearizable reads of one partition. It is thread-safe.
- *
- * <p>A read first runs against the local state as it is. If a read lease covers it, and no notice
- * does, that is the answer. Otherwise the read's own fetch, or else one round trip more, shows
- * whether the local state was current, and the read runs again if it was not: this time from blocks
- * that it already has.
- */
+/** Linearizable reads of one partition. It is thread-safe. */
 public final class Reader implements AutoCloseable {
   /** The staleness of a linearizable read. */
   public static final long CURRENT = 0;
@@ -45,21 +35,11 @@ public final class Reader implements AutoCloseable {
   /** The staleness of a read whose caller checks for itself that it is current. */
   public static final long ANY_AGE = Signal.FOREVER;
 
-  private static final int LOSSES_BEFORE_HOLD = 3;
-  private static final long FIRST_HOLD_NANOS = MILLISECONDS.toNanos(50);
-
   /** A result, and the state that it is exactly as of. */
   public record AsOf<T>(T value, LocalState.State state) {}
 
-  private interface Body<T extends @Nullable Object> {
-    T run(ReadCall call, LocalState.State state);
-  }
-
-  private final PartitionEndpoint endpoint;
   private final Host host;
-  private final ReadLease readLease;
   private final LocalState local;
-  private final NewestHeader newestHeader;
   private final long timeoutNanos;
 
   /** With two, the primary answers one call while the threads of the other take their blocks. */
@@ -67,6 +47,7 @@ public final class Reader implements AutoCloseable {
 
   private final Fetcher fetcher;
   private final SideRequests sideRequests;
+  private final ReadRunner runner;
 
   public Reader(
       PartitionEndpoint endpoint,
@@ -75,15 +56,15 @@ public final class Reader implements AutoCloseable {
       LocalState local,
       NewestHeader newestHeader,
       long timeoutNanos) {
-    this.endpoint = endpoint;
     this.host = endpoint.host();
-    this.readLease = readLease;
     this.local = local;
-    this.newestHeader = newestHeader;
     this.timeoutNanos = timeoutNanos;
     this.connections = List.of(new RetryingConnection(endpoint), new RetryingConnection(endpoint));
     this.fetcher = new Fetcher(host, connections, lease, local);
     this.sideRequests = new SideRequests(endpoint);
+    this.runner =
+        new ReadRunner(
+            endpoint, readLease, local, newestHeader, fetcher, sideRequests, timeoutNanos);
   }
 
   public long roundTrips() {
@@ -92,17 +73,17 @@ public final class Reader implements AutoCloseable {
 
   /** Asks the primary, and returns a state with all that was committed before the call. */
   public LocalState.State catchUp() {
-    newCall().catchUp();
+    runner.newCall().catchUp();
     return local.state();
   }
 
   public Catalog catalog() {
-    return run(ReadScope.CATALOG, CURRENT, (call, state) -> state.catalog());
+    return runner.run(ReadScope.CATALOG, CURRENT, (call, state) -> state.catalog());
   }
 
   /** Reads one key, without a lock. The entry has the key's own array. */
   public @Nullable Entry get(TableInfo table, Index index, Key key, long stalenessNanos) {
-    return this.<@Nullable Entry>run(
+    return runner.<@Nullable Entry>run(
         new ReadScope(table, List.of(key)),
         stalenessNanos,
         (call, state) -> {
@@ -125,7 +106,7 @@ public final class Reader implements AutoCloseable {
   /** Reads several keys at one instant. */
   public AsOf<List<@Nullable Entry>> getAll(
       TableInfo table, Index index, List<Key> keys, long stalenessNanos) {
-    return run(
+    return runner.run(
         new ReadScope(table, keys),
         stalenessNanos,
         (call, _) -> {
@@ -191,7 +172,7 @@ public final class Reader implements AutoCloseable {
       int limit,
       boolean withValues,
       long stalenessNanos) {
-    return run(
+    return runner.run(
         new ReadScope(table, null),
         stalenessNanos,
         (call, _) -> {
@@ -210,7 +191,7 @@ public final class Reader implements AutoCloseable {
 
   /** Reads items of a queue or a stack, and its size. */
   public AsOf<Items> items(TableInfo list, ListReader.Wanted wanted, long stalenessNanos) {
-    return run(
+    return runner.run(
         new ReadScope(list, null),
         stalenessNanos,
         (call, before) -> {
@@ -246,7 +227,7 @@ public final class Reader implements AutoCloseable {
   }
 
   private FrozenTable freezeVersion(TableInfo table, Index index) {
-    return run(
+    return runner.run(
         new ReadScope(table, null),
         ANY_AGE,
         (call, _) -> {
@@ -262,13 +243,9 @@ public final class Reader implements AutoCloseable {
 
   /** Begins a read for which time stands still at a state's stamp. */
   ReadCall callAsOf(LocalState.State state) {
-    ReadCall call = newCall();
+    ReadCall call = runner.newCall();
     call.standAt(state);
     return call;
-  }
-
-  private ReadCall newCall() {
-    return new ReadCall(local, fetcher, newestHeader, host, timeoutNanos);
   }
 
   LocalState local() {
@@ -293,99 +270,6 @@ public final class Reader implements AutoCloseable {
       throw table.dropped();
     }
     return stored;
-  }
-
-  private <T extends @Nullable Object> T run(ReadScope scope, long stalenessNanos, Body<T> body) {
-    MetricsListener metrics = endpoint.metrics();
-    long beganAt = metrics == null ? 0 : host.nanoTime();
-    ReadCall call = newCall();
-    try {
-      return allowStaleness(call, stalenessNanos)
-          ? runUntilCurrent(call, body)
-          : runLinearizably(call, scope, body);
-    } finally {
-      if (metrics != null) {
-        metrics.read(call.hasAsked(), beganAt);
-      }
-    }
-  }
-
-  /** Lets a read do with the newest header, and says whether that is recent enough for it. */
-  private boolean allowStaleness(ReadCall call, long stalenessNanos) {
-    NewestHeader.Received seen = newestHeader.newest();
-    if (stalenessNanos == ANY_AGE) {
-      call.assumeCurrentFrom(local.ownEnd(), seen);
-    } else if (stalenessNanos != CURRENT && host.nanoTime() - seen.sentAt() < stalenessNanos) {
-      call.assumeCurrentFrom(Math.max(seen.header().committed(), local.ownEnd()), seen);
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  private <T extends @Nullable Object> T runLinearizably(
-      ReadCall call, ReadScope scope, Body<T> body) {
-    HeldReadLease held = readLease.current();
-    NewestHeader.Received seen = newestHeader.newest();
-    if (held != null
-        && held.covers(scope.table())
-        && local.knowsOwnWrites()
-        && seen.header().epoch() == held.epoch()) {
-      call.assumeCurrentFrom(Math.max(held.required(scope), local.ownEnd()), seen);
-    } else {
-      held = null;
-    }
-    T result = runUntilCurrent(call, body);
-    if (held != null && !held.holdsAt(host.nanoTime())) {
-      call.assumeNothing();
-      result = runUntilCurrent(call, body);
-    }
-    if (!call.hasFetchedBlocks()) {
-      readLease.noteCachedRead(scope.table(), held);
-    }
-    return result;
-  }
-
-  private <T extends @Nullable Object> T runUntilCurrent(ReadCall call, Body<T> body) {
-    int losses = 0;
-    try {
-      while (true) {
-        LocalState.State state = local.state();
-        boolean current = call.isCurrent(state);
-        call.begin(state);
-        try {
-          T result = body.run(call, state);
-          if (current) {
-            return result;
-          }
-          call.catchUp();
-          if (local.state().applied() == state.applied()) {
-            return result;
-          }
-          continue;
-        } catch (StaleViewException e) {
-          local.awaitPendingChange();
-          if (++losses >= LOSSES_BEFORE_HOLD) {
-            sideRequests.run(
-                new Request.HoldFolds(FIRST_HOLD_NANOS << Math.min(8, losses - LOSSES_BEFORE_HOLD)),
-                call.deadline());
-          }
-        } catch (ReadCall.ExpiryUndecided near) {
-          if (call.knowsTheTime()) {
-            sideRequests.run(new Request.Stamp(near.deadline), call.deadline());
-            call.refreshTime();
-          }
-        }
-        call.catchUp();
-        if (call.deadline().hasPassed()) {
-          throw Deadline.giveUp("folds kept changing what the read needed");
-        }
-      }
-    } finally {
-      if (losses >= LOSSES_BEFORE_HOLD) {
-        sideRequests.tryOnce(new Request.HoldFolds(0));
-      }
-    }
   }
 
   @Override

@@ -2,23 +2,17 @@ package io.asymkv.frontend.sdk;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.asymkv.CallInterruptedException;
-import io.asymkv.ConflictException;
-import io.asymkv.LimitExceededException;
 import io.asymkv.OutcomeUnknownException;
 import io.asymkv.StoreClosedException;
 import io.asymkv.StoreException;
 import io.asymkv.Transaction;
-import io.asymkv.UnavailableException;
 import io.asymkv.frontend.connection.Deadline;
 import io.asymkv.host.Host;
 import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
-import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -27,19 +21,9 @@ import org.jspecify.annotations.Nullable;
  * share a flush, and never conflict with each other. It is thread-safe.
  *
  * <p>A caller who finds it idle runs its own body. Those who come meanwhile queue up, and its
- * thread runs them all, so that no caller's interrupt can cost another its outcome. If the shared
- * transaction fails, what happens depends on the cause:
- *
- * <pre>
- * the store is out of reach, or the outcome is unknown    every call gets that error
- * a fault of this process, which may have gone through    the same
- * any other refusal, after which nothing is written       each call runs again by itself
- * </pre>
+ * thread runs them all, so that no caller's interrupt can cost another its outcome.
  */
 final class Combiner {
-
-  private static final int MAX_CALLS = 2048;
-  private static final long MAX_BYTES = 4 << 20;
 
   private final Client client;
   private final PartitionClient partition;
@@ -78,7 +62,7 @@ final class Combiner {
     }
     if (mutex.get(() -> leadOrQueue(call))) {
       try {
-        new SharedTransaction(call).run();
+        new SharedTransaction(client, partition, this, call).run();
       } finally {
         mutex.run(this::handOver);
       }
@@ -155,14 +139,14 @@ final class Combiner {
     }
   }
 
-  private StoreException tooLate() {
+  StoreException tooLate() {
     return Deadline.giveUp(
         "earlier writes have no outcome yet, because " + partition.writer.obstacle());
   }
 
   private long serve() {
     while (mutex.get(this::keepsServing)) {
-      new SharedTransaction(null).run();
+      new SharedTransaction(client, partition, this, null).run();
       // The callers that were just woken get the chance to join the next transaction.
       host.giveWay();
     }
@@ -177,131 +161,9 @@ final class Combiner {
     return handedToWorker;
   }
 
-  /** The calls that commit together. */
-  private final class SharedTransaction {
-    private final List<CombinedCall<?>> calls = new ArrayList<>();
-    private final boolean takesMore;
-
-    /** How many of them the last run got to. */
-    private int ran;
-
-    /** Begins one for a single call, or with none for all that wait. */
-    SharedTransaction(@Nullable CombinedCall<?> only) {
-      takesMore = only == null;
-      if (only != null) {
-        calls.add(only);
-      }
-    }
-
-    void run() {
-      try {
-        client.transactor().runCombined(this::runBodies);
-      } catch (RuntimeException | Error e) {
-        fail(e);
-        return;
-      }
-      returnToQueue();
-      calls.forEach(CombinedCall::finish);
-    }
-
-    private int runBodies(TransactionRun run) {
-      mutex.run(
-          () -> {
-            calls.removeIf(call -> call.withdrawn);
-            calls.forEach(call -> call.committing = false);
-          });
-      for (ran = 0; run.bytes() < MAX_BYTES && (ran < calls.size() || takeMore()); ran++) {
-        Throwable thrown = calls.get(ran).runIn(run, partition);
-        run.require(!run.hasLost());
-        if (thrown instanceof StoreException refusal && concernsAll(refusal)) {
-          throw refusal;
-        }
-        if (thrown instanceof LimitExceededException && ran > 0) {
-          // It may fit in a transaction that it begins.
-          break;
-        }
-      }
-      run.require(mutex.get(this::beginCommit));
-      return ran;
-    }
-
-    /** Says no if a caller has given up meanwhile, as it was told that nothing is written. */
-    private boolean beginCommit() {
-      List<CombinedCall<?>> included = calls.subList(0, ran);
-      if (included.stream().anyMatch(call -> call.withdrawn)) {
-        return false;
-      }
-      included.forEach(call -> call.committing = true);
-      return true;
-    }
-
-    /**
-     * A turn holds other writes back, and a call must not overtake its own thread's earlier ones.
-     */
-    private boolean takeMore() {
-      return takesMore
-          && mutex.get(
-              () -> !(partition.writer.hasTurn() && partition.writer.hasQueuedWrites()) && take());
-    }
-
-    private boolean take() {
-      int before = calls.size();
-      long now = host.nanoTime();
-      while (calls.size() < MAX_CALLS && !queue.isEmpty()) {
-        CombinedCall<?> next = queue.removeFirst();
-
-        if (now - next.deadline.atNanos() >= 0) {
-          next.fail(tooLate());
-        } else {
-          calls.add(next);
-        }
-      }
-      return calls.size() > before;
-    }
-
-    /** Those that the last run did not get to are first in the next transaction. */
-    private void returnToQueue() {
-      if (ran < calls.size()) {
-        mutex.run(
-            () -> {
-              while (calls.size() > ran) {
-
-                queue.addFirst(calls.removeLast());
-              }
-            });
-      }
-    }
-
-    private void fail(Throwable cause) {
-      if (cause instanceof StoreException refusal
-          && !concernsAll(refusal)
-          && !(cause instanceof ConflictException)
-          && calls.size() > 1) {
-        for (CombinedCall<?> call : calls) {
-          if (call.deadline.hasPassed()) {
-            call.fail(tooLate());
-          } else {
-            new SharedTransaction(call).run();
-          }
-        }
-        return;
-      }
-      Throwable failure =
-          cause instanceof ConflictException
-              ? Deadline.giveUp("what it read kept changing")
-              : cause;
-      if (failure instanceof OutcomeUnknownException && ran > 0) {
-        returnToQueue();
-      }
-      calls.forEach(call -> call.fail(failure));
-    }
-  }
-
-  private static boolean concernsAll(StoreException e) {
-    return e instanceof UnavailableException
-        || e instanceof OutcomeUnknownException
-        || e instanceof CallInterruptedException
-        || e instanceof StoreClosedException;
+  /** Does some work on the waiting calls, under the lock that guards them and all taken ones. */
+  <T> T withQueue(Function<Deque<CombinedCall<?>>, T> work) {
+    return mutex.get(() -> work.apply(queue));
   }
 
   /** Waits until the calls submitted so far have their outcomes, or their deadlines have passed. */
