@@ -199,6 +199,32 @@ class CombiningTest extends TwoFrontEnds {
   }
 
   @Test
+  void aCallThatComesDuringARunThatOnlyReadsSeesEarlierWrites() {
+    CompletableFuture<Void> reading = new CompletableFuture<>();
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    AtomicInteger runs = new AtomicInteger();
+    try (Store unleased = backend.connect("leases=off")) {
+      Table remote = unleased.table("t");
+      var _ =
+          unleased.transactAsync(
+              0,
+              tx -> {
+                tx.get(remote, bytes("other"));
+                if (runs.incrementAndGet() == 2) {
+                  reading.complete(null);
+                  release.join();
+                }
+                return null;
+              });
+      reading.join();
+      table.put(HOT, HOT);
+      CompletableFuture<byte[]> late = unleased.transactAsync(0, tx -> tx.get(remote, HOT));
+      release.complete(null);
+      assertThat(late.join()).isEqualTo(HOT);
+    }
+  }
+
+  @Test
   void aPartitionThatDoesNotExistIsNamed() {
     assertThatThrownBy(() -> store.transactAsync(1, _ -> 0).join())
         .cause()

@@ -91,6 +91,16 @@ final class BusyReads implements Workload {
       }
       case 2 ->
           found.put(one, table.equals("main") ? nameOf(busy.get(key(one))) : scanFor(busy, one));
+      case 3, 4 ->
+          found.put(
+              one,
+              nameOf(
+                  Futures.await(
+                      session
+                          .store()
+                          .transactAsync(
+                              session.store().partitionOf(key(one)),
+                              tx -> tx.get(busy, key(one))))));
       default -> found.put(one, nameOf(busy.get(key(one))));
     }
     return found;

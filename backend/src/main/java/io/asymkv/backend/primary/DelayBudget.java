@@ -7,13 +7,13 @@ package io.asymkv.backend.primary;
  */
 final class DelayBudget {
   /** A wait of this part of a lease is ordinary on a busy machine, and is not counted. */
-  private static final int FREE_PART = 20;
+  private static final int FREE_PART = 100;
 
   private static final int FIRST_PAUSE_LEASES = 2;
   private static final int LONGEST_PAUSE_LEASES = 64;
 
   /** After so long with no pause, the next is a first one again. */
-  private static final int FORGET_LEASES = 20;
+  private static final int FORGET_LEASES = 50;
 
   private long spentNanos;
   private long chargedAt;

@@ -286,15 +286,14 @@ public final class Client implements Store, Metered {
   @Override
   public <T extends @Nullable Object> CompletableFuture<T> transactAsync(
       int partition, Function<Transaction, T> body) {
-    return completions.transact(
-        listener -> {
-          if (partition < 0 || partition >= open().size()) {
-            throw new InvalidRequestException(
-                "There is no partition %d. Take the number from partitionOf(key)."
-                    .formatted(partition));
-          }
-          combiners.get(partition).submit(body, listener);
-        });
+    if (partition < 0 || partition >= partitions.size()) {
+      return CompletableFuture.failedFuture(
+          new InvalidRequestException(
+              "There is no partition %d. Take the number from partitionOf(key)."
+                  .formatted(partition)));
+    }
+    Combiner combiner = combiners.get(partition);
+    return completions.transact(combiner.submitted, listener -> combiner.submit(body, listener));
   }
 
   @Override

@@ -13,6 +13,7 @@ import io.asymkv.host.Signal;
 import io.asymkv.host.Worker;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * thread runs them all, so that no caller's interrupt can cost another its outcome.
  */
 final class Combiner {
+
+  /** How many calls have been submitted, and have no outcome yet. Their submitter counts them. */
+  final AtomicInteger submitted = new AtomicInteger();
 
   private final Client client;
   private final PartitionClient partition;

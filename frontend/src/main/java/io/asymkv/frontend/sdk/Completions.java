@@ -17,6 +17,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +36,7 @@ final class Completions {
   private static final int MAX_THREADS = 1024;
   private static final int MAX_WAITING = 1 << 17;
   private static final int MAX_READS = 1024;
-  private static final int MAX_TRANSACTIONS = 1 << 16;
+  private static final int MAX_TRANSACTIONS = 1 << 15;
 
   private final Host host;
   private final long timeoutNanos;
@@ -43,7 +44,6 @@ final class Completions {
   private final AtomicLong added = new AtomicLong();
   private final AtomicLong taken = new AtomicLong();
   private final AtomicInteger reads = new AtomicInteger();
-  private final AtomicInteger transactions = new AtomicInteger();
 
   /** The threads that are awake, whether they are stuck in a callback or not. */
   private final AtomicInteger awake = new AtomicInteger();
@@ -67,10 +67,12 @@ final class Completions {
     return this.<Void>start(listener -> start.accept(failure -> listener.done(null, failure)));
   }
 
-  /** The same, for a transaction, which counts against a limit until it ends. */
-  <T extends @Nullable Object> CompletableFuture<T> transact(Consumer<Listener<T>> start) {
+  /** The same, for a transaction, which counts among its partition's until it ends. */
+  <T extends @Nullable Object> CompletableFuture<T> transact(
+      AtomicInteger transactions, Consumer<Listener<T>> start) {
     return start(
         listener -> {
+          awaitRoom(() -> transactions.get() >= MAX_TRANSACTIONS);
           start.accept(
               (result, failure) -> {
                 transactions.decrementAndGet();
@@ -115,10 +117,12 @@ final class Completions {
   }
 
   private void awaitRoom() {
+    awaitRoom(() -> added.get() - taken.get() > MAX_WAITING || reads.get() >= MAX_READS);
+  }
+
+  private void awaitRoom(BooleanSupplier full) {
     Deadline deadline = null;
-    while (added.get() - taken.get() > MAX_WAITING
-        || reads.get() >= MAX_READS
-        || transactions.get() >= MAX_TRANSACTIONS) {
+    while (full.getAsBoolean()) {
       deadline = deadline != null ? deadline : Deadline.after(host, timeoutNanos);
       if (!deadline.allowsWaiting()) {
         throw Deadline.giveUp("too many asynchronous calls are under way");

@@ -60,13 +60,13 @@ final class SharedTransaction {
   }
 
   private int runBodies(TransactionRun run) {
-    combiner.withQueue(_ -> beginRun());
-    for (ran = 0;
-        run.bytes() < MAX_BYTES && (ran < calls.size() || combiner.withQueue(this::take));
-        ran++) {
+    combiner.withQueue(this::beginRun);
+    for (ran = 0; run.bytes() < MAX_BYTES && (ran < calls.size() || takeMore(run)); ran++) {
       Throwable thrown = calls.get(ran).runIn(run, partition);
       run.require(!run.hasLost());
-      if (thrown instanceof StoreException refusal && concernsAll(refusal)) {
+      if (thrown instanceof StoreException refusal
+          && concernsAll(refusal)
+          && !(refusal instanceof CallInterruptedException)) {
         throw refusal;
       }
       if (thrown instanceof LimitExceededException && ran > 0) {
@@ -78,9 +78,18 @@ final class SharedTransaction {
     return ran;
   }
 
-  private boolean beginRun() {
+  private boolean beginRun(Deque<CombinedCall<?>> queue) {
     calls.forEach(call -> call.committing = false);
-    return calls.removeIf(call -> call.withdrawn);
+    calls.removeIf(call -> call.withdrawn);
+    return take(queue);
+  }
+
+  /**
+   * Only a commit proves a latecomer's reads current, and only a speculative run is sure to make
+   * one.
+   */
+  private boolean takeMore(TransactionRun run) {
+    return run.isSpeculative() && combiner.withQueue(this::take);
   }
 
   /** Says no if a caller has given up meanwhile, as it was told that nothing is written. */

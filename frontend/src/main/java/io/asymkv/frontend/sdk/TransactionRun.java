@@ -86,6 +86,10 @@ final class TransactionRun implements Transaction {
     this.single = new SinglePartition(client, "transaction");
   }
 
+  boolean isSpeculative() {
+    return options.speculative();
+  }
+
   boolean hasLost() {
     return lost;
   }

@@ -74,22 +74,27 @@ public final class Dispatcher {
       return;
     }
     writing.incrementAndGet();
+    Runnable done =
+        () -> {
+          writing.decrementAndGet();
+          onReturn.run();
+        };
     store
         .transactAsync(partition, job::runIn)
         .whenComplete(
             (_, failure) -> {
-              writing.decrementAndGet();
               if (job.answer(failure)) {
-                onReturn.run();
+                done.run();
               } else {
-                start(threads.get(partition).places, job::runEachAlone, onReturn);
+                start(threads.get(partition).retries, job::runEachAlone, done);
               }
             });
   }
 
   /** Each partition has its own, so that one which is out of reach takes none from the others. */
   private static final class PartitionThreads {
-    final Semaphore places = new Semaphore(MAX_PER_PARTITION, true);
+    final Semaphore retries = new Semaphore(MAX_ALONE, true);
+    private final Semaphore places = new Semaphore(MAX_PER_PARTITION, true);
     private volatile @Nullable UnavailableException outage;
 
     /** A job that has waited for a place through another's whole deadline does not wait again. */
