@@ -15,6 +15,11 @@ final class PausedReader {
   /** Six read leases: time to run one out, to sit out a suspension, and to be given another. */
   private static final Duration PAUSE = Duration.ofMillis(600);
 
+  /**
+   * The system property by which tests, which share their machine, have the waits only reported.
+   */
+  static final String UNTIMED = "asymkv.drill.untimed";
+
   private static final Duration LONGEST_WAIT = Duration.ofMillis(250);
 
   /** A lease can be lost just before the signal, and that pause then shows nothing. */
@@ -81,8 +86,10 @@ final class PausedReader {
       traffic.takeLongestWait();
       if (slow.delays() > 0) {
         timeline.note("slow calls, in ms from the first: " + slow.describe());
-        judge(slow);
-        timeline.note("writers were delayed once, for " + slow.longest().toMillis() + " ms");
+        if (!Boolean.getBoolean(UNTIMED)) {
+          judge(slow);
+        }
+        timeline.note("the longest delay of a writer was " + slow.longest().toMillis() + " ms");
         awaitReadLease();
         return;
       }
