@@ -64,6 +64,11 @@ final class SteppedHost implements Host {
   }
 
   @Override
+  public void shareProcessor(long now) {
+    // No thread waits for a processor here.
+  }
+
+  @Override
   public void giveWay() {
     // Threads run only when they are stepped.
   }

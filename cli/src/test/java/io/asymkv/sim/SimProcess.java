@@ -55,6 +55,11 @@ final class SimProcess implements Host {
   }
 
   @Override
+  public void shareProcessor(long now) {
+    // No thread waits for a processor here.
+  }
+
+  @Override
   public void giveWay() {
     // The scheduler switches threads where the seed says.
   }

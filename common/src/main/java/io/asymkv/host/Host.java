@@ -34,6 +34,12 @@ public interface Host {
   void giveWay();
 
   /**
+   * The same, for a thread that never sleeps while others wait for its processor. It may call this
+   * after every short step, with the clock's reading.
+   */
+  void shareProcessor(long now);
+
+  /**
    * Like {@link #parkNanos}, for a condition that may well come within a round trip. It may poll
    * for that.
    */

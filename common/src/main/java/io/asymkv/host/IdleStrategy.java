@@ -36,6 +36,9 @@ public final class IdleStrategy {
   private static final long MAX_BACKOFF_NANOS = MILLISECONDS.toNanos(250);
   private static final int STEPS_PER_YIELD = 64;
 
+  /** A commit changes threads six times, and each may wait this long for a shared processor. */
+  private static final long SHARED_SLICE_NANOS = MICROSECONDS.toNanos(40);
+
   /** Background work that takes more steps than this has fallen behind, and stops yielding. */
   private static final int MAX_YIELDING_STEPS = 4096;
 
@@ -51,7 +54,8 @@ public final class IdleStrategy {
   private long backoffNanos;
   private long waitBegan = backoffUntil - BUSY_NANOS;
   private long waitEnded = waitBegan;
-  private boolean polls;
+  private long sharedAt = waitBegan;
+ private boolean polls;
 
   IdleStrategy(long maxPollNanos, long maxGapNanos) {
     this.maxPollNanos = maxPollNanos;
@@ -121,6 +125,18 @@ public final class IdleStrategy {
   /** Yields, unless the calling thread is backing off. */
   static void giveWay() {
     OF_THREAD.get().tryYield(System.nanoTime());
+  }
+
+  /** Yields if the calling thread has had its slice. It never backs off, as it is not waiting. */
+  @SuppressWarnings("ThreadPriorityCheck") // Nothing but speed depends on it.
+  static void shareProcessor(long now) {
+    if (!Thread.currentThread().isVirtual()) {
+      IdleStrategy own = OF_THREAD.get();
+      if (now - own.sharedAt > SHARED_SLICE_NANOS) {
+        Thread.yield();
+        own.sharedAt = System.nanoTime();
+      }
+    }
   }
 
   @SuppressWarnings("ThreadPriorityCheck") // Nothing but speed depends on it.

@@ -40,7 +40,11 @@ final class SystemHost implements Host {
   }
 
   @Override
-  public void parkFor(BooleanSupplier condition, long nanos) {
+  public void shareProcessor(long now) {
+    IdleStrategy.shareProcessor(now);
+  }
+
+  @Override public void parkFor(BooleanSupplier condition, long nanos) {
     IdleStrategy idle = IdleStrategy.forReply();
     while (!condition.getAsBoolean()) {
       if (!idle.pollAgain()) {

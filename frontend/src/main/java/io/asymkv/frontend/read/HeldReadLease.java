@@ -1,5 +1,6 @@
 package io.asymkv.frontend.read;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.asymkv.fabric.Reply.Notice;
 import io.asymkv.frontend.table.TableInfo;
 import java.util.List;
@@ -12,14 +13,22 @@ import org.jspecify.annotations.Nullable;
  * state has reached {@link #required}, and the lease still holds after the read.
  *
  * @param untilNanos when it ends on this host's clock
+ * @param receivedAt when the grant came
  * @param tables those that it covers, or null for all
  */
 record HeldReadLease(
     int epoch,
-    long untilNanos,
-    long from,
+    long untilNanos, long receivedAt, long from,
     List<Notice> notices,
     @Nullable List<ReadDemand.Counts> tables) {
+  /** Longer than the kernel lets a thread run before it looks for another. */
+  private static final long WRITER_AT_WORK_NANOS = MILLISECONDS.toNanos(5);
+
+  /** Whether a notice is so fresh that its commit may be under way, or its writer's next. */
+  boolean showsWriterAt(long nanos) {
+    return !notices.isEmpty() && nanos - receivedAt < WRITER_AT_WORK_NANOS;
+  }
+
   boolean holdsAt(long nanos) {
     return untilNanos - nanos > 0;
   }

@@ -78,10 +78,13 @@ record ReadRunner(
       held = null;
     }
     T result = runUntilCurrent(call, body);
-    if (held != null && !held.holdsAt(endpoint.host().nanoTime())) {
-      call.assumeNothing();
-      result = runUntilCurrent(call, body);
-    }
+    if (held != null) {
+ long now = endpoint.host().nanoTime();
+ if (!held.holdsAt(now)) { call.assumeNothing(); result = runUntilCurrent(call, body); }
+ else if (held.showsWriterAt(now)) {
+   // Local reads never sleep, and would keep the thread that confirms notices from a processor.
+   endpoint.host().shareProcessor(now);
+ }}
     if (!call.hasFetchedBlocks()) {
       readLease.noteCachedRead(scope.table(), held);
     }
