@@ -16,6 +16,7 @@ import io.asymkv.backend.pool.LogSizes;
 import io.asymkv.backend.pool.Pool;
 import io.asymkv.backend.pool.PoolIdentity;
 import io.asymkv.backend.server.LonePartition;
+import io.asymkv.format.BlockRef;
 import io.asymkv.format.LogRecord;
 import io.asymkv.frontend.sdk.Client;
 import io.asymkv.host.Host;
@@ -47,6 +48,7 @@ class DiskFaultTest {
   private long limitBytes = DataGrowth.LARGEST_LIMIT_BYTES;
   private volatile LongConsumer beforeGrowth = _ -> {};
   private volatile Runnable beforeOpLogFlush = () -> {};
+  private volatile LongConsumer beforeDataStore = _ -> {};
   private Pool pool;
 
   @Test
@@ -215,6 +217,28 @@ class DiskFaultTest {
   }
 
   @Test
+  void aReplayThatFailsIsNotResumedUntilARestart() {
+    try (Store store = open()) {
+      Table table = store.table("t");
+      store.check();
+      beforeDataStore =
+          offset -> {
+            if (offset >= BlockRef.SLAB_BYTES) {
+              throw new UncheckedIOException("Input/output error", new IOException());
+            }
+          };
+      table.put(bytes("k"), bytes(1));
+      assertThat(pool.failure().join()).hasMessageContaining("Input/output error");
+      beforeDataStore = _ -> {};
+      assertThatThrownBy(pool::replayCommitted).hasMessageContaining("never resumed");
+    }
+    try (Store store = open()) {
+      assertThat(store.table("t").get(bytes("k"))).isEqualTo(bytes(1));
+      assertThat(store.check().problems()).isEmpty();
+    }
+  }
+
+  @Test
   void keysDeletedAfterTheLogHasWrappedStayDeletedThroughACrash() {
     try (Store store = open()) {
       Table table = store.table("t");
@@ -265,15 +289,21 @@ class DiskFaultTest {
     Media files =
         PoolDirectory.open(
             directory, blank -> Pool.format(blank, PoolIdentity.lone(host), SMALL_LOGS));
-    Medium opLog = new Hooked(files.opLog(), _ -> {}, () -> beforeOpLogFlush.run());
-    Medium data = new Hooked(files.data(), size -> beforeGrowth.accept(size), () -> {});
+    Medium opLog = new Hooked(files.opLog(), _ -> {}, _ -> {}, () -> beforeOpLogFlush.run());
+    Medium data =
+        new Hooked(
+            files.data(),
+            size -> beforeGrowth.accept(size),
+            at -> beforeDataStore.accept(at),
+            () -> {});
     Media media = new Media(opLog, files.memLog(), data, files.checkpoints(), files.ownership());
     LonePartition partition = new LonePartition(host, media, limitBytes, Signal.FOREVER);
     pool = partition.pool();
     return new Client(host, partition, 0, Duration.ofSeconds(60));
   }
 
-  private record Hooked(Medium real, LongConsumer beforeGrow, Runnable beforePersist)
+  private record Hooked(
+      Medium real, LongConsumer beforeGrow, LongConsumer beforeStore, Runnable beforePersist)
       implements Medium {
     @Override
     public String name() {
@@ -298,6 +328,7 @@ class DiskFaultTest {
 
     @Override
     public void store(long offset, byte[] source, int sourceOffset, int length) {
+      beforeStore.accept(offset);
       real.store(offset, source, sourceOffset, length);
     }
 

@@ -21,6 +21,7 @@ public final class Libc {
   private static final int PROT_READ = 1;
   private static final int PROT_WRITE = 2;
   private static final int MAP_SHARED = 1;
+  private static final int MADV_RANDOM = 1;
   private static final int LOCK_EX_NB = 2 | 4;
   private static final int SYS_FUTEX = Linux.ON_ARM ? 98 : 202;
   private static final int FUTEX_WAIT = 0;
@@ -31,7 +32,9 @@ public final class Libc {
   private static final CFunction OPEN = function("open");
   private static final CFunction CLOSE = function("close");
   private static final CFunction FLOCK = function("flock");
+  private static final CFunction FALLOCATE = function("fallocate");
   private static final CFunction MMAP = function("mmap");
+  private static final CFunction MADVISE = function("madvise");
   private static final CFunction MUNMAP = function("munmap");
   private static final CFunction POLL = function("poll");
   private static final CFunction SYSCALL = function("syscall");
@@ -66,6 +69,11 @@ public final class Libc {
     FLOCK.callForInt(descriptor, LOCK_EX_NB);
   }
 
+  /** Gives a range of a file its blocks, and lengthens the file to its end if need be. */
+  public static void allocate(int descriptor, long offset, long bytes) throws CFunction.Failure {
+    FALLOCATE.callForInt(descriptor, 0, offset, bytes);
+  }
+
   /** Maps a range for as long as an arena lives. It may reach beyond the file's present end. */
   public static MemorySegment map(
       int descriptor, long offset, long bytes, boolean writable, Arena arena)
@@ -76,6 +84,11 @@ public final class Libc {
         MemorySegment.ofAddress(address)
             .reinterpret(bytes, arena, _ -> MUNMAP.call(address, bytes));
     return writable ? mapped : mapped.asReadOnly();
+  }
+
+  /** Has a page fault in a mapping read only its own page. It is only a hint. */
+  public static void adviseRandomAccess(MemorySegment mapping) {
+    MADVISE.call(mapping.address(), mapping.byteSize(), MADV_RANDOM);
   }
 
   /** Sleeps if the 32-bit word at an address has that value. It may end early for no reason. */

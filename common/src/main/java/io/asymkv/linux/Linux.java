@@ -14,11 +14,20 @@ public final class Linux {
     return "Linux".equals(System.getProperty("os.name"));
   }
 
+  /** Whether {@link Libc} works here, and draws no warning from the JVM. */
+  public static boolean allowsNativeCalls() {
+    return isSupported() && Linux.class.getModule().isNativeAccessEnabled();
+  }
+
+  private static boolean isSupported() {
+    return isThisSystem() && (ON_ARM || "amd64".equals(System.getProperty("os.arch")));
+  }
+
   /** Refuses a feature on any other system or processor. */
   public static void require(String feature) {
     String system = System.getProperty("os.name");
     String processor = System.getProperty("os.arch");
-    if (!isThisSystem() || !(ON_ARM || "amd64".equals(processor))) {
+    if (!isSupported()) {
       throw new IncompatibleException(
           "%s needs Linux on x86-64 or AArch64, and this is %s on %s."
               .formatted(feature, system, processor));

@@ -268,7 +268,7 @@ public final class Log implements LogReader {
     throw position < start ? lost(position) : damageAt(position);
   }
 
-  /** Copies a part of a durable record's payload, which lies after the start. */
+  /** Copies durable bytes that begin within a record's payload, after the start. */
   public void copyPayload(long position, byte[] target, int length) {
     Map.Entry<Long, LogRecord> inMemory = recent.floorEntry(position);
     if (inMemory != null) {

@@ -80,7 +80,8 @@ final class AppendFile implements Medium {
 
   @Override
   public void grow(long newSize) {
-    file.extend(size, newSize, alignedBuffer());
+    file.appendZeros(size, newSize, alignedBuffer());
+    file.force();
     size = newSize;
   }
 

@@ -133,7 +133,16 @@ final class DirtyPages implements MappedMedium {
 
   @Override
   public void grow(long newSize) {
-    medium.grow(newSize);
+    // Growth flushes too, and the kernel reports a failed write only to the first who asks.
+    persisting.run(
+        () -> {
+          try {
+            medium.grow(newSize);
+          } catch (FlushFailedException e) {
+            failure = e;
+            throw e;
+          }
+        });
   }
 
   @Override

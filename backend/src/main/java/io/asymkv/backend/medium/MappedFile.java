@@ -1,9 +1,12 @@
 package io.asymkv.backend.medium;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.util.Objects.requireNonNull;
 
 import io.asymkv.host.Mutex;
 import io.asymkv.host.SharedArena;
+import io.asymkv.linux.Libc;
+import io.asymkv.linux.Linux;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
@@ -13,21 +16,25 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 /**
- * A file that is read and written in place, through mappings, as the data area is. In memory,
+ * A file that is read through mappings and written in place, as the data area is. In memory,
  * persistent or not, the logs are too.
  *
- * <p>It is mapped in windows, so that growing leaves the earlier ones as they are. Every byte is
- * written once before it is mapped: a store into a hole on a full disk would kill the JVM. After
+ * <p>On a disk, stores are system calls. A store through the mapping would take a page fault for
+ * each page after each flush, which costs several times as much.
+ *
+ * <p>It is mapped in windows, so that growing leaves the earlier ones as they are. Every byte has
+ * its space before it is mapped: a store into a hole on a full disk would kill the JVM. After
  * {@link #close}, a late access gets an {@link IllegalStateException}.
  */
 final class MappedFile implements MappedMedium {
   private static final int WINDOW_BITS = 26;
   private static final long WINDOW_BYTES = 1L << WINDOW_BITS;
 
-  /** Larger writes would make the kernel cache, and later flush, the file in larger units. */
-  private static final int ZEROS_BYTES = PAGE_BYTES;
+  /** Larger writes would make the kernel cache the file in units that are slow to change. */
+  private static final int ZEROS_BYTES = 64 << 10;
 
   private final Path path;
   private final MediumKind kind;
@@ -45,7 +52,8 @@ final class MappedFile implements MappedMedium {
     this.flushing = flushing;
     this.file = new PlainFile(path);
     this.identity = OpenFile.at(path);
-    map(file.size() & -PAGE_BYTES);
+    this.size = file.size() & -PAGE_BYTES;
+    this.windows = map(0, size);
   }
 
   @Override
@@ -85,16 +93,35 @@ final class MappedFile implements MappedMedium {
           if (newSize > size) {
             // Growing a file that was cut short would hide the cut.
             identity.verify(size);
-            file.extend(size, newSize, ByteBuffer.allocateDirect(ZEROS_BYTES));
-            map(newSize);
+            if (kind != MediumKind.DISK || size == 0 || !file.tryAllocate(size, newSize)) {
+              file.appendZeros(size, newSize, ByteBuffer.allocateDirect(ZEROS_BYTES));
+            }
+            windows = map(size, newSize);
+            persistGrowth(newSize);
+            size = newSize;
           }
         });
   }
 
-  private void map(long newSize) {
+  /** On a disk, forcing the whole file would write all its changed pages before their time. */
+  private void persistGrowth(long newSize) {
+    if (kind != MediumKind.DISK) {
+      file.force();
+      return;
+    }
+    try {
+      persist(size, newSize - size);
+    } catch (FlushFailedException e) {
+      throw e;
+    } catch (UncheckedIOException e) {
+      throw new FlushFailedException(name(), requireNonNull(e.getCause()));
+    }
+  }
+
+  private List<MemorySegment> map(long oldSize, long newSize) {
     FileChannel.MapMode mode =
         kind.isDaxFileSystem() ? SyncMapping.mode() : FileChannel.MapMode.READ_WRITE;
-    List<MemorySegment> next = new ArrayList<>(windows.subList(0, (int) (size >> WINDOW_BITS)));
+    List<MemorySegment> next = new ArrayList<>(windows.subList(0, (int) (oldSize >> WINDOW_BITS)));
     FileChannels.Step mapTheRest =
         channel -> {
           // The channel was opened by the path, which may lead to another file by now.
@@ -102,6 +129,10 @@ final class MappedFile implements MappedMedium {
           for (long at = next.size() * WINDOW_BYTES; at < newSize; at += WINDOW_BYTES) {
             long length = Math.min(WINDOW_BYTES, newSize - at);
             next.add(channel.map(mode, at, length, mappings.arena()));
+            if (kind == MediumKind.DISK && Linux.allowsNativeCalls()) {
+              // Reading ahead would cache the file in large units too.
+              Libc.adviseRandomAccess(next.getLast());
+            }
           }
         };
     try {
@@ -110,8 +141,7 @@ final class MappedFile implements MappedMedium {
     } catch (IOException e) {
       throw new UncheckedIOException("Cannot map " + path + ": " + e.getMessage(), e);
     }
-    windows = next;
-    size = newSize;
+    return next;
   }
 
   /** Readers hold no lock, so this alone may race with {@link #close}. */
@@ -138,6 +168,11 @@ final class MappedFile implements MappedMedium {
 
   @Override
   public void store(long offset, byte[] source, int sourceOffset, int length) {
+    if (kind == MediumKind.DISK) {
+      Objects.checkFromIndexSize(offset, length, size);
+      file.write(ByteBuffer.wrap(source, sourceOffset, length), offset);
+      return;
+    }
     for (int done = 0; done < length; ) {
       long at = offset + done;
       int count = bytesInWindow(at, length - done);

@@ -41,9 +41,6 @@ public interface Medium extends AutoCloseable {
 
   void store(long offset, byte[] source, int sourceOffset, int length);
 
-  /** Takes the page fault that a store to an offset would, now. Only the storing thread may. */
-  default void touch(long offset) {}
-
   /** Returns once all stores to a range are durable. After a fault, nothing is known about them. */
   void persist(long offset, long length);
 

@@ -1,5 +1,7 @@
 package io.asymkv.backend.medium;
 
+import io.asymkv.linux.Libc;
+import io.asymkv.linux.Linux;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -66,8 +68,29 @@ final class PlainFile implements AutoCloseable {
     }
   }
 
-  /** Appends zeros durably. If they do not fit, the file is cut back to where they began. */
-  void extend(long from, long to, ByteBuffer zeros) {
+  /**
+   * Lengthens the file by blocks that read as zeros, without writing them, and says whether it
+   * could. That takes a native call, which the JVM may not allow without a warning.
+   */
+  boolean tryAllocate(long from, long to) {
+    if (!Linux.allowsNativeCalls()) {
+      return false;
+    }
+    try {
+      int descriptor = Libc.open(path, true);
+      try {
+        Libc.allocate(descriptor, from, to - from);
+      } finally {
+        Libc.close(descriptor);
+      }
+      return channel.size() >= to;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** Appends zeros. If they do not fit, the file is cut back to where they began. */
+  void appendZeros(long from, long to, ByteBuffer zeros) {
     try {
       for (long at = from; at < to; at += zeros.capacity()) {
         write(zeros.clear().limit((int) Math.min(zeros.capacity(), to - at)), at);
@@ -80,7 +103,6 @@ final class PlainFile implements AutoCloseable {
       }
       throw e;
     }
-    force();
   }
 
   void force() {

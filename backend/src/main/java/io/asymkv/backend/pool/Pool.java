@@ -314,8 +314,18 @@ public final class Pool implements AutoCloseable {
 
   /** Returns once all committed fold records are replayed. */
   public void replayCommitted() {
-    while (replaying.get(replayer::replayNext)) {
+    while (replayNext()) {
       onProgress.run();
+    }
+  }
+
+  /** The caller may be a peer's thread, which would take a fault for a mere refusal. */
+  private boolean replayNext() {
+    try {
+      return replaying.get(replayer::replayNext);
+    } catch (UncheckedIOException | Error e) {
+      fail(e);
+      throw e;
     }
   }
 

@@ -12,6 +12,7 @@ import io.asymkv.host.Host;
 import io.asymkv.host.IdleStrategy;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -25,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>One thread replays. It raises the sequence number before its first store and again after its
  * last, so a reader who sees the same even number before and after has seen one whole data state.
+ * So has one who sees the same odd number, and reads no block that the replay changes.
  */
 final class Replayer {
   /** How many changed blocks are remembered for readers who lag. */
@@ -46,7 +48,11 @@ final class Replayer {
   private final HeaderPublisher publisher;
   private final byte[] scratch = new byte[BlockRef.classCapacity(BlockRef.LARGEST_CLASS)];
   private final AtomicLong sequence = new AtomicLong();
+  private final GatheredStores stores;
   private volatile ReplayState state;
+
+  /** The blocks of the newest replay that has begun, sorted. */
+  private volatile long[] changing = new long[0];
 
   Replayer(
       Host host,
@@ -60,6 +66,7 @@ final class Replayer {
     this.host = host;
     this.publisher = publisher;
     this.data = data;
+    this.stores = new GatheredStores(data);
     this.marks = marks;
     this.opLog = opLog;
     this.memLog = memLog;
@@ -83,7 +90,7 @@ final class Replayer {
     if (references.length == 0) {
       return seen;
     }
-    if (before % 2 != 0) {
+    if (before % 2 != 0 && anyChanging(references)) {
       return null;
     }
     for (long reference : references) {
@@ -95,8 +102,14 @@ final class Replayer {
     return sequence.get() == before && marks.areIntact() ? seen : null;
   }
 
+  private boolean anyChanging(long[] references) {
+    long[] sorted = changing;
+    return Arrays.stream(references).anyMatch(block -> Arrays.binarySearch(sorted, block) >= 0);
+  }
+
   /** Replays the next record if it is committed, and says whether it was. */
   boolean replayNext() {
+    Invariant.check(sequence.get() % 2 == 0, "a replay that failed is never resumed", state.next());
     ReplayState before = state;
     if (before.next() >= memLog.committed()) {
       return false;
@@ -109,6 +122,7 @@ final class Replayer {
     FoldRecord fold = new FoldRecord(record.payload());
     Preparation prepared = new Preparation(before.dataState());
     fold.visit(prepared);
+    prepared.values.load();
     DataState dataState = prepared.stateAfter(fold, record.end());
     Replay replay =
         new Replay(
@@ -127,9 +141,11 @@ final class Replayer {
 
     marks.begin(record.end());
     publisher.beginReplay();
+    changing = replay.blocks();
     sequence.incrementAndGet();
     VarHandle.storeStoreFence();
-    fold.visit(new Stores());
+    fold.visit(new Stores(prepared.values));
+    stores.finish();
     opLog.fold(dataState.folded());
     publisher.endReplay(dataState);
     state = new ReplayState(dataState, record.end(), with(before.recentReplays(), replay));
@@ -154,11 +170,11 @@ final class Replayer {
 
   /** The first pass, which readers need not wait for: all that changes no byte of a block. */
   private final class Preparation implements FoldRecord.Visitor {
+    final LoggedValues values = new LoggedValues(opLog.log());
     private final DataState before;
     private final LongStream.Builder blocks = LongStream.builder();
     private final Map<String, byte[]> bindings = new HashMap<>();
     private @Nullable BitSet slabs;
-    private int steps;
 
     Preparation(DataState before) {
       this.before = before;
@@ -166,25 +182,12 @@ final class Replayer {
 
     @Override
     public void block(long reference) {
-      IdleStrategy.afterStep(host, ++steps);
       blocks.add(reference);
     }
 
     @Override
-    public void store(long address, byte[] source, int sourceOffset, int length) {
-      touch(address, length);
-    }
-
-    @Override
     public void copy(long address, long opPosition, int length) {
-      touch(address, length);
-    }
-
-    /** Takes the page faults and the cache misses now. */
-    private void touch(long address, int length) {
-      for (long at = address; at < address + length; at = (at | (Medium.PAGE_BYTES - 1)) + 1) {
-        data.touch(at);
-      }
+      values.expect(opPosition, length);
     }
 
     @Override
@@ -228,15 +231,27 @@ final class Replayer {
 
   /** The second pass. */
   private final class Stores implements FoldRecord.Visitor {
+    private final LoggedValues values;
+    private int steps;
+
+    Stores(LoggedValues values) {
+      this.values = values;
+    }
+
+    @Override
+    public void block(long reference) {
+      IdleStrategy.afterStep(host, ++steps);
+    }
+
     @Override
     public void store(long address, byte[] source, int sourceOffset, int length) {
-      data.store(address, source, sourceOffset, length);
+      stores.store(address, source, sourceOffset, length);
     }
 
     @Override
     public void copy(long address, long opPosition, int length) {
-      opLog.log().copyPayload(opPosition, scratch, length);
-      data.store(address, scratch, 0, length);
+      values.copy(opPosition, scratch, length);
+      stores.store(address, scratch, 0, length);
     }
   }
 }

@@ -27,8 +27,11 @@ final class SpacePolicy {
       (BlockRef.LARGEST_CLASS + 3L) * BlockRef.SLAB_BYTES;
   private static final long REFILL_RESERVE_BYTES = 3L << 20;
 
-  /** This bounds the backlog, and so every front-end's overlay. */
-  private static final long BACKLOG_BYTES = 128L << 20;
+  /** This bounds the operations in the backlog, and so in every front-end's overlay. */
+  private static final long DECLARED_BYTES = 768L << 20;
+
+  /** This bounds how far the backlog makes the data area grow beyond its data. */
+  private static final long SET_ASIDE_BYTES = 192L << 20;
 
   /** More than one step of reaping copies. */
   private static final long REAPING_BYTES = 4L << 20;
@@ -41,10 +44,11 @@ final class SpacePolicy {
     DataState dataState = pool.replayState().dataState();
     boolean foldDue = !waiting.equals(Reservation.NONE);
     Reservation all = waiting.plus(append.space());
-    if (foldDue && (all.worstKib() << 10) > BACKLOG_BYTES) {
+
+    long needed = pinned ? bytesUnderPins(all, dataState) : all.bytesBeside(dataState.liveBytes());
+    if (foldDue && ((all.worstKib() << 10) > DECLARED_BYTES || needed > SET_ASIDE_BYTES)) {
       return DataGrowth.Answer.SOON;
     }
-    long needed = pinned ? bytesUnderPins(all, dataState) : all.bytesBeside(dataState.liveBytes());
     long reserve = pinned ? CLASS_RESERVE_BYTES : 0;
     if (!append.onlyFrees()) {
       boolean refills = dataState.liveBytes() + needed <= dataState.peakBytes();

@@ -86,6 +86,14 @@ class DirtyPagesTest {
     }
   }
 
+  @Test
+  void noFlushSucceedsAfterTheFlushOfAGrowthHasFailed() {
+    Medium medium = over(MediumKind.DISK, (_, _) -> {});
+    assertThatThrownBy(() -> medium.grow(2L << 30)).isInstanceOf(FlushFailedException.class);
+    assertThatThrownBy(() -> medium.persist(0, 1)).isInstanceOf(FlushFailedException.class);
+  }
+
+  /** A medium that cannot grow. */
   private static Medium over(MediumKind kind, BiConsumer<Long, Long> onPersist) {
     return new DirtyPages(
         (MappedMedium)
@@ -95,6 +103,9 @@ class DirtyPagesTest {
                 (_, method, arguments) -> {
                   if (method.getName().equals("persist")) {
                     onPersist.accept((long) arguments[0], (long) arguments[1]);
+                  }
+                  if (method.getName().equals("grow")) {
+                    throw new FlushFailedException("data", new IOException());
                   }
                   return Map.<String, Object>of("kind", kind, "size", 1L << 30)
                       .get(method.getName());
