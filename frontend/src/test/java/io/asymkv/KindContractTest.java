@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -67,6 +68,36 @@ class KindContractTest {
     CheckReport report = store.check();
     assertThat(report.problems()).isEmpty();
     return report;
+  }
+
+  /** Each fold takes several vectors, and lets go of leaves that the next vector needs again. */
+  @ParameterizedTest
+  @MethodSource("kinds")
+  void largeFoldsWorkWithHardlyAnyCache(String kind) {
+    Table table = other.createTable("t", kind);
+    SplittableRandom random = new SplittableRandom(1);
+    Map<String, String> model = new HashMap<>();
+    for (int round = 0; round < 3; round++) {
+      Batch batch = new Batch();
+      for (int i = 0; i < 5000; i++) {
+        String key = "k" + random.nextInt(10_000);
+        if (random.nextInt(5) == 0) {
+          batch.delete(table, Fixtures.bytes(key));
+          model.remove(key);
+        } else {
+          model.put(key, key.repeat(1 + random.nextInt(20)));
+          batch.put(table, Fixtures.bytes(key), Fixtures.bytes(model.get(key)));
+        }
+      }
+      other.write(batch);
+      assertThat(other.check().problems()).isEmpty();
+    }
+    Map<String, String> found = new HashMap<>();
+    table
+        .scanAsync(KeyRange.all())
+        .join()
+        .forEach(entry -> found.put(Fixtures.text(entry.key()), Fixtures.text(entry.value())));
+    assertThat(found).isEqualTo(model);
   }
 
   @ParameterizedTest

@@ -33,16 +33,6 @@ public final class BlockImage {
     return Bytes.getInt(image, CHECKSUM_OFFSET);
   }
 
-  /**
-   * The bits of the checksum that flip if a range is overwritten.
-   *
-   * @param following how many of the structure's bytes come after it
-   */
-  public static int changeOfChecksum(byte[] old, byte[] bytes, int following) {
-    int difference = Bytes.checksum(old, 0, old.length) ^ Bytes.checksum(bytes, 0, bytes.length);
-    return Crc32cShift.after(difference, following);
-  }
-
   /** Sets the checksum. */
   public static void seal(long reference, byte[] image) {
     Bytes.putInt(image, CHECKSUM_OFFSET, compute(reference, image));

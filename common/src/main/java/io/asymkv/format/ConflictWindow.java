@@ -1,5 +1,7 @@
 package io.asymkv.format;
 
+import java.util.Arrays;
+
 /**
  * Where in the op log each of the most recently written hashes was last written.
  *
@@ -20,8 +22,9 @@ public final class ConflictWindow {
     if (newer.size() == GENERATION_HASHES) {
       floor = newerSince;
       newerSince = end;
+      LongMap forgotten = older;
       older = newer;
-      newer = new LongMap();
+      newer = forgotten.cleared();
     }
     newer.put(hash, end);
     latest = end;
@@ -55,6 +58,13 @@ public final class ConflictWindow {
 
     int size() {
       return size;
+    }
+
+    /** Empties it, and keeps its room. */
+    LongMap cleared() {
+      Arrays.fill(pairs, 0);
+      size = 0;
+      return this;
     }
 
     long get(long hash) {

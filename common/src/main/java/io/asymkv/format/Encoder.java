@@ -29,6 +29,18 @@ public final class Encoder {
     return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
   }
 
+  /** Forgets what was written. */
+  public void clear() {
+    size = 0;
+  }
+
+  /** Makes room for so many more bytes, so that they are not copied again and again. */
+  public void expect(int more) {
+    if (size + more > bytes.length) {
+      bytes = Arrays.copyOf(bytes, size + more);
+    }
+  }
+
   public Encoder putByte(int value) {
     int at = claim(1);
     bytes[at] = (byte) value;

@@ -46,6 +46,11 @@ public final class FoldRecord {
   public static final class Writer {
     private final Encoder out = new Encoder(4096).putLong(0).putLong(0);
 
+    /** Makes room for about so many more bytes. */
+    public void expect(int bytes) {
+      out.expect(bytes);
+    }
+
     public void block(long reference) {
       out.putByte(BLOCK).putLong(reference);
     }
@@ -53,10 +58,6 @@ public final class FoldRecord {
     /** Stores bytes at an offset of the current block's image. */
     public void store(int offset, byte[] source, int sourceOffset, int length) {
       out.putByte(STORE).putShort(offset).putShort(length).putRaw(source, sourceOffset, length);
-    }
-
-    public void storeInt(int offset, int value) {
-      out.putByte(STORE).putShort(offset).putShort(Integer.BYTES).putInt(value);
     }
 
     public void copy(int offset, int length, long opPosition) {

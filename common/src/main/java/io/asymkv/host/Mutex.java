@@ -8,6 +8,11 @@ import org.jspecify.annotations.Nullable;
 public final class Mutex {
   private final ReentrantLock lock = new ReentrantLock();
 
+  /** Whether any thread holds it just now. */
+  public boolean isHeld() {
+    return lock.isLocked();
+  }
+
   public void run(Runnable work) {
     lock.lock();
     try {

@@ -49,6 +49,11 @@ public final class BlockCache {
     return bytes;
   }
 
+  /** Whether hardly any more would fit. */
+  public boolean isFull() {
+    return bytes >= budgetBytes / 10 * 9;
+  }
+
   /** Returns a block, or null. */
   public @Nullable HeapBlock get(long reference, int heat) {
     HeapBlock block = find(reference);
@@ -95,7 +100,7 @@ public final class BlockCache {
   private boolean admits(HeapBlock block) {
     clock++;
     boolean fits = bytes + cost(block) <= budgetBytes;
-    full = !fits || (full && bytes > budgetBytes / 10 * 9);
+    full = !fits || (full && isFull());
     return fits || policy.favours(block.heat());
   }
 

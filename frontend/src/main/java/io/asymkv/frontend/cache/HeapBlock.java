@@ -61,7 +61,7 @@ public final class HeapBlock {
     return image;
   }
 
-  int heat() {
+  public int heat() {
     return heat;
   }
 

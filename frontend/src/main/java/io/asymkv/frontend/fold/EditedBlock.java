@@ -1,49 +1,54 @@
 package io.asymkv.frontend.fold;
 
 import static io.asymkv.format.BlockImage.HEADER_BYTES;
+import static java.util.Objects.requireNonNull;
 
 import io.asymkv.format.BlockImage;
 import io.asymkv.format.Bytes;
 import io.asymkv.format.FoldRecord;
 import io.asymkv.frontend.cache.BlockRevision;
 import io.asymkv.frontend.cache.HeapBlock;
-import io.asymkv.frontend.fold.Patches.Patch;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.structure.Block;
-import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A block that a fold has made or changed. Nobody else sees its bytes until the fold record is
  * replayed. It belongs to the fold loop.
+ *
+ * <p>A changed block is open, with an image of its own, or closed, with only its changes. {@link
+ * WorkingCopies} may close it whenever another opens, and any access opens it again.
  */
 final class EditedBlock implements Block, BlockRevision {
   private static final long NOT_LOGGED = -1;
+
+  /** Room enough for a block's entries in a fold record, beside the bytes that they carry. */
+  private static final int ENTRY_BYTES = 32;
 
   private final long reference;
   private final int size;
   private final int heat;
 
   /** Null if it is new. */
-  private final @Nullable HeapBlock before;
+  private final @Nullable WorkingCopies copies;
 
-  private final Patches patches;
+  /** What a changed block was, unless that has been let go of. */
+  private @Nullable HeapBlock before;
+
+  private byte @Nullable [] image;
+  private @Nullable BlockDelta changes;
 
   /** Where the op log has all its bytes already, if it has. */
   private long opPosition = NOT_LOGGED;
 
-  private int checksum;
-  private boolean differs;
-
   /** Begins to change a block. */
-  EditedBlock(HeapBlock before, int heat) {
+  EditedBlock(HeapBlock before, int heat, WorkingCopies copies) {
     this.reference = before.reference();
     this.size = BlockImage.size(before.image());
     this.heat = heat;
+    this.copies = copies;
     this.before = before;
-    this.patches = Patches.over(before.image());
-    this.checksum = BlockImage.checksum(before.image());
   }
 
   /** Begins a new block of zeros. */
@@ -51,12 +56,16 @@ final class EditedBlock implements Block, BlockRevision {
     this.reference = reference;
     this.size = size;
     this.heat = heat;
-    this.before = null;
-    this.patches = Patches.into(BlockImage.blank(size));
+    this.copies = null;
+    this.image = BlockImage.blank(size);
   }
 
   boolean isNew() {
-    return before == null;
+    return copies == null;
+  }
+
+  int heat() {
+    return heat;
   }
 
   /** Fills a new block with a part of a put's value, which the fold record will only refer to. */
@@ -65,64 +74,73 @@ final class EditedBlock implements Block, BlockRevision {
     opPosition = put.valuePosition() + from;
   }
 
-  /** Ends all changes, adds them to a fold record, and says whether there were any. */
-  boolean logTo(FoldRecord.Writer record) {
-    if (before == null) {
-      byte[] image = patches.image();
-      BlockImage.seal(reference, image);
-      record.block(reference);
-      record.store(0, image, 0, opPosition == NOT_LOGGED ? image.length : HEADER_BYTES);
-      if (opPosition != NOT_LOGGED) {
-        record.copy(HEADER_BYTES, size, opPosition);
-      }
-      return true;
-    }
-    patches.forEach(patch -> logDifferences(patch, record));
-    if (differs) {
-      record.storeInt(BlockImage.CHECKSUM_OFFSET, checksum);
-    }
-    return differs;
+  private byte[] image() {
+    return image != null ? image : open(requireNonNull(copies));
   }
 
-  /** A run ends at eight equal bytes, which cost more to send than a new entry does. */
-  private void logDifferences(Patch patch, FoldRecord.Writer record) {
-    byte[] old = patch.old;
-    byte[] bytes = patch.bytes;
-    for (int from = 0; from < bytes.length; ) {
-      int equal = Arrays.mismatch(old, from, old.length, bytes, from, bytes.length);
-      if (equal < 0) {
-        break;
-      }
-      from += equal;
-      int to = from + 1;
-      while (to + Long.BYTES <= bytes.length
-          && Bytes.getLong(old, to) != Bytes.getLong(bytes, to)) {
-        to += Long.BYTES;
-      }
-      to = to + Long.BYTES > bytes.length ? bytes.length : to;
-      if (!differs) {
-        record.block(reference);
-        differs = true;
-      }
-      record.store(patch.from + from, bytes, from, to - from);
-      from = to;
+  private byte[] open(WorkingCopies from) {
+    before = before != null ? before : from.original(reference, heat);
+    byte[] copy = from.take(this, HEADER_BYTES + size);
+    System.arraycopy(before.image(), 0, copy, 0, copy.length);
+    if (changes != null) {
+      changes.applyTo(copy);
     }
-    checksum ^= BlockImage.changeOfChecksum(old, bytes, HEADER_BYTES + size - patch.to());
+    image = copy;
+    return copy;
+  }
+
+  /** Reduces an open, changed block to its changes, and returns the array that it had. */
+  byte[] close() {
+    byte[] copy = requireNonNull(image);
+    BlockImage.seal(reference, copy);
+    changes = requireNonNull(copies).delta(requireNonNull(before).image(), copy);
+    image = null;
+    return copy;
+  }
+
+  /** Lets go of what it was, if it is closed. The cache will then not get it. */
+  void releaseOriginal() {
+    before = image == null ? null : before;
+  }
+
+  /** Whether {@link #replayedAt} may be called. */
+  boolean isCacheable() {
+    return isNew() || before != null;
+  }
+
+  /** Ends all changes, and returns about what they take in a fold record: 0 if there are none. */
+  int finish() {
+    if (copies == null) {
+      BlockImage.seal(reference, image());
+      return ENTRY_BYTES + (opPosition == NOT_LOGGED ? size : 0);
+    }
+    if (image != null) {
+      close();
+    }
+    return changes == null || changes.bytes() == 0 ? 0 : ENTRY_BYTES + changes.bytes();
+  }
+
+  /** Adds the changes of a finished block to a fold record. */
+  void logTo(FoldRecord.Writer record) {
+    record.block(reference);
+    if (changes != null) {
+      changes.logTo(record);
+    } else if (opPosition == NOT_LOGGED) {
+      record.store(0, image(), 0, HEADER_BYTES + size);
+    } else {
+      record.store(0, image(), 0, HEADER_BYTES);
+      record.copy(HEADER_BYTES, size, opPosition);
+    }
   }
 
   @Override
   public HeapBlock replayedAt(long position) {
-    if (before == null) {
-      return new HeapBlock(reference, patches.image(), heat, position);
+    if (copies == null) {
+      return new HeapBlock(reference, image(), heat, position);
     }
-    before.patch(this::storeInto, heat, position);
-    return before;
-  }
-
-  private void storeInto(byte[] image) {
-    patches.forEach(
-        patch -> System.arraycopy(patch.bytes, 0, image, patch.from, patch.bytes.length));
-    Bytes.putInt(image, BlockImage.CHECKSUM_OFFSET, checksum);
+    HeapBlock block = requireNonNull(before);
+    block.patch(requireNonNull(changes)::applyTo, heat, position);
+    return block;
   }
 
   @Override
@@ -137,85 +155,70 @@ final class EditedBlock implements Block, BlockRevision {
 
   @Override
   public int getByte(int offset) {
-    Patch patch = toRead(offset, Byte.BYTES);
-    return patch.bytes[at(patch, offset)] & 0xff;
+    return image()[at(offset, Byte.BYTES)] & 0xff;
   }
 
   @Override
   public int getShort(int offset) {
-    Patch patch = toRead(offset, Short.BYTES);
-    return Bytes.getShort(patch.bytes, at(patch, offset));
+    return Bytes.getShort(image(), at(offset, Short.BYTES));
   }
 
   @Override
   public int getInt(int offset) {
-    Patch patch = toRead(offset, Integer.BYTES);
-    return Bytes.getInt(patch.bytes, at(patch, offset));
+    return Bytes.getInt(image(), at(offset, Integer.BYTES));
   }
 
   @Override
   public long getLong(int offset) {
-    Patch patch = toRead(offset, Long.BYTES);
-    return Bytes.getLong(patch.bytes, at(patch, offset));
+    return Bytes.getLong(image(), at(offset, Long.BYTES));
   }
 
   @Override
   public void get(int offset, byte[] target, int targetOffset, int length) {
-    Patch patch = toRead(offset, length);
-    System.arraycopy(patch.bytes, at(patch, offset), target, targetOffset, length);
+    System.arraycopy(image(), at(offset, length), target, targetOffset, length);
   }
 
   @Override
   public int compare(int offset, int length, byte[] key, int keyOffset, int keyLength) {
-    Patch patch = toRead(offset, length);
-    return Bytes.compare(patch.bytes, at(patch, offset), length, key, keyOffset, keyLength);
+    return Bytes.compare(image(), at(offset, length), length, key, keyOffset, keyLength);
   }
 
   @Override
   public void putByte(int offset, int value) {
-    Patch patch = toWrite(offset, Byte.BYTES);
-    patch.bytes[at(patch, offset)] = (byte) value;
+    image()[at(offset, Byte.BYTES)] = (byte) value;
   }
 
   @Override
   public void putShort(int offset, int value) {
-    Patch patch = toWrite(offset, Short.BYTES);
-    Bytes.putShort(patch.bytes, at(patch, offset), value);
+    Bytes.putShort(image(), at(offset, Short.BYTES), value);
   }
 
   @Override
   public void putInt(int offset, int value) {
-    Patch patch = toWrite(offset, Integer.BYTES);
-    Bytes.putInt(patch.bytes, at(patch, offset), value);
+    Bytes.putInt(image(), at(offset, Integer.BYTES), value);
   }
 
   @Override
   public void putLong(int offset, long value) {
-    Patch patch = toWrite(offset, Long.BYTES);
-    Bytes.putLong(patch.bytes, at(patch, offset), value);
+    Bytes.putLong(image(), at(offset, Long.BYTES), value);
   }
 
   @Override
   public void put(int offset, byte[] source, int sourceOffset, int length) {
-    Patch patch = toWrite(offset, length);
-    System.arraycopy(source, sourceOffset, patch.bytes, at(patch, offset), length);
+    System.arraycopy(source, sourceOffset, image(), at(offset, length), length);
   }
 
   @Override
   public void copy(int offset, Block source, int sourceOffset, int length) {
-    // Reading this very block may merge patches, so the source is read before the target is found.
-    put(offset, source.get(sourceOffset, length));
+    if (equals(source)) {
+      source.get(sourceOffset, image(), at(offset, length), length);
+    } else {
+      // Reading the source may close this block.
+      put(offset, source.get(sourceOffset, length));
+    }
   }
 
-  private Patch toRead(int offset, int length) {
-    return patches.toRead(HEADER_BYTES + Objects.checkFromIndexSize(offset, length, size), length);
-  }
-
-  private Patch toWrite(int offset, int length) {
-    return patches.toWrite(HEADER_BYTES + Objects.checkFromIndexSize(offset, length, size), length);
-  }
-
-  private static int at(Patch patch, int offset) {
-    return HEADER_BYTES + offset - patch.from;
+  private int at(int offset, int length) {
+    return HEADER_BYTES + Objects.checkFromIndexSize(offset, length, size);
   }
 }

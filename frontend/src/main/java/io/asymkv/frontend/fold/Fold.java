@@ -28,6 +28,9 @@ import java.util.function.Consumer;
 final class Fold {
   private static final byte[] UNBOUND = new byte[0];
 
+  /** What an index makes for one vector is garbage before the collector has to copy it. */
+  private static final int VECTOR_UPDATES = 1024;
+
   private final FoldMemory memory;
   private final SortedMap<Long, StoredTable> before;
   private final SortedMap<Long, StoredTable> tables;
@@ -53,8 +56,11 @@ final class Fold {
     return changed;
   }
 
-  /** Applies operations, with one sorted vector for each table. */
-  void apply(List<Op> ops) {
+  /**
+   * Applies operations, in each table's order. It says no, and is of no further use, once it holds
+   * more than so many bytes.
+   */
+  boolean apply(List<Op> ops, long limitBytes) {
     Map<Long, List<Op.Write>> writes = new LinkedHashMap<>();
     Map<Long, ListChange> lists = new LinkedHashMap<>();
     for (Op op : ops) {
@@ -79,8 +85,19 @@ final class Fold {
         }
       }
     }
-    writes.forEach((id, ofTable) -> write(table(id), ofTable));
+    for (Map.Entry<Long, List<Op.Write>> ofTable : writes.entrySet()) {
+      long id = ofTable.getKey();
+      List<Op.Write> sorted = KeyOrder.lastOfEach(ofTable.getValue(), table(id).index());
+      for (int from = 0; from < sorted.size(); from += VECTOR_UPDATES) {
+        write(table(id), sorted.subList(from, Math.min(sorted.size(), from + VECTOR_UPDATES)));
+        memory.releaseLeaves();
+        if (memory.heldBytes() > limitBytes) {
+          return false;
+        }
+      }
+    }
     lists.forEach((id, change) -> write(table(id), change));
+    return true;
   }
 
   private StoredTable table(long id) {
@@ -90,7 +107,7 @@ final class Fold {
   private void write(StoredTable table, List<Op.Write> writes) {
     List<Index.Update> updates = new ArrayList<>(writes.size());
     long earliest = table.earliestDeadline();
-    for (Op.Write write : KeyOrder.lastOfEach(writes, table.index())) {
+    for (Op.Write write : writes) {
       updates.add(new Index.Update(write.key().bytes(), write.isDelete() ? null : cellOf(write)));
       earliest = write.isDelete() ? earliest : Math.min(earliest, write.deadline());
     }

@@ -44,6 +44,11 @@ public final class FoldLoop implements AutoCloseable {
   /** A pause in the writes is a good time to fold, and may be a writer that waits for room. */
   private static final long QUIET_NANOS = MILLISECONDS.toNanos(25);
 
+  /** Once this many wait, a shorter pause will do. */
+  private static final int MANY_OPS = 1024;
+
+  private static final long SHORT_QUIET_NANOS = MILLISECONDS.toNanos(5);
+
   /** How often the fold loop asks what others have written, while they may. */
   private static final long FOLLOW_NANOS = MILLISECONDS.toNanos(20);
 
@@ -248,10 +253,9 @@ public final class FoldLoop implements AutoCloseable {
     boolean full = state.backlog() >= pacing.dueOps() || isLarge(state);
     quietSince = state.writesEnd() == writesSeen ? quietSince : now;
     writesSeen = state.writesEnd();
+    long quiet = state.backlog() >= MANY_OPS ? SHORT_QUIET_NANOS : QUIET_NANOS;
     long untilDue =
-        backlog
-            ? Math.min(backlogSince - now + DUE_NANOS, quietSince - now + QUIET_NANOS)
-            : IDLE_NANOS;
+        backlog ? Math.min(backlogSince - now + DUE_NANOS, quietSince - now + quiet) : IDLE_NANOS;
     if (full || untilDue <= 0 || lock.hasReaping()) {
       fold(lock);
       backlogSeen = false;

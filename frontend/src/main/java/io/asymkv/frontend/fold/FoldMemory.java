@@ -1,6 +1,9 @@
 package io.asymkv.frontend.fold;
 
+import io.asymkv.format.BlockRef;
 import io.asymkv.format.FoldRecord;
+import io.asymkv.format.Limits;
+import io.asymkv.frontend.cache.BlockCache;
 import io.asymkv.frontend.cache.BlockMap;
 import io.asymkv.frontend.local.LocalState;
 import io.asymkv.frontend.local.View;
@@ -12,6 +15,7 @@ import io.asymkv.host.Host;
 import io.asymkv.host.IdleStrategy;
 import io.asymkv.structure.Block;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,27 +28,33 @@ import org.jspecify.annotations.Nullable;
 /**
  * The pool as one fold sees it: a view, under the blocks that the fold has changed so far.
  *
- * <p>Changes go to patches, which nobody else sees until the fold record is replayed. Only the
- * bytes that differ in the end are logged, so writes to the same bytes coalesce. Dropping this
- * object undoes the fold. It belongs to one thread.
+ * <p>Changes go to copies, which nobody else sees until the fold record is replayed. Only the bytes
+ * that differ in the end are logged, so writes to the same bytes coalesce. Dropping this object
+ * undoes the fold. It belongs to one thread.
  */
 final class FoldMemory extends ViewMemory {
+  /** The objects that stand for one block, and its places in the lists. */
+  private static final int BLOCK_OVERHEAD_BYTES = 160;
+
   private final FoldRecord.Writer record = new FoldRecord.Writer();
   private final BlockMap<EditedBlock> changes = new BlockMap<>();
   private final List<EditedBlock> written = new ArrayList<>();
   private final LongStream.Builder freed = LongStream.builder();
 
-  /** Those, and the headers of the slabs that they leave empty. */
+  /** Those, the headers of the slabs that they leave empty, and what else must leave the cache. */
   private final LongStream.Builder gone = LongStream.builder();
 
+  private final WorkingCopies copies = new WorkingCopies(this::original);
   private final Allocator allocator;
   private final Host host;
+  private final BlockCache cache;
   private final Map<Long, List<Long>> retired = new LinkedHashMap<>();
 
   /** The multi-version table that is being changed, or 0. */
   private long versioned;
 
   private int steps;
+  private long newBytes;
 
   FoldMemory(
       LocalState local,
@@ -54,6 +64,7 @@ final class FoldMemory extends ViewMemory {
       Host host) {
     super(local, view, source, true);
     this.host = host;
+    this.cache = local.cache();
     allocator = new Allocator(this, view.nameTable(), record, askForSlabs);
   }
 
@@ -74,7 +85,7 @@ final class FoldMemory extends ViewMemory {
   public Block edit(long reference, int heat) {
     Block block = read(reference, heat);
     return block instanceof VersionedBlock unchanged
-        ? note(new EditedBlock(unchanged.source(), heat))
+        ? note(new EditedBlock(unchanged.source(), heat, copies))
         : block;
   }
 
@@ -97,7 +108,26 @@ final class FoldMemory extends ViewMemory {
 
   private EditedBlock note(EditedBlock block) {
     changes.put(block.reference(), block);
+    newBytes += BLOCK_OVERHEAD_BYTES + (block.isNew() ? block.size() : 0);
     return block;
+  }
+
+  /** Lets go of the leaves that were fetched so far, if the cache has no room for them anyway. */
+  void releaseLeaves() {
+    if (cache.isFull()) {
+      releaseFetchedLeaves(
+          reference -> {
+            EditedBlock block = changes.get(reference);
+            if (block != null) {
+              block.releaseOriginal();
+            }
+          });
+    }
+  }
+
+  /** About what the fold keeps on the heap so far, beside the cache. */
+  long heldBytes() {
+    return newBytes + copies.heldBytes() + fetchedBytes();
   }
 
   @Override
@@ -144,11 +174,20 @@ final class FoldMemory extends ViewMemory {
   /** Ends the fold, and returns all that it changed. */
   FoldRecord finish(long folded) {
     allocator.finish(freed.build().toArray());
+    long bytes = 0;
     for (EditedBlock block : changes.values()) {
-      IdleStrategy.afterStep(host, ++steps);
-      if (block.logTo(record)) {
+      int logged = block.finish();
+      if (logged > 0) {
         written.add(block);
+        bytes += logged;
       }
+    }
+    // In this order a replay can join the stores to neighbouring blocks.
+    written.sort(Comparator.comparingLong(block -> BlockRef.offset(block.reference())));
+    record.expect((int) Math.min(bytes, Limits.FRAME_BYTES));
+    for (EditedBlock block : written) {
+      IdleStrategy.afterStep(host, ++steps);
+      block.logTo(record);
     }
     allocator.emptied().forEach(record::release);
     return record.finish(folded, allocator.liveBytes());
@@ -156,6 +195,14 @@ final class FoldMemory extends ViewMemory {
 
   /** What the finished fold record has done, once it is replayed up to a position. */
   LocalState.FoldResult written(long replayed) {
-    return new LocalState.FoldResult(replayed, written, gone.build().toArray());
+    List<EditedBlock> cacheable = new ArrayList<>(written.size());
+    for (EditedBlock block : written) {
+      if (block.isCacheable()) {
+        cacheable.add(block);
+      } else {
+        gone.add(block.reference());
+      }
+    }
+    return new LocalState.FoldResult(replayed, cacheable, gone.build().toArray());
   }
 }

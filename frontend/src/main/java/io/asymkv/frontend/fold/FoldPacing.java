@@ -16,7 +16,7 @@ public final class FoldPacing {
   private final LocalState local;
   private final Runnable wakeFoldLoop;
   private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
-  private volatile int dueOps = 1024;
+  private volatile int dueOps = 8192;
   private volatile int mostOps = Integer.MAX_VALUE;
 
   FoldPacing(LocalState local, Runnable wakeFoldLoop) {

@@ -21,12 +21,6 @@ import java.util.List;
  * the primary says. It belongs to the fold loop.
  */
 final class FoldRunner {
-  /**
-   * An operation keeps in memory up to 8 KiB, so a large fold takes a quarter of the cache's size
-   * again.
-   */
-  private static final int CACHE_BYTES_PER_OP = 32 << 10;
-
   private static final long[] NO_BLOCKS = new long[0];
 
   private final FoldLoop.Context context;
@@ -35,10 +29,7 @@ final class FoldRunner {
   private long token;
   private long replayed;
 
-  /** Halved while fold records come out too large for the mem log. */
-  private int maxOps;
-
-  private final int heapBoundOps;
+  private final FoldSize size;
 
   /** It begins with what closed snapshots left, as the last holder may have run out of space. */
   private boolean onlyReleases = true;
@@ -48,9 +39,9 @@ final class FoldRunner {
     this.context = context;
     this.retention = new VersionRetention(context.endpoint().host(), this::askForPins);
     this.reaper = new Reaper(context.endpoint().host(), retention::allowsReaping);
-    this.heapBoundOps =
-        Math.clamp(context.local().cache().budgetBytes() / CACHE_BYTES_PER_OP, 1024, 8192);
-    this.maxOps = heapBoundOps;
+    this.size =
+        new FoldSize(
+            context.local().cache().budgetBytes(), context.endpoint().welcome().maxFoldBytes());
     this.token = locked.token();
     this.replayed = locked.replayed();
     catchUp();
@@ -89,6 +80,7 @@ final class FoldRunner {
   boolean fold(int mostOps) {
     LocalState local = context.local();
     onlyReleases &= hasUnpinnedBlocks();
+    int maxOps = size.ops();
     FoldInput input =
         onlyReleases
             ? FoldInput.none(local.state())
@@ -100,22 +92,25 @@ final class FoldRunner {
         new FoldMemory(
             local, view, this::fetchBlocks, this::askForSlabs, context.endpoint().host());
     Fold fold = new Fold(memory, view);
-    fold.apply(input.ops());
-    if (!onlyReleases) {
-      reaper.step(fold, input, maxOps);
+    int taken = input.ops().size();
+    if (!fold.apply(input.ops(), size.limitBytes(taken))) {
+      size.shrink(taken);
+      return foldAnew(mostOps);
     }
-    boolean released = retention.freeOrKeep(memory, view, maxOps);
+    int maxFreeing = Math.min(maxOps, size.safeOps());
+    if (!onlyReleases) {
+      reaper.step(fold, input, maxFreeing);
+    }
+    boolean released = retention.freeOrKeep(memory, view, maxFreeing);
     if (!fold.hasChanges()
         && !released
         && view.folded() >= Math.min(input.folded(), local.state().writesEnd())) {
       return false;
     }
     FoldRecord record = fold.finish(input.folded());
-    if (record.payload().length > context.endpoint().welcome().maxFoldBytes() && maxOps > 1) {
-      maxOps = Math.max(1, Math.min(maxOps, Math.max(input.ops().size(), 64)) / 2);
-      reaper.reset();
-      relock();
-      return fold(mostOps);
+    if (record.payload().length > context.endpoint().welcome().maxFoldBytes()
+        && size.shrink(taken)) {
+      return foldAnew(mostOps);
     }
     Reply.Data data =
         call(new Request.AppendFold(token++, record, local.progress(false)), Reply.Data.class);
@@ -124,13 +119,15 @@ final class FoldRunner {
         data.changes().replays().stream().filter(r -> r.from() == replayed).findAny().orElse(null);
     replayed = own != null ? own.to() : replayed;
     local.accept(data, own != null ? memory.written(own.to()) : LocalState.FoldResult.NONE);
-    maxOps = Math.min(heapBoundOps, maxOps + Math.ceilDiv(maxOps, 8));
+    size.grow(taken, memory.heldBytes());
     return true;
   }
 
-  /** Gets a new fencing token, which gives the slabs of an abandoned fold back. */
-  private void relock() {
+  /** Abandons a fold for a smaller one. The new fencing token gives its slabs back. */
+  private boolean foldAnew(int mostOps) {
+    reaper.reset();
     token = call(new Request.Lock(false), Reply.Locked.class).token();
+    return fold(mostOps);
   }
 
   /** Verifies the pool, which holds still for as long as this front-end keeps the lock. */

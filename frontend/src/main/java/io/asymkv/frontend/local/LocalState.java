@@ -32,12 +32,14 @@ import org.jspecify.annotations.Nullable;
  *   <li>An operation enters the overlay before a state says so, and leaves after a view has it.
  * </ul>
  *
- * One lock guards all changes. A point read needs none: it takes the state, asks the overlay, and
- * only then takes the view in which to search.
+ * One lock guards the cache and the move to a new view. A second, which is taken after it and only
+ * briefly, guards the overlay and the state, so that writes go on while a fold patches the cache. A
+ * point read needs neither: it takes the state, asks the overlay, and only then takes the view in
+ * which to search.
  */
 public final class LocalState {
   /** A front-end that only writes hears of no folds, and stops applying its own writes here. */
-  private static final int MAX_OVERLAY_OPS = 1 << 16;
+  private static final int MAX_OVERLAY_OPS = 1 << 17;
 
   /** All that an op log holds, so that a front-end which folds need never fetch its own values. */
   private static final long MAX_OVERLAY_BYTES = 64 << 20;
@@ -59,18 +61,24 @@ public final class LocalState {
       int backlog,
       long backlogBytes) {}
 
-  /** The blocks that a fold changed and freed, and the position that its replay reached. */
-  public record FoldResult(long replayed, List<? extends BlockRevision> blocks, long[] freed) {
+  /**
+   * The position that a fold's replay reached, the blocks for the cache, and those that leave it.
+   */
+  public record FoldResult(long replayed, List<? extends BlockRevision> blocks, long[] dropped) {
     public static final FoldResult NONE = new FoldResult(0, List.of(), new long[0]);
   }
 
   private final BlockCache cache;
   private final Consumer<Throwable> onBroken;
-  private final Mutex mutex = new Mutex();
+  private final Mutex cacheLock = new Mutex();
+  private final Mutex logLock = new Mutex();
   private final AppliedLog log = new AppliedLog();
   private final Overlay overlay = log.overlay;
   private final UnappliedWrites unapplied = new UnappliedWrites();
+
+  /** It changes under both locks. */
   private View view = View.NONE;
+
   private boolean folding;
 
   private volatile State state = log.stateWith(view);
@@ -135,7 +143,7 @@ public final class LocalState {
    * patch.
    */
   public void setFolding(boolean now) {
-    mutex.run(() -> folding = now);
+    cacheLock.run(() -> folding = now);
   }
 
   /** Sets what runs when the overlay has grown. */
@@ -145,27 +153,35 @@ public final class LocalState {
 
   /** Sets who hears, under the lock, of each table that a record of any other client writes to. */
   public void onForeignWrite(long client, LongConsumer listener) {
-    mutex.run(() -> log.onForeignWrite(client, listener));
+    logLock.run(() -> log.onForeignWrite(client, listener));
   }
 
   /** Looks at a state and the overlay that belongs to it, while neither can change. */
   public <T> T inspect(BiFunction<State, Overlay, T> inspection) {
-    return mutex.get(
+    return logLock.get(
         () -> {
           requireIntact();
           return inspection.apply(state, overlay);
         });
   }
 
+  /**
+   * Whether {@link #inspect} would have to wait just now, as it may while a scan sorts the overlay.
+   */
+  public boolean isBusy() {
+    return logLock.isHeld();
+  }
+
   /** Returns once no change is half made. */
   public void awaitPendingChange() {
-    mutex.run(() -> {});
+    cacheLock.run(() -> {});
   }
 
   /** Takes in this front-end's own record, if no other's comes before it. */
   public void acceptOwn(Reply.Appended appended, byte[] payload, int ops) {
     long end = appended.position() + LogRecord.footprint(payload.length);
     change(
+        logLock,
         () -> {
           ownEnd = end;
           long applied = log.applied();
@@ -200,7 +216,9 @@ public final class LocalState {
         && data.changes().recordsFrom() <= seen.applied()) {
       return;
     }
-    change(() -> advance(header, data.changes(), written));
+    List<Op> folded = new ArrayList<>();
+    change(cacheLock, () -> advance(header, data.changes(), written, folded));
+    overlay.forget(folded);
     onWrites.run();
   }
 
@@ -208,15 +226,17 @@ public final class LocalState {
    * A change that is cut short, as when the heap runs out, can be neither shown nor made again: a
    * batch would be partial, or a pop would be folded twice.
    */
-  private void change(Runnable change) {
-    mutex.run(
+  private void change(Mutex lock, Runnable change) {
+    lock.run(
         () -> {
           requireIntact();
           try {
             change.run();
           } catch (VirtualMachineError e) {
-            broken = e;
-            onBroken.accept(e);
+            if (broken == null) {
+              broken = e;
+              onBroken.accept(e);
+            }
             throw e;
           }
         });
@@ -230,12 +250,13 @@ public final class LocalState {
     }
   }
 
-  private void advance(Reply.Header header, Reply.Changes changes, FoldResult written) {
+  private void advance(
+      Reply.Header header, Reply.Changes changes, FoldResult written, List<Op> folded) {
     List<Replay> replays = new ArrayList<>(changes.replays());
     replays.removeIf(replay -> replay.to() <= view.replayed());
     boolean replayed = header.replayed() > view.replayed();
     View next = replayed ? view.after(header, replays, changes.nameTable()) : view;
-    log.follow(header, changes, next);
+
     if (replayed && !view.isContinuedBy(replays)) {
       cache.clear();
     }
@@ -246,16 +267,22 @@ public final class LocalState {
       if (fold != null && !folding) {
         CachePatcher.apply(fold, replay.to(), cache);
       }
-      for (long reference : replay.to() == written.replayed() ? written.freed() : replay.blocks()) {
+      for (long reference :
+          replay.to() == written.replayed() ? written.dropped() : replay.blocks()) {
         cache.removeOlder(reference, replay.to());
       }
     }
-    view = next;
-    publish();
-    if (replayed) {
-      overlay.dropBefore(view.folded());
-      publish();
-    }
+    change(
+        logLock,
+        () -> {
+          log.follow(header, changes, next);
+          view = next;
+          publish();
+          if (replayed) {
+            overlay.dropBefore(view.folded(), folded);
+            publish();
+          }
+        });
   }
 
   private void install(FoldResult written, View next) {
@@ -273,7 +300,7 @@ public final class LocalState {
 
   /** Offers the cache the blocks of one reply, except those that a replay has changed since. */
   public void offer(List<HeapBlock> blocks) {
-    mutex.run(
+    cacheLock.run(
         () -> {
           for (HeapBlock block : blocks) {
             if (view.isUnchanged(block.reference(), block.version(), view.replayed())) {
@@ -285,11 +312,11 @@ public final class LocalState {
 
   /** Starts or stops remembering what is written, which costs nothing while no transaction runs. */
   public void trackConflicts(boolean start) {
-    mutex.run(() -> log.trackConflicts(start));
+    logLock.run(() -> log.trackConflicts(start));
   }
 
   /** Whether an applied record from a position on may have written any of the first hashes. */
   public boolean anyWrittenSince(long[] hashes, int count, long position) {
-    return mutex.get(() -> log.anyWrittenSince(hashes, count, position));
+    return logLock.get(() -> log.anyWrittenSince(hashes, count, position));
   }
 }

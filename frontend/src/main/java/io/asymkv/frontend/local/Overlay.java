@@ -7,6 +7,7 @@ import io.asymkv.structure.Index;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The committed operations that are not in the indexes yet.
  *
- * <p>{@link #newest} needs no lock. The local state guards everything else.
+ * <p>{@link #newest} and {@link #forget} need no lock. The local state guards everything else.
  */
 public final class Overlay {
   private final Deque<Op> queue = new ArrayDeque<>();
@@ -30,9 +31,13 @@ public final class Overlay {
 
   private long bytes;
 
+  /** Writes before this position have been dropped, even if their keys still lead to them. */
+  private volatile long droppedBefore;
+
   /** The last write to a key, or null. One that has just been folded may still show. */
   public Op.@Nullable Write newest(Key key) {
-    return byKey.get(key);
+    Op.Write write = byKey.get(key);
+    return write == null || write.position() < droppedBefore ? null : write;
   }
 
   /** A table's last writes, in the order of its index. */
@@ -99,16 +104,24 @@ public final class Overlay {
     }
   }
 
-  /** Drops the operations before a position. */
-  void dropBefore(long position) {
+  /** Drops the operations before a position, and adds them to a list for {@link #forget}. */
+  void dropBefore(long position, List<Op> dropped) {
     // An order is rebuilt by the next scan. So a table that is no longer scanned stops paying.
     sorted.clear();
     lists = null;
+    droppedBefore = position;
     while (!queue.isEmpty() && queue.getFirst().position() < position) {
       Op op = queue.removeFirst();
       bytes -= bytesOf(op);
+      dropped.add(op);
+    }
+  }
+
+  /** Frees the memory of dropped operations. That is most of the work, and nobody waits for it. */
+  void forget(List<Op> dropped) {
+    for (Op op : dropped) {
       if (op instanceof Op.Write write) {
-        byKey.computeIfPresent(write.key(), (_, last) -> last.position() < position ? null : last);
+        byKey.remove(write.key(), write);
       }
     }
   }

@@ -12,6 +12,7 @@ import io.asymkv.structure.Memory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +31,8 @@ public class ViewMemory implements Memory {
 
   /** What this reader has fetched, which the cache may not have kept. */
   private @Nullable BlockMap<VersionedBlock> fetched;
+
+  private long fetchedBytes;
 
   /**
    * Creates the memory.
@@ -93,6 +96,10 @@ public class ViewMemory implements Memory {
 
   /** Returns a block if that takes no round trip. */
   protected @Nullable Block readLocally(long reference, int heat) {
+    return atHand(reference, heat);
+  }
+
+  private @Nullable VersionedBlock atHand(long reference, int heat) {
     VersionedBlock block = fetched == null ? null : fetched.get(reference);
     if (block == null && cached) {
       HeapBlock resident = local.cache().get(reference, heat);
@@ -105,6 +112,31 @@ public class ViewMemory implements Memory {
       throw new DamageException("An index refers to " + reference + ", which names no block.");
     }
     return block;
+  }
+
+  /** Returns the view's own block, whatever a subclass has made of it. */
+  protected final HeapBlock original(long reference, int heat) {
+    VersionedBlock block = atHand(reference, heat);
+    return (block != null ? block : fetch(new long[] {reference}, heat, true).getFirst()).source();
+  }
+
+  /** Stops keeping the blocks of heat 0 that it has fetched, and names them. */
+  protected final void releaseFetchedLeaves(LongConsumer released) {
+    BlockMap<VersionedBlock> kept = new BlockMap<>();
+    for (VersionedBlock block : fetched == null ? List.<VersionedBlock>of() : fetched.values()) {
+      if (block.source().heat() > 0) {
+        kept.put(block.reference(), block);
+      } else {
+        fetchedBytes -= BlockRef.capacity(block.reference());
+        released.accept(block.reference());
+      }
+    }
+    fetched = kept;
+  }
+
+  /** The size of the blocks that it keeps. */
+  protected final long fetchedBytes() {
+    return fetchedBytes;
   }
 
   /** Whether fetched blocks of that heat are offered to the cache. */
@@ -154,6 +186,7 @@ public class ViewMemory implements Memory {
       fetched = fetched != null ? fetched : new BlockMap<>();
       for (VersionedBlock block : blocks) {
         fetched.put(block.reference(), block);
+        fetchedBytes += BlockRef.capacity(block.reference());
       }
     }
     if (stale) {

@@ -64,7 +64,8 @@ record Check(Memory memory, Inspector inspector) {
           || (upper != null && Arrays.compareUnsigned(key, upper) >= 0)
           || (slot > 0 && Arrays.compareUnsigned(keys[slot - 1], key) >= 0)) {
         inspector.problem(node.reference(), "key " + slot + " is out of order");
-      } else if (node.getShort(Node.slotAt(slot) + Node.SLOT_HEAD) != Node.head(node, slot, prefix)
+      } else if (node.getShort(Node.slotAt(slot) + Node.SLOT_HEAD)
+              != Node.head(key, 0, key.length, prefix)
           || node.compare(Node.offset(node, slot) + Item.KEY, inline, key, 0, inline) != 0) {
         inspector.problem(node.reference(), "key " + slot + " differs from its abbreviation");
       }

@@ -135,11 +135,7 @@ final class Node {
   }
 
   private static int bisect(Memory memory, Block node, int first, byte[] key) {
-    int prefix = node.getShort(PREFIX);
-    int inline = Math.min(key.length, INLINE_KEY_BYTES);
-    int head =
-        (prefix < inline ? (key[prefix] & 0xff) << 8 : 0)
-            | (prefix + 1 < inline ? key[prefix + 1] & 0xff : 0);
+    int head = head(key, 0, key.length, node.getShort(PREFIX));
     int low = first;
     int high = count(node) - 1;
     while (low <= high) {
@@ -172,10 +168,11 @@ final class Node {
         : memory.read(keyBlock(node, slot), level(node)).compare(0, length, key, 0, key.length);
   }
 
-  /** What the head of a slot has to be. */
-  static int head(Block node, int slot, int prefix) {
-    return Math.max(0, keyByte(node, slot, prefix)) << 8
-        | Math.max(0, keyByte(node, slot, prefix + 1));
+  /** The head of the key that an array has from an offset on. */
+  static int head(byte[] bytes, int offset, int keyLength, int prefix) {
+    int inline = Math.min(keyLength, INLINE_KEY_BYTES);
+    return (prefix < inline ? (bytes[offset + prefix] & 0xff) << 8 : 0)
+        | (prefix + 1 < inline ? bytes[offset + prefix + 1] & 0xff : 0);
   }
 
   /** What the prefix has to be. */

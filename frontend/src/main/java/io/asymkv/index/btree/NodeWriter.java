@@ -1,6 +1,7 @@
 package io.asymkv.index.btree;
 
 import io.asymkv.structure.Block;
+import io.asymkv.structure.Memory;
 import java.util.Arrays;
 import java.util.List;
 
@@ -26,8 +27,7 @@ final class NodeWriter {
     boolean endsChanged = false;
     for (Splice splice : splices.reversed()) {
       if (overwrites(node, splice)) {
-        node.put(Node.offset(node, splice.slot()), splice.added().getFirst().bytes());
-        putHead(node, splice.slot());
+        put(node, splice.slot(), Node.offset(node, splice.slot()), splice.added().getFirst());
       } else {
         shift(node, splice);
       }
@@ -36,39 +36,60 @@ final class NodeWriter {
               || splice.slot() + splice.added().size() >= Node.count(node);
     }
     if (endsChanged && Node.sharedPrefix(node) != node.getShort(Node.PREFIX)) {
-      putHeads(node);
+      write(node, Node.level(node), Item.allOf(node), true);
     }
   }
 
-  /** Makes these the node's entries. It fills holes, and compacts only if they are too small. */
-  static void write(Block node, int level, List<Item> items) {
+  /**
+   * Makes these the node's entries, with as much of its free room in the gap as a few moves can
+   * give.
+   *
+   * @param inPlace whether it is the node that some of them were copied from, and is unchanged
+   */
+  static void write(Block node, int level, List<Item> items, boolean inPlace) {
+    long home = inPlace ? node.reference() : Memory.NONE;
     int[] offsets = new int[items.size()];
-    if (!placeInHoles(node.reference(), items, offsets)) {
+    if (!inPlace || !placeInHoles(home, items, offsets)) {
       int top = Node.BYTES;
       for (int i = 0; i < offsets.length; i++) {
-        top -= items.get(i).bytes().length;
+        top -= items.get(i).length();
         offsets[i] = top;
       }
     }
+    int firstKeyed = Math.min(level, 1);
+    int prefix =
+        firstKeyed < items.size() - 1 ? items.getLast().sharedWith(items.get(firstKeyed)) : 0;
+    byte[] front = new byte[Node.slotAt(offsets.length)];
     int heap = Node.BYTES;
     int used = 0;
     for (int i = 0; i < offsets.length; i++) {
-      node.put(offsets[i], items.get(i).bytes());
-      node.putShort(Node.slotAt(i), offsets[i]);
+      Item item = items.get(i);
+      if (!inPlace || item.home() != home || item.offset() != offsets[i]) {
+        item.putInto(node, offsets[i]);
+      }
+      LittleEndian.putShort(front, Node.slotAt(i), offsets[i]);
+      LittleEndian.putShort(front, Node.slotAt(i) + Node.SLOT_HEAD, item.head(prefix));
       heap = Math.min(heap, offsets[i]);
-      used += items.get(i).footprint();
+      used += item.footprint();
     }
-    node.putShort(Node.COUNT, offsets.length);
-    node.putShort(Node.HEAP, heap);
-    node.putShort(Node.USED, used);
-    node.putShort(Node.LEVEL, level);
-    putHeads(node);
+    LittleEndian.putShort(front, Node.COUNT, offsets.length);
+    LittleEndian.putShort(front, Node.HEAP, heap);
+    LittleEndian.putShort(front, Node.USED, used);
+    LittleEndian.putShort(front, Node.PREFIX, prefix);
+    LittleEndian.putShort(front, Node.LEVEL, level);
+    node.put(0, front);
+  }
+
+  private static void put(Block node, int slot, int offset, Item item) {
+    item.putInto(node, offset);
+    node.putShort(Node.slotAt(slot), offset);
+    node.putShort(Node.slotAt(slot) + Node.SLOT_HEAD, item.head(node.getShort(Node.PREFIX)));
   }
 
   private static boolean overwrites(Block node, Splice splice) {
     return splice.removed() == 1
         && splice.added().size() == 1
-        && splice.added().getFirst().bytes().length == Node.entryBytes(node, splice.slot());
+        && splice.added().getFirst().length() == Node.entryBytes(node, splice.slot());
   }
 
   private static void shift(Block node, Splice splice) {
@@ -83,35 +104,40 @@ final class NodeWriter {
     int added = splice.added().size();
     node.copy(Node.slotAt(slot + added), node, Node.slotAt(rest), (count - rest) * Node.SLOT_BYTES);
     for (Item item : splice.added()) {
-      heap -= item.bytes().length;
+      heap -= item.length();
       used += item.footprint();
-      node.put(heap, item.bytes());
-      node.putShort(Node.slotAt(slot), heap);
-      putHead(node, slot++);
+      put(node, slot++, heap, item);
     }
     node.putShort(Node.COUNT, count + added - splice.removed());
     node.putShort(Node.HEAP, heap);
     node.putShort(Node.USED, used);
   }
 
-  /** Walks the holes once, from the end of the node down, giving each the next items that fit. */
+  /**
+   * Leaves the items that a compact node would cover where they are. It then walks the holes once,
+   * from the end of the node down, giving each the next items that fit.
+   */
   private static boolean placeInHoles(long node, List<Item> items, int[] offsets) {
     int floor = Node.slotAt(items.size());
+    int compactHeap = Node.BYTES;
+    for (Item item : items) {
+      compactHeap -= item.length();
+    }
     int[] taken = new int[items.size() + 1]; // Each is a start above an end, so they sort by start.
     int ranges = 0;
     taken[ranges++] = floor;
     for (int i = 0; i < offsets.length; i++) {
       Item item = items.get(i);
-      if (item.home() == node && item.offset() >= floor) {
+      if (item.home() == node && item.offset() >= compactHeap) {
         offsets[i] = item.offset();
-        taken[ranges++] = item.offset() << 16 | (item.offset() + item.bytes().length);
+        taken[ranges++] = item.offset() << 16 | (item.offset() + item.length());
       }
     }
     Arrays.sort(taken, 0, ranges);
     int top = Node.BYTES;
     for (int i = 0; i < offsets.length; i++) {
       if (offsets[i] == 0) {
-        int length = items.get(i).bytes().length;
+        int length = items.get(i).length();
         while (top - length < (taken[ranges - 1] & 0xffff)) {
           top = taken[--ranges] >>> 16;
           if (ranges == 0) {
@@ -123,19 +149,5 @@ final class NodeWriter {
       }
     }
     return true;
-  }
-
-  private static void putHeads(Block node) {
-    node.putShort(Node.PREFIX, Node.sharedPrefix(node));
-    for (int slot = Node.count(node) - 1; slot >= 0; slot--) {
-      putHead(node, slot);
-    }
-  }
-
-  private static void putHead(Block node, int slot) {
-    int head = Node.head(node, slot, node.getShort(Node.PREFIX));
-    if (node.getShort(Node.slotAt(slot) + Node.SLOT_HEAD) != head) {
-      node.putShort(Node.slotAt(slot) + Node.SLOT_HEAD, head);
-    }
   }
 }

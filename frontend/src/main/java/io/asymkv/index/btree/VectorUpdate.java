@@ -263,7 +263,7 @@ final class VectorUpdate {
     if (reused && copying) {
       memory.free(home);
     }
-    NodeWriter.write(node, level, items);
+    NodeWriter.write(node, level, items, reused && !copying);
     return node.reference();
   }
 

@@ -102,17 +102,18 @@ final class Visit {
 
   /** Copies out the entries that the node would have after its splices. */
   List<Item> itemsAfter() {
-    List<Item> items = new ArrayList<>(Node.count(node) + splices.size());
+    List<Item> before = Item.allOf(node);
+    List<Item> items = new ArrayList<>(before.size() + splices.size());
     int next = 0;
     for (Splice splice : splices) {
       while (next < splice.slot()) {
-        items.add(Item.at(node, next++));
+        items.add(before.get(next++));
       }
       items.addAll(splice.added());
       next += splice.removed();
     }
-    while (next < Node.count(node)) {
-      items.add(Item.at(node, next++));
+    while (next < before.size()) {
+      items.add(before.get(next++));
     }
     return items;
   }

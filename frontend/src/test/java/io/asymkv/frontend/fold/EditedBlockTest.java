@@ -26,11 +26,20 @@ class EditedBlockTest {
     for (int seed = 0; seed < 800; seed++) {
       Random random = new Random(seed);
       HeapBlock cached = randomBlock(SIZES[seed % SIZES.length], random);
+      HeapBlock other = randomBlock(SIZES[seed % SIZES.length], random);
       byte[] pool = cached.image().clone();
       byte[] model = Arrays.copyOfRange(pool, BlockImage.HEADER_BYTES, pool.length);
-      EditedBlock edited = new EditedBlock(cached, 0);
+      WorkingCopies copies = new WorkingCopies((_, _) -> cached);
+      EditedBlock edited = new EditedBlock(cached, 0, copies);
       for (int step = random.nextInt(30); step >= 0; step--) {
         changeBoth(edited, model, random);
+        // Enough other leaves take its image away, and leave their own bytes in that array.
+        for (int others = random.nextInt(4) == 0 ? 40 : 0; others > 0; others--) {
+          new EditedBlock(other, 0, copies).getByte(0);
+        }
+        if (random.nextBoolean()) {
+          edited.releaseOriginal();
+        }
         int from = random.nextInt(model.length);
         int length = random.nextInt(Math.min(100, model.length - from) + 1);
         assertThat(edited.get(from, length))
@@ -67,7 +76,7 @@ class EditedBlockTest {
   @Test
   void aChangeThatIsUndoneIsNotLogged() {
     HeapBlock cached = randomBlock(Memory.PAGE_BLOCK_BYTES, new Random(1));
-    EditedBlock edited = new EditedBlock(cached, 0);
+    EditedBlock edited = new EditedBlock(cached, 0, new WorkingCopies((_, _) -> cached));
     long old = edited.getLong(100);
     edited.putLong(100, ~old);
     edited.putLong(100, old);
@@ -79,7 +88,7 @@ class EditedBlockTest {
     HeapBlock cached = randomBlock(Memory.PAGE_BLOCK_BYTES, new Random(1));
     Block early = new VersionedBlock(cached);
     long old = early.getLong(0);
-    EditedBlock edited = new EditedBlock(cached, 0);
+    EditedBlock edited = new EditedBlock(cached, 0, new WorkingCopies((_, _) -> cached));
     edited.putLong(0, ~old);
     replay(edited, cached.image().clone());
     assertThat(early.getLong(0)).isEqualTo(old);
@@ -133,7 +142,10 @@ class EditedBlockTest {
 
   private static boolean replay(EditedBlock block, byte[] pool) {
     FoldRecord.Writer transaction = new FoldRecord.Writer();
-    boolean changed = block.logTo(transaction);
+    boolean changed = block.finish() > 0;
+    if (changed) {
+      block.logTo(transaction);
+    }
     transaction
         .finish(0, 0)
         .visit(
