@@ -3,6 +3,8 @@ package io.asymkv.host;
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import java.util.function.LongSupplier;
+
 /**
  * Decides when a thread spins, yields or sleeps. An instance belongs to one thread.
  *
@@ -34,13 +36,18 @@ public final class IdleStrategy {
   private static final long SLOW_YIELD_NANOS = MICROSECONDS.toNanos(700);
   private static final long MIN_BACKOFF_NANOS = MILLISECONDS.toNanos(2);
   private static final long MAX_BACKOFF_NANOS = MILLISECONDS.toNanos(250);
+  private static final int YIELDS_PER_CALLER = 4;
+  private static final int MAX_CALLER_YIELDS = 64;
   private static final int STEPS_PER_YIELD = 64;
 
   /** A commit changes threads six times, and each may wait this long for a shared processor. */
-  private static final long SHARED_SLICE_NANOS = MICROSECONDS.toNanos(40);
+  private static final long SHARED_SLICE_NANOS = MICROSECONDS.toNanos(20);
+
+  /** A thread that has waited for a reply this lately leaves its processor often enough. */
+  private static final long UNBROKEN_NANOS = MICROSECONDS.toNanos(300);
 
   /** Background work that takes more steps than this has fallen behind, and stops yielding. */
-  private static final int MAX_YIELDING_STEPS = 4096;
+  private static final int MAX_YIELDING_STEPS = 1 << 15;
 
   /** Virtual threads sleep cheaply, so they never poll. They share this, and never change it. */
   private static final IdleStrategy NO_POLLING = new IdleStrategy(0, 0);
@@ -55,7 +62,7 @@ public final class IdleStrategy {
   private long waitBegan = backoffUntil - BUSY_NANOS;
   private long waitEnded = waitBegan;
   private long sharedAt = waitBegan;
- private boolean polls;
+  private boolean polls;
 
   IdleStrategy(long maxPollNanos, long maxGapNanos) {
     this.maxPollNanos = maxPollNanos;
@@ -122,6 +129,19 @@ public final class IdleStrategy {
     }
   }
 
+  /**
+   * Gives the callers that a commit has just woken a moment to join the next. Otherwise they would
+   * split into two halves that take turns, and each call would wait for two flushes.
+   *
+   * @param missing how many have yet to come back
+   */
+  public static void awaitCallers(Host host, LongSupplier missing) {
+    long yields = Math.min(MAX_CALLER_YIELDS, YIELDS_PER_CALLER * missing.getAsLong());
+    for (int i = 0; i < yields && missing.getAsLong() > 0; i++) {
+      host.giveWay();
+    }
+  }
+
   /** Yields, unless the calling thread is backing off. */
   static void giveWay() {
     OF_THREAD.get().tryYield(System.nanoTime());
@@ -132,7 +152,7 @@ public final class IdleStrategy {
   static void shareProcessor(long now) {
     if (!Thread.currentThread().isVirtual()) {
       IdleStrategy own = OF_THREAD.get();
-      if (now - own.sharedAt > SHARED_SLICE_NANOS) {
+      if (now - own.sharedAt > SHARED_SLICE_NANOS && now - own.waitEnded > UNBROKEN_NANOS) {
         Thread.yield();
         own.sharedAt = System.nanoTime();
       }

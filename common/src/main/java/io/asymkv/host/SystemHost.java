@@ -44,7 +44,8 @@ final class SystemHost implements Host {
     IdleStrategy.shareProcessor(now);
   }
 
-  @Override public void parkFor(BooleanSupplier condition, long nanos) {
+  @Override
+  public void parkFor(BooleanSupplier condition, long nanos) {
     IdleStrategy idle = IdleStrategy.forReply();
     while (!condition.getAsBoolean()) {
       if (!idle.pollAgain()) {

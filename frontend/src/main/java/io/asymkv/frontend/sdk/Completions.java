@@ -166,7 +166,9 @@ final class Completions {
         // An interrupt that a callback leaves behind must not reach the next one.
         Thread.interrupted();
       }
-    } while (sleep(wake));
+      // The thread that woke this one may have more to add, and be waiting for its processor.
+      host.giveWay();
+    } while (!queue.isEmpty() || sleep(wake));
   }
 
   /** Waits for more work, and says whether there is some. */

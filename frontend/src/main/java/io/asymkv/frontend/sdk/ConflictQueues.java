@@ -1,6 +1,5 @@
 package io.asymkv.frontend.sdk;
 
-import java.util.Objects;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.frontend.connection.Deadline;
@@ -9,6 +8,7 @@ import io.asymkv.host.Mutex;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * that moment is over, and nobody spends time on waking it in vain.
  */
 final class ConflictQueues {
-  private static final long OVERTAKING_NANOS = MILLISECONDS.toNanos(4);
+  private static final long OVERTAKING_NANOS = MILLISECONDS.toNanos(8);
 
   /** The head's body may be waiting for the very thread that waits for it. */
   private static final long PATIENCE_NANOS = MILLISECONDS.toNanos(100);
@@ -36,10 +36,10 @@ final class ConflictQueues {
     private @Nullable Thread head;
     private long headSince;
     private long overtakingUntil;
- private boolean overtaken;
+    private boolean overtaken;
 
- /** The waiter that will wake by itself when the time for overtaking is over. */
- private @Nullable Thread timedWaiter;
+    /** The waiter that will wake by itself when the time for overtaking is over. */
+    private @Nullable Thread timedWaiter;
 
     private Queue(long hash, long now) {
       this.hash = hash;
@@ -78,7 +78,9 @@ final class ConflictQueues {
     long now = host.nanoTime();
     Queue queue = byHash.computeIfAbsent(hash, _ -> new Queue(hash, now));
     if (queue.head == null) {
-      queue.head = self; queue.headSince = now; queue.overtaken = !queue.waiting.isEmpty();
+      queue.head = self;
+      queue.headSince = now;
+      queue.overtaken = !queue.waiting.isEmpty();
     } else {
       queue.waiting.add(self);
     }
@@ -86,7 +88,11 @@ final class ConflictQueues {
   }
 
   /** Returns 0 if the thread is the head, -1 if it has left the queue, or else how long to wait. */
-  private static long tryHead(Queue queue, Thread self, long now, boolean mayWait) { if (self.equals(queue.timedWaiter)) { queue.timedWaiter = null; } if (queue.head == null) {
+  private static long tryHead(Queue queue, Thread self, long now, boolean mayWait) {
+    if (self.equals(queue.timedWaiter)) {
+      queue.timedWaiter = null;
+    }
+    if (queue.head == null) {
       queue.waiting.remove(self);
       makeHead(queue, self, now);
     }
@@ -95,21 +101,23 @@ final class ConflictQueues {
     }
     long patience = queue.headSince + PATIENCE_NANOS - now;
     if (!mayWait || patience <= 0) {
- queue.waiting.remove(self);
- return -1;
- }
- long overtaking = queue.overtakingUntil - now;
- if (queue.overtaken && overtaking > 0 && self.equals(queue.waiting.peekFirst())) {
-   queue.timedWaiter = self;
-   return Math.min(patience, overtaking);
- }
- return patience;
+      queue.waiting.remove(self);
+      return -1;
+    }
+    long overtaking = queue.overtakingUntil - now;
+    if (queue.overtaken && overtaking > 0 && self.equals(queue.waiting.peekFirst())) {
+      queue.timedWaiter = self;
+      return Math.min(patience, overtaking);
+    }
+    return patience;
   }
 
   private static void makeHead(Queue queue, Thread waiter, long now) {
     queue.head = waiter;
     queue.headSince = now;
-    queue.overtakingUntil = now + OVERTAKING_NANOS; queue.overtaken = false; queue.timedWaiter = null;
+    queue.overtakingUntil = now + OVERTAKING_NANOS;
+    queue.overtaken = false;
+    queue.timedWaiter = null;
   }
 
   /** Gives the head of a queue up. */
@@ -123,7 +131,9 @@ final class ConflictQueues {
               if (next == null) {
                 byHash.remove(queue.hash);
               } else if (now - queue.overtakingUntil >= 0) {
-                makeHead(queue, queue.waiting.removeFirst(), now); } return Objects.equals(next, queue.timedWaiter) ? null : next;
+                makeHead(queue, queue.waiting.removeFirst(), now);
+              }
+              return Objects.equals(next, queue.timedWaiter) ? null : next;
             }));
   }
 }

@@ -40,6 +40,10 @@ final class WriteQueue {
   private final Mutex mutex = new Mutex();
   private final Deque<PendingWrite> queue = new ArrayDeque<>();
   private long bytes;
+
+  /** The last ticket, once each caller of the group that ended last has come back with a write. */
+  private volatile long expected;
+
   private boolean connectionInUse;
   private volatile @Nullable StoreException closedBy;
 
@@ -212,6 +216,11 @@ final class WriteQueue {
     return local.anyWrittenSince(read, read.length, condition.position()) || group.writesAny(read);
   }
 
+  /** How many of the last group's callers have yet to come back with a write, if they all will. */
+  long missingCallers() {
+    return expected - issued;
+  }
+
   /** Gives the connection up unless more writes are waiting, and says whether it did. */
   boolean releaseIfIdle() {
     return updateAndWake(
@@ -256,6 +265,7 @@ final class WriteQueue {
     updateAndWake(
         toWake -> {
           inFlight = null;
+          expected = issued + group.members.size();
           for (PendingWrite member : group.members.reversed()) {
             if (!member.done && again.test(member) && closedBy == null) {
               member.taken = false;

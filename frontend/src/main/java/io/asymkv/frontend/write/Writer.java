@@ -12,6 +12,7 @@ import io.asymkv.frontend.connection.PartitionEndpoint;
 import io.asymkv.frontend.connection.RetryingConnection;
 import io.asymkv.frontend.local.LocalState;
 import io.asymkv.host.Host;
+import io.asymkv.host.IdleStrategy;
 import io.asymkv.host.Worker;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
@@ -184,8 +185,7 @@ public final class Writer {
         if (inFlight != null) {
           queue.expire(tried, connection.obstacle());
         } else if (tried.members.getLast().listener == null) {
-          // The callers that were just woken get the chance to join the next record.
-          host.giveWay();
+          IdleStrategy.awaitCallers(host, queue::missingCallers);
         }
       }
     }
