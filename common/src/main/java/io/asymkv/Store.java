@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -115,6 +116,18 @@ public interface Store extends AutoCloseable {
    * transaction.
    */
   <T extends @Nullable Object> T transact(Function<Transaction, T> body);
+
+  /**
+   * Runs a transaction that only reads, if that takes no waiting, and says whether it has. It is
+   * for a thread that must not block, such as an event loop.
+   *
+   * <p>That takes a read lease, and a cache with all that the body reads. Otherwise, and if the
+   * body writes or throws, the answer is no: nothing is written, what the body saw does not count,
+   * and the caller turns to {@link #transact} on another thread. The body runs once at most.
+   */
+  default boolean tryReadLocally(Consumer<Transaction> body) {
+    return false;
+  }
 
   /**
    * Starts a short transaction within one partition, which shares its commit with the others that

@@ -14,9 +14,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
-/** The exclusive and shared modes, and what each costs in round trips. */
+/** One front-end and several, and what each costs in round trips. */
 class SharingTest extends TwoFrontEnds {
   @Test
   void exclusivityFollowsWhoeverWritesAlone() {
@@ -45,6 +47,33 @@ class SharingTest extends TwoFrontEnds {
       assertThat(readRoundTrips(unleased, remote)).as("cold leaves").isEqualTo(500);
       assertThat(readRoundTrips(unleased, remote)).as("warm leaves").isEqualTo(500);
       assertThat(readRoundTrips(unleased, remote.withStaleness(Duration.ofHours(1)))).isZero();
+    }
+  }
+
+  @Test
+  void aLocalReadIsCurrentOrDoesNotCount() {
+    AtomicReference<byte[]> seen = new AtomicReference<>();
+    Consumer<Transaction> read = tx -> seen.set(tx.get(theirs, bytes("k")));
+    for (int i = 0; i < 20; i++) {
+      table.put(bytes("k"), bytes(i));
+      await(
+          "a read is local",
+          () -> {
+            long trips = other.statistics().readRoundTrips();
+            boolean local = other.tryReadLocally(read);
+            assertThat(other.statistics().readRoundTrips()).isEqualTo(trips);
+            for (int warming = 0; warming < 20; warming++) {
+              theirs.get(bytes("k"));
+            }
+            return local;
+          });
+      assertThat(seen.get()).isEqualTo(bytes(i));
+    }
+    assertThat(other.tryReadLocally(tx -> tx.put(theirs, bytes("k"), bytes("dropped")))).isFalse();
+    try (Store unleased = backend.connect("leases=off")) {
+      Table remote = unleased.table("t");
+      assertThat(remote.get(bytes("k"))).isEqualTo(bytes(19));
+      assertThat(unleased.tryReadLocally(tx -> tx.get(remote, bytes("k")))).isFalse();
     }
   }
 

@@ -1,6 +1,7 @@
 package io.asymkv.frontend.read;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import io.asymkv.fabric.Reply.Notice;
 import io.asymkv.frontend.table.TableInfo;
 import java.util.List;
@@ -18,7 +19,9 @@ import org.jspecify.annotations.Nullable;
  */
 record HeldReadLease(
     int epoch,
-    long untilNanos, long receivedAt, long from,
+    long untilNanos,
+    long receivedAt,
+    long from,
     List<Notice> notices,
     @Nullable List<ReadDemand.Counts> tables) {
   /** Longer than the kernel lets a thread run before it looks for another. */

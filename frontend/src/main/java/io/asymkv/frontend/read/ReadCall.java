@@ -52,6 +52,7 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
   private NewestHeader.@Nullable Received clockSource;
 
   private long stamp;
+  private boolean mayWait = true;
   private boolean asked;
   private boolean fetchedBlocks;
   private @Nullable ViewMemory memory;
@@ -65,7 +66,20 @@ final class ReadCall implements Function<long[], Fetcher.Fetched> {
     this.timeoutNanos = timeoutNanos;
   }
 
+  /** Has it throw {@link WouldWaitException} in place of any wait. */
+  void forbidWaiting() {
+    mayWait = false;
+  }
+
+  boolean mayWait() {
+    return mayWait;
+  }
+
+  /** Every wait begins with this. */
   Deadline deadline() {
+    if (!mayWait) {
+      throw new WouldWaitException();
+    }
     deadline = deadline != null ? deadline : Deadline.after(host, timeoutNanos);
     return deadline;
   }

@@ -78,7 +78,12 @@ public final class ReadLease implements AutoCloseable {
     exclusive =
         enabled && grant.exclusive()
             ? new HeldReadLease(
-                grant.epoch(), held.untilNanos(), host.nanoTime(), grant.exclusiveFrom(), List.of(), null)
+                grant.epoch(),
+                held.untilNanos(),
+                host.nanoTime(),
+                grant.exclusiveFrom(),
+                List.of(),
+                null)
             : null;
     if (grant.soleWriter()) {
       worker.wake();
@@ -166,7 +171,9 @@ public final class ReadLease implements AutoCloseable {
     }
     return new HeldReadLease(
         grant.epoch(),
-        Lease.endOf(sentAt, grant.leaseNanos()), host.nanoTime(), grant.from(),
+        Lease.endOf(sentAt, grant.leaseNanos()),
+        host.nanoTime(),
+        grant.from(),
         grant.notices(),
         tables);
   }

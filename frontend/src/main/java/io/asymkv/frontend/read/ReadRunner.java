@@ -40,10 +40,17 @@ record ReadRunner(
     MetricsListener metrics = endpoint.metrics();
     long beganAt = metrics == null ? 0 : endpoint.host().nanoTime();
     ReadCall call = newCall();
+    if (stalenessNanos == Reader.CURRENT_IF_LOCAL) {
+      call.forbidWaiting();
+    }
     try {
       return allowStaleness(call, stalenessNanos)
           ? runUntilCurrent(call, body)
           : runLinearizably(call, scope, body);
+    } catch (WouldWaitException e) {
+      // Its caller will read again, which counts.
+      metrics = null;
+      throw e;
     } finally {
       if (metrics != null) {
         metrics.read(call.hasAsked(), beganAt);
@@ -56,7 +63,7 @@ record ReadRunner(
     NewestHeader.Received seen = newestHeader.newest();
     if (stalenessNanos == Reader.ANY_AGE) {
       call.assumeCurrentFrom(local.ownEnd(), seen);
-    } else if (stalenessNanos != Reader.CURRENT
+    } else if (stalenessNanos > Reader.CURRENT
         && endpoint.host().nanoTime() - seen.sentAt() < stalenessNanos) {
       call.assumeCurrentFrom(Math.max(seen.header().committed(), local.ownEnd()), seen);
     } else {
@@ -79,12 +86,16 @@ record ReadRunner(
     }
     T result = runUntilCurrent(call, body);
     if (held != null) {
- long now = endpoint.host().nanoTime();
- if (!held.holdsAt(now)) { call.assumeNothing(); result = runUntilCurrent(call, body); }
- else if (held.showsWriterAt(now)) {
-   // Local reads never sleep, and would keep the thread that confirms notices from a processor.
-   endpoint.host().shareProcessor(now);
- }}
+      long now = endpoint.host().nanoTime();
+      if (!held.holdsAt(now)) {
+        call.assumeNothing();
+        result = runUntilCurrent(call, body);
+      } else if (held.showsWriterAt(now) && call.mayWait()) {
+        // Local reads never sleep, and would keep the thread that confirms notices from a
+        // processor.
+        endpoint.host().shareProcessor(now);
+      }
+    }
     if (!call.hasFetchedBlocks()) {
       readLease.noteCachedRead(scope.table(), held);
     }
@@ -109,11 +120,12 @@ record ReadRunner(
           }
           continue;
         } catch (StaleViewException e) {
+          Deadline deadline = call.deadline();
           local.awaitPendingChange();
           if (++losses >= LOSSES_BEFORE_HOLD) {
             sideRequests.run(
                 new Request.HoldFolds(FIRST_HOLD_NANOS << Math.min(8, losses - LOSSES_BEFORE_HOLD)),
-                call.deadline());
+                deadline);
           }
         } catch (ReadCall.ExpiryUndecided near) {
           if (call.knowsTheTime()) {

@@ -35,6 +35,9 @@ public final class Reader implements AutoCloseable {
   /** The staleness of a read whose caller checks for itself that it is current. */
   public static final long ANY_AGE = Signal.FOREVER;
 
+  /** The staleness of a linearizable read that throws {@link WouldWaitException} if it must. */
+  public static final long CURRENT_IF_LOCAL = -1;
+
   /** A result, and the state that it is exactly as of. */
   public record AsOf<T>(T value, LocalState.State state) {}
 

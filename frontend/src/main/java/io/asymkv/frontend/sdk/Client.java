@@ -40,6 +40,7 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -281,6 +282,11 @@ public final class Client implements Store, Metered {
   public <T extends @Nullable Object> T transact(Function<Transaction, T> body) {
     open();
     return transactor.run(body);
+  }
+
+  @Override
+  public boolean tryReadLocally(Consumer<Transaction> body) {
+    return transactor.tryReadLocally(body);
   }
 
   @Override

@@ -18,12 +18,21 @@ import java.util.Set;
  * position, or if the set is still true at the read's. So a body never sees a mixed state.
  */
 final class ReadSet {
+  /** How its reads are known to be current. */
+  enum Mode {
+    /** By a read lease, or else by asking the primary. */
+    CURRENT,
+    /** By a read lease, or else they fail. */
+    LOCAL,
+    /** They take the local state as it is, and leave it to a commit to prove them. */
+    SPECULATIVE
+  }
+
   private final PartitionClient partition;
   private final LocalState local;
   private final long beganAt;
 
-  /** Whether its reads take the local state as it is, and leave it to a commit to prove them. */
-  private final boolean speculative;
+  private final Mode mode;
 
   /** Whether the local state has had all that was committed when the transaction began. */
   private boolean caughtUp;
@@ -33,10 +42,10 @@ final class ReadSet {
   private long position;
   private long earliestDeadline = Expiry.NEVER;
 
-  ReadSet(PartitionClient partition, boolean speculative) {
+  ReadSet(PartitionClient partition, Mode mode) {
     this.partition = partition;
     this.local = partition.local;
-    this.speculative = speculative;
+    this.mode = mode;
     this.beganAt = partition.endpoint.host().nanoTime();
     local.trackConflicts(true);
   }
@@ -50,7 +59,11 @@ final class ReadSet {
    * reads only have to fit with the earlier ones.
    */
   long staleness() {
-    return speculative || caughtUp ? Reader.ANY_AGE : Reader.CURRENT;
+    return switch (mode) {
+      case CURRENT -> caughtUp ? Reader.ANY_AGE : Reader.CURRENT;
+      case LOCAL -> Reader.CURRENT_IF_LOCAL;
+      case SPECULATIVE -> Reader.ANY_AGE;
+    };
   }
 
   /** A hash that was read and has been written since, as far as this front-end knows, if any. */

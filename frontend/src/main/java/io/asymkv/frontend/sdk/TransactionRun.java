@@ -18,6 +18,7 @@ import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.read.Reader;
 import io.asymkv.frontend.read.ScanPage;
 import io.asymkv.frontend.read.ScanRange;
+import io.asymkv.frontend.read.WouldWaitException;
 import io.asymkv.frontend.write.WriteSet;
 import java.time.Duration;
 import java.time.Instant;
@@ -40,12 +41,11 @@ final class TransactionRun implements Transaction {
   /**
    * How a run deals with others.
    *
-   * @param speculative whether it reads the local state as it is. It then loses if it writes
-   *     nothing.
+   * @param reads if they are speculative, it loses if it writes nothing
    * @param turnNanos the turn that it would like if its commit is refused, or 0
    * @param beforeRead gets each hash, and may wait
    */
-  record Options(boolean speculative, long turnNanos, LongConsumer beforeRead) {}
+  record Options(ReadSet.Mode reads, long turnNanos, LongConsumer beforeRead) {}
 
   /** A put, or a delete if there is no value, by one of the run's parts. */
   private record Write(
@@ -87,11 +87,15 @@ final class TransactionRun implements Transaction {
   }
 
   boolean isSpeculative() {
-    return options.speculative();
+    return options.reads() == ReadSet.Mode.SPECULATIVE;
   }
 
   boolean hasLost() {
     return lost;
+  }
+
+  boolean hasWrites() {
+    return !writes.isEmpty() || !lists.values().stream().allMatch(ListEdit::isEmpty);
   }
 
   /** Whether it lost only as it tried to commit its writes. */
@@ -164,8 +168,12 @@ final class TransactionRun implements Transaction {
   /** The reads so far, once this front-end's writes to a hash have their outcomes. */
   ReadSet prepareRead(PartitionClient partition, long hash) {
     options.beforeRead().accept(hash);
-    partition.writer.awaitWrites(hash);
-    reads = reads != null ? reads : new ReadSet(partition, options.speculative());
+    if (options.reads() != ReadSet.Mode.LOCAL) {
+      partition.writer.awaitWrites(hash);
+    } else if (partition.writer.isWriting(hash) || partition.local.isBusy()) {
+      throw new WouldWaitException();
+    }
+    reads = reads != null ? reads : new ReadSet(partition, options.reads());
     checkSize(Limits.BYTES_PER_WRITE);
     return reads;
   }
@@ -334,9 +342,8 @@ final class TransactionRun implements Transaction {
   boolean commit() {
     require(!lost);
     PartitionClient partition = single.partition();
-    if (partition == null
-        || (writes.isEmpty() && lists.values().stream().allMatch(ListEdit::isEmpty))) {
-      return reads == null || !options.speculative();
+    if (partition == null || !hasWrites()) {
+      return reads == null || !isSpeculative();
     }
     List<Write> inOrder = new ArrayList<>(overwritten);
     inOrder.addAll(writes.values());

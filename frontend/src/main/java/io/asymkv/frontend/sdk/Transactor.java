@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.asymkv.ConflictException;
+import io.asymkv.Store;
 import io.asymkv.frontend.connection.Deadline;
 import java.util.OptionalLong;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +52,21 @@ final class Transactor {
     return new Call(true).run(body);
   }
 
+  /** See {@link Store#tryReadLocally}. */
+  boolean tryReadLocally(Consumer<? super TransactionRun> body) {
+    TransactionRun run =
+        new TransactionRun(client, new TransactionRun.Options(ReadSet.Mode.LOCAL, 0, _ -> {}));
+    try {
+      client.open();
+      body.accept(run);
+      return !run.hasLost() && !run.hasWrites();
+    } catch (RuntimeException e) {
+      return false;
+    } finally {
+      run.end();
+    }
+  }
+
   /** One transaction, over all its runs. */
   private final class Call {
     private final boolean combined;
@@ -77,7 +94,7 @@ final class Transactor {
               new TransactionRun(
                   client,
                   new TransactionRun.Options(
-                      speculative,
+                      speculative ? ReadSet.Mode.SPECULATIVE : ReadSet.Mode.CURRENT,
                       wantsTurn ? turnNanos(losses + 1) : 0,
                       hash -> join(hash, false)));
           running.set(run);

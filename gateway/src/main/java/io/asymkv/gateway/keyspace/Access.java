@@ -23,6 +23,7 @@ public final class Access {
   final boolean poolFull;
 
   private final @Nullable Transaction transaction;
+  private boolean opensTables = true;
   private long readBytes;
 
   public Access(Databases databases, boolean poolFull) {
@@ -33,6 +34,13 @@ public final class Access {
     this.databases = databases;
     this.poolFull = poolFull;
     this.transaction = transaction;
+  }
+
+  /** An access that refuses a database whose tables are not open, as opening them takes time. */
+  public static Access withoutWaiting(Databases databases, Transaction transaction) {
+    Access access = new Access(databases, false, transaction);
+    access.opensTables = false;
+    return access;
   }
 
   /** Runs a body in this transaction, or else in a new one. It may run more than once. */
@@ -51,6 +59,9 @@ public final class Access {
 
   /** A database's single keys. It needs a transaction. */
   public Keyspace keys(int database) {
+    if (!opensTables && !databases.isOpen(database)) {
+      throw new IllegalStateException("The database is not open.");
+    }
     return new Keyspace(this, database, requireNonNull(transaction));
   }
 

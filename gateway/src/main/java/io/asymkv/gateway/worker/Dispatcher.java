@@ -8,7 +8,6 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +33,6 @@ public final class Dispatcher {
   private final Runner runner;
   private final Semaphore alone = new Semaphore(MAX_ALONE, true);
   private final List<PartitionThreads> threads;
-  private final AtomicInteger writing = new AtomicInteger();
 
   public Dispatcher(Databases databases) {
     this.store = databases.store();
@@ -43,11 +41,11 @@ public final class Dispatcher {
   }
 
   /**
-   * Answers a few look-ups on the calling thread, if they have nothing to wait for: the store is in
-   * this process, and no client's write is under way. A change of threads would take longer.
+   * Answers a few look-ups on the calling thread, if the cache has them and they have nothing to
+   * wait for. A change of threads would take longer.
    */
   public void answerIfAtHand(Collection<Call> calls) {
-    if (!store.isEmbedded() || calls.isEmpty() || calls.size() > MAX_IN_PLACE) {
+    if (calls.isEmpty() || calls.size() > MAX_IN_PLACE) {
       return;
     }
     for (Call call : calls) {
@@ -55,9 +53,7 @@ public final class Dispatcher {
         return;
       }
     }
-    if (writing.get() == 0 && alone.availablePermits() == MAX_ALONE) {
-      runner.new Job(List.copyOf(calls)).runHere();
-    }
+    runner.new Job(List.copyOf(calls)).tryLocally();
   }
 
   /**
@@ -73,20 +69,15 @@ public final class Dispatcher {
       threads.get(partition).read(job, onReturn);
       return;
     }
-    writing.incrementAndGet();
-    Runnable done =
-        () -> {
-          writing.decrementAndGet();
-          onReturn.run();
-        };
+
     store
         .transactAsync(partition, job::runIn)
         .whenComplete(
             (_, failure) -> {
               if (job.answer(failure)) {
-                done.run();
+                onReturn.run();
               } else {
-                start(threads.get(partition).retries, job::runEachAlone, done);
+                start(threads.get(partition).retries, job::runEachAlone, onReturn);
               }
             });
   }

@@ -52,7 +52,17 @@ record Runner(Databases databases) {
     }
 
     Job runIn(Transaction transaction) {
-      Access access = new Access(databases, false, transaction);
+      return run(new Access(databases, false, transaction));
+    }
+
+    /** Answers calls that only read, unless that takes any waiting. */
+    void tryLocally() {
+      if (databases.store().tryReadLocally(tx -> run(Access.withoutWaiting(databases, tx)))) {
+        answer(null);
+      }
+    }
+
+    private Job run(Access access) {
       replies.clear();
       committing = false;
       long requestBytes = 0;
