@@ -59,9 +59,24 @@ class BenchTest {
         .contains("| Cached get, 1 thread | RocksDB |", "| Durable put, 1 thread | The floor |")
         .contains("| Durable put, 1 thread | Redis (Jedis) |")
         .contains("| Durable put, 1 thread | Redis (redis-benchmark) |")
-        .contains("| ≥ 50 |", "| ≥ 3 |", "| ≥ 1.2 |", "| ≤ 1.3 |")
+        .contains("| ≥ 50 |", "| ≥ 3 |", "| ≥ 1.3 |", "| ≤ 1.3 |")
         .doesNotContain("16 threads");
     assertThat(chart).content().contains("Cached get, 1 thread / RocksDB");
+  }
+
+  @Test
+  @Tag("interop")
+  void fillsStartFromNothingOnEveryStore() {
+    String out = succeed("compare --keys=500 --seconds=0.05 --rows=fill,put-16,put-paced-1000");
+    assertThat(out)
+        .contains(
+            "| Fill in random order, from a new JVM | Redis (Jedis) |",
+            "| Fill with values of 1 KiB, from a new JVM | AsymKV |",
+            "| Fill with ten times the keys, embedded, with a 10% cache | RocksDB |",
+            "| Import with random keys, embedded | 1,500 rows |",
+            "| Puts at 1,000 a second, p99 |",
+            "| Durable put, 16 threads, processor time |")
+        .containsPattern("for each insert \\| AsymKV: [1-9]");
   }
 
   @Test
@@ -105,7 +120,8 @@ class BenchTest {
   @Test
   void aWarmGetWithoutLeasesTakesOneRoundTrip() {
     String out = succeed("shared --one-process --keys=500 --seconds=0.2 --rows=trips-get");
-    assertThat(out).contains("| Round trips per warm get in shared mode | Round trips: 1.00 |");
+    assertThat(out)
+        .contains("| Round trips per warm get beside other front-ends | Round trips: 1.00 |");
   }
 
   @Test
@@ -166,7 +182,7 @@ class BenchTest {
 
   @Test
   void rowsAreChosenByNameOrGroup() {
-    assertThat(succeed("compare --list --rows=put,ycsb-e --skip=put-tail").lines())
+    assertThat(succeed("compare --list --rows=put,ycsb-e --skip=put-tail,put-paced").lines())
         .containsExactly("put-1", "put-16", "put-async", "ycsb-e");
   }
 }

@@ -43,6 +43,7 @@ public final class Compare extends Benchmark {
     LoadedStores stores = LoadedStores.inRandomOrder(run, data);
     Gets gets = new Gets(run, stores, data);
     Puts puts = new Puts(run, stores, data);
+    Fills fills = new Fills(run);
     LargerData larger = new LargerData(run, stores, data);
     Lazy<LoadedStores> records =
         new Lazy<>(() -> LoadedStores.inRandomOrder(run, new Records(run.keys())));
@@ -54,6 +55,8 @@ public final class Compare extends Benchmark {
                 new Row("put-1", puts::fromOneThread),
                 new Row("put-16", puts::fromManyThreads),
                 new Row("put-tail", puts::atHalfThePeak),
+                new Row("put-paced-1000", () -> puts.paced(1000)),
+                new Row("put-paced-10000", () -> puts.paced(10_000)),
                 new Row("put-async", puts::asynchronous),
                 new Row("embedded-1", () -> puts.embedded(1)),
                 new Row("embedded-16", () -> puts.embedded(16)),
@@ -65,7 +68,11 @@ public final class Compare extends Benchmark {
                 new Row("ycsb-e", () -> againstRocks(run, records.get(), Mix.E)),
                 new Row("large-get", larger::gets),
                 new Row("large-put", larger::puts),
-                new Row("large-restart", larger::restart)));
+                new Row("large-restart", larger::restart),
+                new Row("fill-small", fills::smallValues),
+                new Row("fill-large", fills::largeValues),
+                new Row("fill-import", fills::importing),
+                new Row("fill-embedded", fills::embedded)));
     rows.addAll(clientRows(run, stores, data));
     return rows;
   }

@@ -39,27 +39,46 @@ final class Puts {
       Contender jedis = stores.jedis(puts);
       Contender benchmark = stores.redisBenchmark().sets(puts.pattern());
       List<Series> all = run.measure(work, ours, least, jedis, benchmark);
-      run.compare(work, 1.2, all.get(0), Series.fastest(all.subList(2, 4)));
+      run.compare(work, 1.3, all.get(0), Series.fastest(all.subList(2, 4)));
       Figure median = Figure.latency("AsymKV", all.get(0), 50);
       run.atMost(1.3, work + ", p50", median, Figure.latency("The floor", all.get(1), 50));
     }
   }
 
   void fromManyThreads() throws IOException, InterruptedException {
-    peak = againstRedis("Durable put, 16 threads", 1.5, Workload.puts(data, MANY));
+    String work = "Durable put, 16 threads";
+    List<Series> all = againstRedis(work, 2, Workload.puts(data, MANY));
+    peak = all.getFirst();
+    run.atMost(
+        1,
+        work + ", processor time",
+        Figure.processorTime(all.get(0)),
+        Figure.processorTime(all.get(1)));
+  }
+
+  /** Both get the same arrivals, well below the peak of either. */
+  void paced(int perSecond) throws IOException, InterruptedException {
+    String work = "Puts at " + Figure.format(perSecond) + " a second";
+    Workload puts = Workload.puts(data, MANY).withPattern(pace -> pace.arrivingAt(perSecond));
+    List<Series> all = run.measure(work, stores.overTcp(puts), stores.jedis(puts));
+    run.atMost(
+        1.25,
+        work + ", p99",
+        Figure.latency(all.get(0).name(), all.get(0), 99),
+        Figure.latency(all.get(1).name(), all.get(1), 99));
   }
 
   void asynchronous() throws IOException, InterruptedException {
     againstRedis(
-        "Durable puts, 16 pipelines of 64", 1, Workload.pipelinedPuts(data, MANY, PIPELINE));
+        "Durable puts, 16 pipelines of 64", 1.5, Workload.pipelinedPuts(data, MANY, PIPELINE));
   }
 
-  private Series againstRedis(String work, double target, Workload puts)
+  private List<Series> againstRedis(String work, double target, Workload puts)
       throws IOException, InterruptedException {
     Contender ours = stores.overTcp(puts);
     Contender jedis = stores.jedis(puts);
     Contender benchmark = stores.redisBenchmark().sets(puts.pattern());
-    return run.race(work, target, ours, jedis, benchmark).getFirst();
+    return run.race(work, target, ours, jedis, benchmark);
   }
 
   void embedded(int threads) throws IOException, InterruptedException {

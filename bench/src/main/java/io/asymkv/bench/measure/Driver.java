@@ -116,7 +116,7 @@ public final class Driver {
         call.run();
       }
       count += timedOneIn;
-    } while (!stopped);
+    } while (!stopped && lengthNanos > 0);
     return count;
   }
 

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BinaryOperator;
+import java.util.stream.Stream;
 
 /**
  * The processor time that a run took, by process id. A side that was not measured is empty.
@@ -38,6 +39,13 @@ public record ProcessorTime(Map<Long, Long> clientNanos, Map<Long, Long> serverN
     pids.forEach(
         pid -> used.put(pid, Machine.processorNanos(pid) + Machine.endedChildrenNanos(pid)));
     return used;
+  }
+
+  /** Of both sides together. */
+  public long totalNanos() {
+    return Stream.concat(clientNanos.values().stream(), serverNanos.values().stream())
+        .mapToLong(Long::longValue)
+        .sum();
   }
 
   /** Joins this with what was measured at the same time. */

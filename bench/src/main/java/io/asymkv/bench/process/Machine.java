@@ -64,6 +64,16 @@ public final class Machine {
     }
   }
 
+  /** The bytes that a process has written to disks, or has left for the kernel to write. */
+  public static long writtenBytes(long pid) throws IOException {
+    return Long.parseLong(
+        field(pid + "/io", "write_bytes:")
+            .orElseThrow(
+                () ->
+                    new IOException(
+                        "This system does not count the bytes that a process writes.")));
+  }
+
   private static long writebackKib() throws IOException {
     return Long.parseLong(field("meminfo", "Writeback:").orElse("0").replaceAll("\\D", ""));
   }

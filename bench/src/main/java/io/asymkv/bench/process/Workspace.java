@@ -49,6 +49,11 @@ public final class Workspace implements AutoCloseable {
     return Files.createTempDirectory(root, name + "-");
   }
 
+  /** Removes one of its directories before the end. */
+  public void discard(Path directory) {
+    remove(directory.toFile());
+  }
+
   /** Makes an empty directory somewhere else, as on another file system. */
   public synchronized Path directoryUnder(Path parent) throws IOException {
     requireOpen();

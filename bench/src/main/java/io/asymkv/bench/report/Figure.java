@@ -20,6 +20,12 @@ public record Figure(String of, double value, String text) {
     return of(of, series.micros(percentile), " µs");
   }
 
+  /** Of client and server together, for each operation. */
+  public static Figure processorTime(Series series) {
+    double micros = series.processorTime().totalNanos() / 1e3 / series.operations();
+    return new Figure(series.name(), micros, format(micros) + " µs");
+  }
+
   public static Figure of(String of, MedianAndRange spread, String unit) {
     return new Figure(of, spread.median(), format(spread, unit));
   }

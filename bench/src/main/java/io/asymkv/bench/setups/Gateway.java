@@ -41,7 +41,7 @@ public final class Gateway extends Benchmark {
         CallPattern pattern)
         throws IOException, InterruptedException {
       Contender ours = Checkpoints.counted(pool, requests.apply(gateway, pattern));
-      run.race(work, 0.8, ours, requests.apply(redis, pattern));
+      run.race(work, 1, ours, requests.apply(redis, pattern));
     }
   }
 

@@ -68,7 +68,7 @@ public final class Shared extends Benchmark {
           Math.max(
               worst, (double) (counts.readTrips() + counts.writeTrips()) / sample.operations());
     }
-    String work = "Round trips per " + call + " in shared mode";
+    String work = "Round trips per " + call + " beside other front-ends";
     run.atMost(1.01, work, Figure.count("Round trips", worst), Figure.count("Calls", 1));
   }
 

@@ -21,7 +21,7 @@ import java.util.function.ObjIntConsumer;
 public final class AsymKv extends StoreUnderTest implements Client<AsymKv> {
   public static final String NAME = "AsymKV";
 
-  /** The writes that make a fold due. Fewer wait for a timer, which is no work worth timing. */
+  /** Fewer unfolded writes than this wait for a timer, which is no work worth timing. */
   static final int ONE_FOLD = 1024;
 
   private static final int BATCH_WRITES = 1000;

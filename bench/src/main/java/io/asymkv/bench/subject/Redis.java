@@ -23,6 +23,8 @@ import redis.clients.jedis.Response;
  * replicas, every write is followed by a {@code WAIT} for all of them.
  */
 public final class Redis extends StoreUnderTest {
+  public static final String NAME = "Redis (Jedis)";
+
   static final String HOST = "127.0.0.1";
 
   private static final int TIMEOUT_MILLIS = 120_000;
@@ -113,7 +115,7 @@ public final class Redis extends StoreUnderTest {
 
   @Override
   public String name() {
-    return "Redis (Jedis)";
+    return NAME;
   }
 
   @Override

@@ -21,6 +21,8 @@ import org.rocksdb.WriteOptions;
 
 /** RocksDB in this process, with synchronous writes and a Bloom filter. */
 public final class Rocks extends StoreUnderTest {
+  public static final String NAME = "RocksDB";
+
   private static final int BLOOM_BITS_PER_KEY = 10;
   private static final int LOADED_AT_ONCE = 10_000;
   private static final Duration POLL = Duration.ofMillis(10);
@@ -52,7 +54,7 @@ public final class Rocks extends StoreUnderTest {
 
   @Override
   public String name() {
-    return "RocksDB";
+    return NAME;
   }
 
   @Override
