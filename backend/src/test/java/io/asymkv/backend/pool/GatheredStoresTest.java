@@ -46,7 +46,7 @@ class GatheredStoresTest {
   void storesToNeighbouringPagesShareOneWrite() {
     for (int page = 0; page < 10; page++) {
       gathered.store((long) page * PAGE_BYTES, new byte[4], 0, 4);
-      gathered.store(page * PAGE_BYTES + 3000L, new byte[80], 0, 80);
+      gathered.store((long) page * PAGE_BYTES + 3000, new byte[80], 0, 80);
     }
     gathered.finish();
     assertThat(writes).isOne();

@@ -11,7 +11,7 @@ import java.util.List;
  * descending stream leaves full nodes behind it without having to be recognized as one.
  */
 final class Packing {
-  private static final int GROW_ABOVE = Node.CAPACITY * 92 / 100;
+  private static final int GROW_ABOVE = Node.CAPACITY * 95 / 100;
   private static final int SHRINK_BELOW = Node.CAPACITY * 90 / 100;
   private static final int LEFT_BEHIND = Node.CAPACITY * 85 / 100;
 
