@@ -123,7 +123,8 @@ public interface Store extends AutoCloseable {
    *
    * <p>That takes a read lease, and a cache with all that the body reads. Otherwise, and if the
    * body writes or throws, the answer is no: nothing is written, what the body saw does not count,
-   * and the caller turns to {@link #transact} on another thread. The body runs once at most.
+   * and the caller turns to {@link #transact} on another thread. The body runs once at most. As in
+   * any transaction, a plain call such as {@link Table#put} goes its own way.
    */
   default boolean tryReadLocally(Consumer<Transaction> body) {
     return false;

@@ -70,10 +70,13 @@ class SharingTest extends TwoFrontEnds {
       assertThat(seen.get()).isEqualTo(bytes(i));
     }
     assertThat(other.tryReadLocally(tx -> tx.put(theirs, bytes("k"), bytes("dropped")))).isFalse();
+    assertThat(other.tryReadLocally(_ -> theirs.increment(bytes("k"), 1))).isFalse();
     try (Store unleased = backend.connect("leases=off")) {
       Table remote = unleased.table("t");
       assertThat(remote.get(bytes("k"))).isEqualTo(bytes(19));
       assertThat(unleased.tryReadLocally(tx -> tx.get(remote, bytes("k")))).isFalse();
+      Consumer<Transaction> swallowing = tx -> assertThatThrownBy(() -> tx.get(remote, bytes("k")));
+      assertThat(unleased.tryReadLocally(swallowing)).isFalse();
     }
   }
 

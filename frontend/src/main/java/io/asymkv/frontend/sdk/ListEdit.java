@@ -88,7 +88,10 @@ final class ListEdit {
   private Items read(int count, long hash) {
     ReadSet reads = run.prepareRead(partition, hash);
     Reader.AsOf<Items> found =
-        partition.reader.items(list.info(), new ListReader.Next(popped, count), reads.staleness());
+        run.read(
+            () ->
+                partition.reader.items(
+                    list.info(), new ListReader.Next(popped, count), reads.staleness()));
     // The front may have been pushed since the earlier reads, which its hash would not show.
     run.require(reads.add(hash, found.state(), true));
     return found.value();

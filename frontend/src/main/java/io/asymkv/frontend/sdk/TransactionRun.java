@@ -34,6 +34,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a transaction's body. It keeps the writes until the commit, and checks the reads. */
@@ -155,7 +156,10 @@ final class TransactionRun implements Transaction {
     }
     ReadSet set = prepareRead(partition, key.hash());
     Reader.AsOf<List<@Nullable Entry>> found =
-        partition.reader.getAll(table.info(), table.index(), List.of(key), set.staleness());
+        read(
+            () ->
+                partition.reader.getAll(
+                    table.info(), table.index(), List.of(key), set.staleness()));
     Entry entry = found.value().getFirst();
     require(set.add(key.hash(), found.state(), entry == null));
     if (entry != null) {
@@ -171,11 +175,22 @@ final class TransactionRun implements Transaction {
     if (options.reads() != ReadSet.Mode.LOCAL) {
       partition.writer.awaitWrites(hash);
     } else if (partition.writer.isWriting(hash) || partition.local.isBusy()) {
+      lost = true;
       throw new WouldWaitException();
     }
     reads = reads != null ? reads : new ReadSet(partition, options.reads());
     checkSize(Limits.BYTES_PER_WRITE);
     return reads;
+  }
+
+  /** Makes a read. One that would have to wait loses the run, even if the body catches that. */
+  <T> T read(Supplier<T> read) {
+    try {
+      return read.get();
+    } catch (WouldWaitException e) {
+      lost = true;
+      throw e;
+    }
   }
 
   private @Nullable Entry entryOf(Write write) {
@@ -220,7 +235,10 @@ final class TransactionRun implements Transaction {
     long hash = Hashes.ofTable(table.info().id());
     ReadSet set = prepareRead(partition, hash);
     Reader.AsOf<ScanPage> found =
-        partition.reader.page(table.info(), table.index(), bounds, size, true, set.staleness());
+        read(
+            () ->
+                partition.reader.page(
+                    table.info(), table.index(), bounds, size, true, set.staleness()));
     require(set.add(hash, found.state(), true));
     List<Entry> entries =
         found.value().entries().stream().filter(entry -> !own.containsKey(entry.key())).toList();

@@ -54,8 +54,12 @@ final class Transactor {
 
   /** See {@link Store#tryReadLocally}. */
   boolean tryReadLocally(Consumer<? super TransactionRun> body) {
+    if (isRunning()) {
+      return false;
+    }
     TransactionRun run =
         new TransactionRun(client, new TransactionRun.Options(ReadSet.Mode.LOCAL, 0, _ -> {}));
+    running.set(run);
     try {
       client.open();
       body.accept(run);
@@ -63,6 +67,7 @@ final class Transactor {
     } catch (RuntimeException e) {
       return false;
     } finally {
+      running.remove();
       run.end();
     }
   }
