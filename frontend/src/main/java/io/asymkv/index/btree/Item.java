@@ -3,7 +3,6 @@ package io.asymkv.index.btree;
 import io.asymkv.structure.Block;
 import io.asymkv.structure.Memory;
 import java.util.Arrays;
-import java.util.List;
 
 /**
  * The layout of one entry of a node, and such an entry on its way to another node.
@@ -13,11 +12,8 @@ import java.util.List;
  * </pre>
  *
  * A key block holds the whole of a long key. In an inner node the cell is a child's reference.
- *
- * @param bytes has the entry at {@code offset}, and is never changed
- * @param home the node of which {@code bytes} is a copy, or {@link Memory#NONE}
  */
-record Item(byte[] bytes, int offset, int length, long home) {
+record Item(byte[] bytes) {
   static final int KEY_LENGTH = 0;
   static final int CELL_LENGTH = KEY_LENGTH + Short.BYTES;
   static final int KEY = CELL_LENGTH + Short.BYTES;
@@ -25,10 +21,6 @@ record Item(byte[] bytes, int offset, int length, long home) {
 
   /** The key of every inner node's first child, whose true lower bound stands further up. */
   static final Item LOWEST = of(new byte[0], Memory.NONE, new byte[0]);
-
-  private Item(byte[] entry) {
-    this(entry, 0, entry.length, Memory.NONE);
-  }
 
   /** The distance from the start of an entry to its cell. */
   static int cellStart(int keyLength) {
@@ -52,49 +44,42 @@ record Item(byte[] bytes, int offset, int length, long home) {
     return new Item(node.get(Node.offset(node, slot), Node.entryBytes(node, slot)));
   }
 
-  /** All entries of a node, in one copy of it. */
-  static List<Item> allOf(Block node) {
-    byte[] copy = node.get(0, Node.BYTES);
-    Item[] items = new Item[Node.count(node)];
-    for (int slot = 0; slot < items.length; slot++) {
-      int offset = LittleEndian.getShort(copy, Node.slotAt(slot));
-      int length =
-          cellStart(LittleEndian.getShort(copy, offset + KEY_LENGTH))
-              + LittleEndian.getShort(copy, offset + CELL_LENGTH);
-      items[slot] = new Item(copy, offset, length, node.reference());
-    }
-    return Arrays.asList(items);
+  /** The length of the entry that an array has at an offset. */
+  static int length(byte[] bytes, int offset) {
+    return cellStart(LittleEndian.getShort(bytes, offset + KEY_LENGTH))
+        + LittleEndian.getShort(bytes, offset + CELL_LENGTH);
   }
 
-  void putInto(Block node, int at) {
-    node.put(at, bytes, offset, length);
+  /** Its {@linkplain Node head}, in a node with that prefix. */
+  static int head(byte[] bytes, int offset, int prefix) {
+    return Node.head(
+        bytes, offset + KEY, LittleEndian.getShort(bytes, offset + KEY_LENGTH), prefix);
+  }
+
+  int length() {
+    return bytes.length;
   }
 
   /** The room that it takes in a node, with its slot. */
   int footprint() {
-    return Node.SLOT_BYTES + length;
+    return Node.SLOT_BYTES + length();
   }
 
   long keyBlock() {
     return keyLength() > INLINE_KEY_BYTES
-        ? LittleEndian.getLong(bytes, offset + KEY + INLINE_KEY_BYTES)
+        ? LittleEndian.getLong(bytes, KEY + INLINE_KEY_BYTES)
         : Memory.NONE;
   }
 
   long child() {
-    return LittleEndian.getLong(bytes, offset + length - Long.BYTES);
-  }
-
-  /** Its {@linkplain Node head}, in a node with that prefix. */
-  int head(int prefix) {
-    return Node.head(bytes, offset + KEY, keyLength(), prefix);
+    return LittleEndian.getLong(bytes, length() - Long.BYTES);
   }
 
   /** An inner node's entry with this key. */
   Item leadingTo(long child) {
     int cellStart = cellStart(keyLength());
     byte[] entry = new byte[cellStart + Long.BYTES];
-    System.arraycopy(bytes, offset, entry, 0, cellStart);
+    System.arraycopy(bytes, 0, entry, 0, cellStart);
     LittleEndian.putShort(entry, CELL_LENGTH, Long.BYTES);
     LittleEndian.putLong(entry, cellStart, child);
     return new Item(entry);
@@ -105,26 +90,17 @@ record Item(byte[] bytes, int offset, int length, long home) {
    * this key and shares its block, so that a split never has to allocate one.
    */
   Item separatorFrom(Item left) {
-    int shared = sharedWith(left);
+    int most = Math.min(inlineBytes(), left.inlineBytes());
+    int differs = Arrays.mismatch(bytes, KEY, KEY + most, left.bytes, KEY, KEY + most);
+    int shared = differs < 0 ? most : differs;
     if (shared == inlineBytes()) {
       return this;
     }
-    int from = offset + KEY;
-    return of(Arrays.copyOfRange(bytes, from, from + shared + 1), Memory.NONE, new byte[0]);
-  }
-
-  /** With how many bytes both keys begin, as far as they are in the entries. */
-  int sharedWith(Item other) {
-    int most = Math.min(inlineBytes(), other.inlineBytes());
-    int from = offset + KEY;
-    int otherFrom = other.offset + KEY;
-    int shared =
-        Arrays.mismatch(bytes, from, from + most, other.bytes, otherFrom, otherFrom + most);
-    return shared < 0 ? most : shared;
+    return of(Arrays.copyOfRange(bytes, KEY, KEY + shared + 1), Memory.NONE, new byte[0]);
   }
 
   private int keyLength() {
-    return LittleEndian.getShort(bytes, offset + KEY_LENGTH);
+    return LittleEndian.getShort(bytes, KEY_LENGTH);
   }
 
   private int inlineBytes() {

@@ -175,6 +175,12 @@ final class Node {
         | (prefix + 1 < inline ? bytes[offset + prefix + 1] & 0xff : 0);
   }
 
+  /** The head that a slot has to have, under a prefix. */
+  static int headOfEntry(Block node, int slot, int prefix) {
+    return Math.max(0, keyByte(node, slot, prefix)) << 8
+        | Math.max(0, keyByte(node, slot, prefix + 1));
+  }
+
   /** What the prefix has to be. */
   static int sharedPrefix(Block node) {
     int first = firstKeyed(node);

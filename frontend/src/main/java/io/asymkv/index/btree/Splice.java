@@ -1,6 +1,9 @@
 package io.asymkv.index.btree;
 
-import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** A change to a node: from {@code slot} on, {@code removed} entries give way to {@code added}. */
-record Splice(int slot, int removed, List<Item> added) {}
+/**
+ * A change to a node: from {@code slot} on, {@code removed} entries give way to one entry, or to
+ * none. Of several for one slot, only the last removes any.
+ */
+record Splice(int slot, int removed, @Nullable Item added) {}

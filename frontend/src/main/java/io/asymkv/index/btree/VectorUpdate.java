@@ -20,11 +20,16 @@ import java.util.function.Consumer;
 final class VectorUpdate {
   private static final int LEAVES_AT_ONCE = 32;
 
+  /** This bounds the copies that packing makes, and how far it moves entries. */
+  private static final int NODES_PACKED_AT_ONCE = 12;
+
   private final Memory memory;
   private final boolean copying;
   private final List<Update> updates;
   private final Consumer<byte[]> displaced;
   private final KeyBlocks keyBlocks;
+  private final Entries entries = new Entries();
+  private final NodeWriter writer = new NodeWriter();
 
   /** What the search in its leaf has found for each update. */
   private final int[] slots;
@@ -65,13 +70,12 @@ final class VectorUpdate {
   }
 
   private long plant() {
-    List<Item> items = new ArrayList<>();
     for (Update update : updates) {
       if (update.cell() != null) {
-        items.add(Item.of(update.key(), keyBlocks.store(update.key()), update.cell()));
+        entries.add(Item.of(update.key(), keyBlocks.store(update.key()), update.cell()));
       }
     }
-    return items.isEmpty() ? Memory.NONE : grow(items, List.of(), 0);
+    return entries.size() == 0 ? Memory.NONE : grow(List.of(), 0);
   }
 
   /**
@@ -102,10 +106,9 @@ final class VectorUpdate {
         if (cell == null) {
           keyBlocks.drop(keyBlock);
         }
-        leaf.splices.add(
-            new Splice(slot, 1, cell == null ? List.of() : List.of(Item.of(key, keyBlock, cell))));
+        leaf.splices.add(new Splice(slot, 1, cell == null ? null : Item.of(key, keyBlock, cell)));
       } else if (cell != null) {
-        leaf.splices.add(new Splice(~slot, 0, List.of(Item.of(key, keyBlocks.store(key), cell))));
+        leaf.splices.add(new Splice(~slot, 0, Item.of(key, keyBlocks.store(key), cell)));
       }
     }
     // A leaf that concerns no other node is finished now, while the processor's caches have it.
@@ -152,12 +155,17 @@ final class VectorUpdate {
             && children.get(next).slot == child.slot + next - first) {
           next++;
         }
-        parent.splices.add(repack(parent, children.subList(first, next), level));
+        int length = next - first;
+        int parts = Math.ceilDiv(length, NODES_PACKED_AT_ONCE);
+        for (int i = 0; i < parts; i++) {
+          int from = first + length * i / parts;
+          repack(parent, children.subList(from, first + length * (i + 1) / parts), level);
+        }
       } else {
         long reference = change(child, level);
         if (reference != child.reference) {
           Item entry = Item.at(parent.node, child.slot).leadingTo(reference);
-          parent.splices.add(new Splice(child.slot, 1, List.of(entry)));
+          parent.splices.add(new Splice(child.slot, 1, entry));
         }
       }
     }
@@ -169,7 +177,9 @@ final class VectorUpdate {
       return visit.reference;
     }
     if (!NodeWriter.fitsGap(visit.node, visit.splices)) {
-      return store(visit.itemsAfter(), new ArrayList<>(List.of(visit.reference)), level);
+      entries.clear();
+      entries.addAll(visit.node, visit.splices);
+      return store(0, entries.size(), new ArrayList<>(List.of(visit.reference)), level);
     }
     return splice(visit, level).reference();
   }
@@ -180,31 +190,42 @@ final class VectorUpdate {
     return node;
   }
 
-  /** Packs adjacent children anew, and returns what that means for their parent. */
-  private Splice repack(Visit parent, List<Visit> run, int level) {
-    List<Item> items = new ArrayList<>();
-    int focus = -1;
+  /** Packs adjacent children anew, and gives their parent the splices for that. */
+  private void repack(Visit parent, List<Visit> run, int level) {
+    entries.clear();
+    int overflows = 0;
+    int lastAdded = 0;
     for (Visit child : run) {
-      List<Item> own = child.itemsAfter();
-      Item separator = Item.at(parent.node, child.slot);
-      keyBlocks.drop(separator.keyBlock());
-      if (level > 0 && !own.isEmpty()) {
-        own.set(0, separator.leadingTo(own.getFirst().child()));
+      int first = entries.size();
+      entries.addAll(child.node, child.splices);
+      keyBlocks.drop(Node.keyBlock(parent.node, child.slot));
+      if (level > 0 && entries.size() > first) {
+        entries.set(first, Item.at(parent.node, child.slot).leadingTo(entries.get(first).child()));
       }
       if (child.usedAfter() > Node.CAPACITY) {
-        focus = items.size() + lastNew(own);
+        overflows++;
+        lastAdded = entries.lastNew(first);
       }
-      items.addAll(own);
     }
     int slot = run.getFirst().slot;
-    List<Item> entries = pack(items, run, focus, Item.at(parent.node, slot), level);
-    return new Splice(slot, run.size(), entries);
+    int[] cuts = Packing.cuts(entries, run.size(), overflows, lastAdded);
+    List<Item> leads = pack(run, cuts, Item.at(parent.node, slot), level);
+    // One for one as far as possible, so that an entry of the same size is overwritten.
+    int paired = Math.min(run.size(), leads.size());
+    for (int i = 0; i < leads.size(); i++) {
+      parent.splices.add(new Splice(slot + Math.min(i, paired), i < paired ? 1 : 0, leads.get(i)));
+    }
+    if (run.size() > paired) {
+      parent.splices.add(new Splice(slot + paired, run.size() - paired, null));
+    }
   }
 
   private long settleRoot(Visit root, int level) {
     int used = root.usedAfter();
     if (used > Node.CAPACITY) {
-      return grow(root.itemsAfter(), List.of(root), level);
+      entries.clear();
+      entries.addAll(root.node, root.splices);
+      return grow(List.of(root), level);
     }
     if (used == 0) {
       memory.free(root.reference);
@@ -222,39 +243,42 @@ final class VectorUpdate {
     return Link.of(reference, level);
   }
 
-  /** Packs the top level, and builds levels above it until one node is left. */
-  private long grow(List<Item> items, List<Visit> old, int level) {
-    List<Item> entries = pack(items, old, lastNew(items), Item.LOWEST, level);
-    return entries.size() == 1
-        ? Link.of(entries.getFirst().child(), level)
-        : grow(entries, List.of(), level + 1);
+  /** Packs the entries as the top level, and builds levels above it until one node is left. */
+  private long grow(List<Visit> old, int level) {
+    int[] cuts = Packing.cuts(entries, old.size(), 1, entries.lastNew(0));
+    List<Item> leads = pack(old, cuts, Item.LOWEST, level);
+    if (leads.size() == 1) {
+      return Link.of(leads.getFirst().child(), level);
+    }
+    entries.clear();
+    leads.forEach(entries::add);
+    return grow(List.of(), level + 1);
   }
 
-  /** Puts items into nodes that replace {@code old}, and returns the entries that lead to them. */
-  private List<Item> pack(List<Item> items, List<Visit> old, int focus, Item lowest, int level) {
-    List<Long> spare = new ArrayList<>();
+  /** Puts the entries into nodes that replace {@code old}, and returns those that lead to them. */
+  private List<Item> pack(List<Visit> old, int[] cuts, Item lowest, int level) {
+    List<Long> spare = new ArrayList<>(old.size());
     old.forEach(visit -> spare.add(visit.reference));
-    int[] cuts = Packing.cuts(items, old.size(), focus);
-    List<Item> entries = new ArrayList<>();
+
+    List<Item> leads = new ArrayList<>(cuts.length);
     for (int i = 0; i + 1 < cuts.length; i++) {
-      List<Item> own = items.subList(cuts[i], cuts[i + 1]);
-      Item first = own.getFirst();
+      Item first = entries.get(cuts[i]);
       Item separator = lowest;
       if (i > 0) {
-        separator = level > 0 ? first : first.separatorFrom(items.get(cuts[i] - 1));
+        separator = level > 0 ? first : first.separatorFrom(entries.get(cuts[i] - 1));
       }
       if (level > 0) {
-        own.set(0, Item.LOWEST.leadingTo(first.child()));
+        entries.set(cuts[i], Item.LOWEST.leadingTo(first.child()));
       }
-      entries.add(separator.leadingTo(store(own, spare, level)));
+      leads.add(separator.leadingTo(store(cuts[i], cuts[i + 1], spare, level)));
     }
     spare.forEach(memory::free);
-    return entries;
+    return leads;
   }
 
-  /** Writes one node, if it can into the spare one that already has most of these items. */
-  private long store(List<Item> items, List<Long> spare, int level) {
-    Long home = items.get(items.size() / 2).home();
+  /** Writes a range of the entries into one node, if it can the spare one that has most of them. */
+  private long store(int from, int to, List<Long> spare, int level) {
+    Long home = entries.home((from + to) >>> 1);
     if (home == Memory.NONE && !spare.isEmpty()) {
       home = spare.getFirst();
     }
@@ -263,15 +287,7 @@ final class VectorUpdate {
     if (reused && copying) {
       memory.free(home);
     }
-    NodeWriter.write(node, level, items, reused && !copying);
+    writer.write(node, level, entries, from, to, reused && !copying);
     return node.reference();
-  }
-
-  private static int lastNew(List<Item> items) {
-    int index = items.size() - 1;
-    while (index > 0 && items.get(index).home() != Memory.NONE) {
-      index--;
-    }
-    return index;
   }
 }

@@ -93,28 +93,8 @@ final class Visit {
       for (int i = 0; i < splice.removed(); i++) {
         used -= Node.SLOT_BYTES + Node.entryBytes(node, splice.slot() + i);
       }
-      for (Item item : splice.added()) {
-        used += item.footprint();
-      }
+      used += splice.added() == null ? 0 : splice.added().footprint();
     }
     return used;
-  }
-
-  /** Copies out the entries that the node would have after its splices. */
-  List<Item> itemsAfter() {
-    List<Item> before = Item.allOf(node);
-    List<Item> items = new ArrayList<>(before.size() + splices.size());
-    int next = 0;
-    for (Splice splice : splices) {
-      while (next < splice.slot()) {
-        items.add(before.get(next++));
-      }
-      items.addAll(splice.added());
-      next += splice.removed();
-    }
-    while (next < before.size()) {
-      items.add(before.get(next++));
-    }
-    return items;
   }
 }
