@@ -27,6 +27,15 @@ public final class FoldRecord {
   private static final int RELEASE = 5;
   private static final int BIND = 6;
 
+  /** What {@link Writer#block} adds. */
+  public static final int BLOCK_BYTES = 1 + Long.BYTES;
+
+  /** What {@link Writer#store} adds, beside the stored bytes. */
+  public static final int STORE_BYTES = 1 + 2 * Short.BYTES;
+
+  /** What {@link Writer#copy} adds. */
+  public static final int COPY_BYTES = STORE_BYTES + Long.BYTES;
+
   /** Receives a fold record's entries. Each store is known to lie within its block. */
   public interface Visitor {
     default void block(long reference) {}
@@ -46,7 +55,9 @@ public final class FoldRecord {
   public static final class Writer {
     private final Encoder out = new Encoder(4096).putLong(0).putLong(0);
 
-    /** Makes room for about so many more bytes. */
+    /**
+     * Makes room for so many more bytes. If they are exactly the rest, the payload is not copied.
+     */
     public void expect(int bytes) {
       out.expect(bytes);
     }

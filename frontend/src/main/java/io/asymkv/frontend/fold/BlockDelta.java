@@ -17,14 +17,19 @@ final class BlockDelta {
 
   private final byte[] runs;
 
-  private BlockDelta(byte[] runs) {
+  private final int count;
+
+  private BlockDelta(byte[] runs, int count) {
     this.runs = runs;
+    this.count = count;
   }
 
   /** A run ends at eight equal bytes, which cost more to send than a new run does. */
-  static BlockDelta between(byte[] old, byte[] image, int end, Encoder scratch) {
+  static BlockDelta between(byte[] old, byte[] image, Encoder scratch) {
     scratch.clear();
-    for (int from = 0; from < end; ) {
+    int end = image.length;
+    int count = 0;
+    for (int from = 0; from < end; count++) {
       int equal = Arrays.mismatch(old, from, end, image, from, end);
       if (equal < 0) {
         break;
@@ -38,11 +43,16 @@ final class BlockDelta {
       scratch.putShort(from).putShort(to - from).putRaw(image, from, to - from);
       from = to;
     }
-    return new BlockDelta(Arrays.copyOf(scratch.array(), scratch.size()));
+    return new BlockDelta(Arrays.copyOf(scratch.array(), scratch.size()), count);
   }
 
   int bytes() {
     return runs.length;
+  }
+
+  /** What {@link #logTo} adds to a record. */
+  int loggedBytes() {
+    return runs.length + count * (FoldRecord.STORE_BYTES - RUN_HEADER_BYTES);
   }
 
   void applyTo(byte[] image) {

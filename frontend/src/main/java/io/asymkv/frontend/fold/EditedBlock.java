@@ -23,9 +23,6 @@ import org.jspecify.annotations.Nullable;
 final class EditedBlock implements Block, BlockRevision {
   private static final long NOT_LOGGED = -1;
 
-  /** Room enough for a block's entries in a fold record, beside the bytes that they carry. */
-  private static final int ENTRY_BYTES = 32;
-
   private final long reference;
   private final int size;
   private final int heat;
@@ -108,16 +105,19 @@ final class EditedBlock implements Block, BlockRevision {
     return isNew() || before != null;
   }
 
-  /** Ends all changes, and returns about what they take in a fold record: 0 if there are none. */
+  /** Ends all changes, and returns what they take in a fold record: 0 if there are none. */
   int finish() {
     if (copies == null) {
       BlockImage.seal(reference, image());
-      return ENTRY_BYTES + (opPosition == NOT_LOGGED ? size : 0);
+      int contents = opPosition == NOT_LOGGED ? size : FoldRecord.COPY_BYTES;
+      return FoldRecord.BLOCK_BYTES + FoldRecord.STORE_BYTES + HEADER_BYTES + contents;
     }
     if (image != null) {
       close();
     }
-    return changes == null || changes.bytes() == 0 ? 0 : ENTRY_BYTES + changes.bytes();
+    return changes == null || changes.bytes() == 0
+        ? 0
+        : FoldRecord.BLOCK_BYTES + changes.loggedBytes();
   }
 
   /** Adds the changes of a finished block to a fold record. */

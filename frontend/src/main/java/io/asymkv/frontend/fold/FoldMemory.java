@@ -176,6 +176,7 @@ final class FoldMemory extends ViewMemory {
     allocator.finish(freed.build().toArray());
     long bytes = 0;
     for (EditedBlock block : changes.values()) {
+      IdleStrategy.afterStep(host, ++steps);
       int logged = block.finish();
       if (logged > 0) {
         written.add(block);
@@ -184,12 +185,13 @@ final class FoldMemory extends ViewMemory {
     }
     // In this order a replay can join the stores to neighbouring blocks.
     written.sort(Comparator.comparingLong(block -> BlockRef.offset(block.reference())));
+    allocator.emptied().forEach(record::release);
     record.expect((int) Math.min(bytes, Limits.FRAME_BYTES));
     for (EditedBlock block : written) {
       IdleStrategy.afterStep(host, ++steps);
       block.logTo(record);
     }
-    allocator.emptied().forEach(record::release);
+
     return record.finish(folded, allocator.liveBytes());
   }
 

@@ -49,7 +49,7 @@ final class WorkingCopies {
   }
 
   BlockDelta delta(byte[] old, byte[] image) {
-    BlockDelta delta = BlockDelta.between(old, image, image.length, scratch);
+    BlockDelta delta = BlockDelta.between(old, image, scratch);
     heldBytes += delta.bytes();
     return delta;
   }
