@@ -230,7 +230,7 @@ class DiskFaultTest {
       table.put(bytes("k"), bytes(1));
       assertThat(pool.failure().join()).hasMessageContaining("Input/output error");
       beforeDataStore = _ -> {};
-      assertThatThrownBy(pool::replayCommitted).hasMessageContaining("never resumed");
+      assertThatThrownBy(pool::replayCommitted).hasMessageContaining("Input/output error");
     }
     try (Store store = open()) {
       assertThat(store.table("t").get(bytes("k"))).isEqualTo(bytes(1));

@@ -111,8 +111,6 @@ final class MappedFile implements MappedMedium {
     }
     try {
       persist(size, newSize - size);
-    } catch (FlushFailedException e) {
-      throw e;
     } catch (UncheckedIOException e) {
       throw new FlushFailedException(name(), requireNonNull(e.getCause()));
     }

@@ -10,23 +10,18 @@ import io.asymkv.format.LogRecord;
 import io.asymkv.format.NameTable;
 import io.asymkv.host.Host;
 import io.asymkv.host.IdleStrategy;
-import java.lang.invoke.VarHandle;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Replays committed fold records into the data area, and lets others read it meanwhile.
- *
- * <p>One thread replays. It raises the sequence number before its first store and again after its
- * last, so a reader who sees the same even number before and after has seen one whole data state.
- * So has one who sees the same odd number, and reads no block that the replay changes.
+ * Replays committed fold records into the data area, and lets others read it meanwhile. One thread
+ * at a time replays.
  */
 final class Replayer {
   /** How many changed blocks are remembered for readers who lag. */
@@ -47,12 +42,12 @@ final class Replayer {
   private final CommitTracker commits;
   private final HeaderPublisher publisher;
   private final byte[] scratch = new byte[BlockRef.classCapacity(BlockRef.LARGEST_CLASS)];
-  private final AtomicLong sequence = new AtomicLong();
+  private final ReplayGuard guard = new ReplayGuard();
   private final GatheredStores stores;
   private volatile ReplayState state;
 
-  /** The blocks of the newest replay that has begun, sorted. */
-  private volatile long[] changing = new long[0];
+  /** The medium's fault that ended a replay, which every later one reports too. */
+  private @Nullable UncheckedIOException fault;
 
   Replayer(
       Host host,
@@ -85,31 +80,37 @@ final class Replayer {
    *     failing
    */
   @Nullable ReplayState read(long[] references, List<byte[]> blocks) {
-    long before = sequence.get();
-    ReplayState seen = state;
     if (references.length == 0) {
-      return seen;
+      return state;
     }
-    if (before % 2 != 0 && anyChanging(references)) {
-      return null;
-    }
+    ReplayState seen = guard.read(references, () -> load(references, blocks));
+    return seen != null && marks.areIntact() ? seen : null;
+  }
+
+  private ReplayState load(long[] references, List<byte[]> blocks) {
     for (long reference : references) {
       byte[] block = new byte[BlockRef.capacity(reference)];
       data.load(BlockRef.offset(reference), block, 0, block.length);
       blocks.add(block);
     }
-    VarHandle.acquireFence();
-    return sequence.get() == before && marks.areIntact() ? seen : null;
-  }
-
-  private boolean anyChanging(long[] references) {
-    long[] sorted = changing;
-    return Arrays.stream(references).anyMatch(block -> Arrays.binarySearch(sorted, block) >= 0);
+    return state;
   }
 
   /** Replays the next record if it is committed, and says whether it was. */
   boolean replayNext() {
-    Invariant.check(sequence.get() % 2 == 0, "a replay that failed is never resumed", state.next());
+    if (fault != null) {
+      throw fault;
+    }
+    Invariant.check(!guard.isMidway(), "a replay that failed is never resumed", state.next());
+    try {
+      return replayIfCommitted();
+    } catch (UncheckedIOException e) {
+      fault = e;
+      throw e;
+    }
+  }
+
+  private boolean replayIfCommitted() {
     ReplayState before = state;
     if (before.next() >= memLog.committed()) {
       return false;
@@ -141,15 +142,15 @@ final class Replayer {
 
     marks.begin(record.end());
     publisher.beginReplay();
-    changing = replay.blocks();
-    sequence.incrementAndGet();
-    VarHandle.storeStoreFence();
-    fold.visit(new Stores(prepared.values));
-    stores.finish();
-    opLog.fold(dataState.folded());
-    publisher.endReplay(dataState);
-    state = new ReplayState(dataState, record.end(), with(before.recentReplays(), replay));
-    sequence.incrementAndGet();
+    guard.replay(
+        replay.blocks(),
+        () -> {
+          fold.visit(new Stores(prepared.values));
+          stores.finish();
+          opLog.fold(dataState.folded());
+          publisher.endReplay(dataState);
+          state = new ReplayState(dataState, record.end(), with(before.recentReplays(), replay));
+        });
     marks.finish(record.end());
     return true;
   }
