@@ -216,9 +216,8 @@ public final class LocalState {
         && data.changes().recordsFrom() <= seen.applied()) {
       return;
     }
-    List<Op> folded = new ArrayList<>();
-    change(cacheLock, () -> advance(header, data.changes(), written, folded));
-    overlay.forget(folded);
+
+    change(cacheLock, () -> advance(header, data.changes(), written));
     onWrites.run();
   }
 
@@ -250,8 +249,7 @@ public final class LocalState {
     }
   }
 
-  private void advance(
-      Reply.Header header, Reply.Changes changes, FoldResult written, List<Op> folded) {
+  private void advance(Reply.Header header, Reply.Changes changes, FoldResult written) {
     List<Replay> replays = new ArrayList<>(changes.replays());
     replays.removeIf(replay -> replay.to() <= view.replayed());
     boolean replayed = header.replayed() > view.replayed();
@@ -279,7 +277,7 @@ public final class LocalState {
           view = next;
           publish();
           if (replayed) {
-            overlay.dropBefore(view.folded(), folded);
+            overlay.dropBefore(view.folded());
             publish();
           }
         });

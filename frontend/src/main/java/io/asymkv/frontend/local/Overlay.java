@@ -4,24 +4,19 @@ import io.asymkv.frontend.op.Key;
 import io.asymkv.frontend.op.ListChange;
 import io.asymkv.frontend.op.Op;
 import io.asymkv.structure.Index;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The committed operations that are not in the indexes yet.
  *
- * <p>{@link #newest} and {@link #forget} need no lock. The local state guards everything else.
+ * <p>{@link #newest} needs no lock. The local state guards everything else.
  */
 public final class Overlay {
-  private final Deque<Op> queue = new ArrayDeque<>();
-  private final Map<Key, Op.Write> byKey = new ConcurrentHashMap<>();
+  private final OpQueue queue = new OpQueue(64);
 
   /** Only tables that are being scanned pay for an order. */
   private final Map<Long, NavigableMap<byte[], Op.Write>> sorted = new HashMap<>();
@@ -31,13 +26,9 @@ public final class Overlay {
 
   private long bytes;
 
-  /** Writes before this position have been dropped, even if their keys still lead to them. */
-  private volatile long droppedBefore;
-
   /** The last write to a key, or null. One that has just been folded may still show. */
   public Op.@Nullable Write newest(Key key) {
-    Op.Write write = byKey.get(key);
-    return write == null || write.position() < droppedBefore ? null : write;
+    return queue.newest(key);
   }
 
   /** A table's last writes, in the order of its index. */
@@ -90,10 +81,10 @@ public final class Overlay {
   }
 
   void add(Op op) {
-    queue.add(op);
+    queue.append(op);
     bytes += bytesOf(op);
     if (op instanceof Op.Write write) {
-      byKey.put(write.key(), write);
+
       NavigableMap<byte[], Op.Write> ordered =
           sorted.isEmpty() ? null : sorted.get(write.key().table());
       if (ordered != null) {
@@ -104,25 +95,15 @@ public final class Overlay {
     }
   }
 
-  /** Drops the operations before a position, and adds them to a list for {@link #forget}. */
-  void dropBefore(long position, List<Op> dropped) {
+  /** Drops the operations before a position. */
+  void dropBefore(long position) {
     // An order is rebuilt by the next scan. So a table that is no longer scanned stops paying.
     sorted.clear();
     lists = null;
-    droppedBefore = position;
-    while (!queue.isEmpty() && queue.getFirst().position() < position) {
-      Op op = queue.removeFirst();
-      bytes -= bytesOf(op);
-      dropped.add(op);
+    int count = 0;
+    for (; count < queue.size() && queue.get(count).position() < position; count++) {
+      bytes -= bytesOf(queue.get(count));
     }
-  }
-
-  /** Frees the memory of dropped operations. That is most of the work, and nobody waits for it. */
-  void forget(List<Op> dropped) {
-    for (Op op : dropped) {
-      if (op instanceof Op.Write write) {
-        byKey.remove(write.key(), write);
-      }
-    }
+    queue.drop(count);
   }
 }
