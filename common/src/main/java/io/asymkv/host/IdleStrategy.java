@@ -22,6 +22,12 @@ public final class IdleStrategy {
 
   public static final long RDMA_SPIN_NANOS = MICROSECONDS.toNanos(50);
 
+  /**
+   * Callers poll only for commits that are quicker than this, as in persistent memory. Through a
+   * disk's flush they would use several times the processor time, and gain little or nothing.
+   */
+  public static final long QUICK_COMMIT_NANOS = MICROSECONDS.toNanos(80);
+
   private static final boolean POLLING = !"false".equals(System.getProperty("asymkv.poll"));
 
   /** A thread polls only if its last wait began less than this long ago. */

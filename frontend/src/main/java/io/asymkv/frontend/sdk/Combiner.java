@@ -41,11 +41,6 @@ final class Combiner {
 
   private volatile @Nullable CombinedCall<?> lastSubmitted;
 
-  /**
-   * Whether the last commit took several runs. Callers who polled would then delay the next run.
-   */
-  private volatile boolean contended;
-
   private boolean handedToWorker;
   private boolean started;
   private boolean closed;
@@ -126,7 +121,7 @@ final class Combiner {
 
   private void await(CombinedCall<?> call) {
     while (!call.isDone()) {
-      if (!(contended ? call.deadline.park() : call.deadline.parkFor(call::isDone))) {
+      if (!partition.writer.parkForCommit(call.deadline, call::isDone)) {
         boolean late = call.deadline.hasPassed();
         mutex.run(() -> withdraw(call, late));
         // An interrupted caller still gets the outcome of a commit, which may be a popped item.
@@ -156,9 +151,7 @@ final class Combiner {
 
   private long serve() {
     while (mutex.get(this::keepsServing)) {
-      SharedTransaction shared = new SharedTransaction(client, partition, this, null);
-      shared.run();
-      contended = shared.hasRunAgain();
+      new SharedTransaction(client, partition, this, null).run();
       // The callers that were just woken get the chance to join the next transaction.
       host.giveWay();
     }

@@ -36,8 +36,6 @@ final class SharedTransaction {
   /** How many of the calls the last run got to. */
   private int ran;
 
-  private int runs;
-
   /** Begins one for a single call, or with none for all that wait. */
   SharedTransaction(
       Client client, PartitionClient partition, Combiner combiner, @Nullable CombinedCall<?> only) {
@@ -61,12 +59,8 @@ final class SharedTransaction {
     calls.forEach(CombinedCall::finish);
   }
 
-  boolean hasRunAgain() {
-    return runs > 1;
-  }
-
   private int runBodies(TransactionRun run) {
-    runs++;
+
     combiner.withQueue(this::beginRun);
     for (ran = 0; run.bytes() < MAX_BYTES && (ran < calls.size() || takeMore(run)); ran++) {
       Throwable thrown = calls.get(ran).runIn(run, partition);

@@ -101,7 +101,7 @@ public final class TcpFabric implements Fabric {
         tls.shakeHands(patienceNanos);
       }
       if (trust.secret() != null) {
-        Handshake.prove(trust.secret(), address, frame -> exchange(frame, patienceNanos));
+        Handshake.prove(trust.secret(), address, frame -> exchange(frame, false, patienceNanos));
       }
     } catch (AuthenticationException e) {
       throw e;
@@ -116,7 +116,9 @@ public final class TcpFabric implements Fabric {
   public Reply call(Request request, long patienceNanos) throws IOException {
     lastId = lastId % Integer.MAX_VALUE + 1;
     try {
-      byte[] frame = exchange(RequestCodec.encode(lastId, request), patienceNanos);
+      // A commit waits for a flush, which is too long to poll through.
+      boolean commits = request instanceof Request.Append || request instanceof Request.AppendFold;
+      byte[] frame = exchange(RequestCodec.encode(lastId, request), !commits, patienceNanos);
       Handshake.throwIfRefusal(frame, address);
       Reply reply = ReplyCodec.decode(frame);
       if (Frame.id(frame) == lastId || request instanceof Request.Hello) {
@@ -154,10 +156,11 @@ public final class TcpFabric implements Fabric {
         "the connection to " + address + " broke (" + cause.getMessage() + ")", cause);
   }
 
-  private byte[] exchange(ByteBuffer request, long patienceNanos) throws IOException {
+  private byte[] exchange(ByteBuffer request, boolean mayPoll, long patienceNanos)
+      throws IOException {
     if (tls == null) {
       write(request, patienceNanos);
-      return readFrame(patienceNanos);
+      return readFrame(mayPoll, patienceNanos);
     }
     tls.write(request, patienceNanos);
     tls.read(smallFrame, 0, Integer.BYTES, patienceNanos);
@@ -179,11 +182,11 @@ public final class TcpFabric implements Fabric {
     }
   }
 
-  private byte[] readFrame(long patienceNanos) throws IOException {
+  private byte[] readFrame(boolean mayPoll, long patienceNanos) throws IOException {
     buffer.clear();
     IdleStrategy idle = IdleStrategy.forReply();
     while (buffer.position() < Integer.BYTES) {
-      if (!idle.pollAgain()) {
+      if (!(mayPoll && idle.pollAgain())) {
         await(key, SelectionKey.OP_READ, patienceNanos);
       }
       read();

@@ -16,6 +16,7 @@ import io.asymkv.host.IdleStrategy;
 import io.asymkv.host.Worker;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -47,6 +48,7 @@ public final class Writer {
   // These belong to whoever has the connection.
   private volatile @Nullable WriteGroup inFlight;
   private long sequence;
+  private volatile boolean commitsQuickly;
 
   public Writer(PartitionEndpoint endpoint, Lease lease, LocalState local, long timeoutNanos) {
     this.endpoint = endpoint;
@@ -136,6 +138,11 @@ public final class Writer {
     }
   }
 
+  /** Parks a thread that waits for a commit, and says whether it may go on waiting after that. */
+  public boolean parkForCommit(Deadline deadline, BooleanSupplier done) {
+    return commitsQuickly ? deadline.parkFor(done) : deadline.park();
+  }
+
   private Deadline deadline() {
     return Deadline.after(host, timeoutNanos);
   }
@@ -148,7 +155,7 @@ public final class Writer {
       sendOnCallingThread();
     }
     while (!pending.done) {
-      if (!pending.deadline.parkFor(() -> pending.done)) {
+      if (!parkForCommit(pending.deadline, () -> pending.done)) {
         queue.withdraw(pending, connection.obstacle());
       }
     }
@@ -249,7 +256,9 @@ public final class Writer {
       boolean firstTry = !group.inDoubt;
       group.inDoubt = true;
       roundTrips.increment();
+      long sentAt = host.nanoTime();
       reply = connection.send(append, deadline);
+      commitsQuickly = host.nanoTime() - sentAt < IdleStrategy.QUICK_COMMIT_NANOS;
       if (reply instanceof Reply.Appended appended) {
         // Reads must find the writes before anyone hears that they are done.
         local.acceptOwn(appended, append.payload(), group.ops());
