@@ -25,7 +25,7 @@ final class OpQueue extends AbstractList<Op> {
   /** The oldest operation's number. It rises before any place is cleared or reused. */
   private volatile long first = 1;
 
-  private long end = 1;
+  private volatile long end = 1;
 
   /** Makes a queue that has room for a power of two, and grows. */
   OpQueue(int capacity) {
@@ -46,6 +46,10 @@ final class OpQueue extends AbstractList<Op> {
   Op.@Nullable Write newest(Key key) {
     while (true) {
       long from = first;
+      if (from == end) {
+        // The index may have grown large, and a look at it would miss the processor's caches.
+        return null;
+      }
       Ring seen = ring;
       long head = seen.head(key);
       Op.Write write = null;
@@ -68,7 +72,9 @@ final class OpQueue extends AbstractList<Op> {
       }
       ring = larger;
     }
-    ring.put(end++, op, first);
+    long number = end;
+    end = number + 1;
+    ring.put(number, op, first);
   }
 
   /** Removes so many of the oldest operations. */

@@ -39,7 +39,7 @@ public final class Reader implements AutoCloseable {
   public static final long CURRENT_IF_LOCAL = -1;
 
   /** A result, and the state that it is exactly as of. */
-  public record AsOf<T>(T value, LocalState.State state) {}
+  public record AsOf<T extends @Nullable Object>(T value, LocalState.State state) {}
 
   private final Host host;
   private final LocalState local;
@@ -92,18 +92,49 @@ public final class Reader implements AutoCloseable {
         (call, state) -> {
           state.catalog().require(table);
           Op.Write write = local.newest(key);
-          View view = local.state().view();
-          Memory memory = call.memoryOf(view);
-          FoundEntry found;
-          if (write != null && write.position() >= view.folded()) {
-            found = FoundEntry.of(write);
-          } else {
-            StoredTable stored = stored(table, view);
-            byte[] cell = stored == null ? null : index.get(memory, stored.anchor(), key.bytes());
-            found = cell == null ? null : FoundEntry.of(key.bytes(), cell);
-          }
-          return found != null && found.isLive(call) ? found.load(key.bytes(), memory) : null;
+          return find(call, local.state().view(), write, table, index, key.bytes());
         });
+  }
+
+  /** The same, with the state that the result is exactly as of. */
+  public AsOf<@Nullable Entry> getAsOf(TableInfo table, Index index, Key key, long stalenessNanos) {
+    return runner.run(
+        new ReadScope(table, List.of(key)),
+        stalenessNanos,
+        (call, state) -> {
+          Op.Write write = local.newest(key);
+          boolean moved =
+              local.state() != state || (write != null && write.position() >= state.applied());
+          AsOf<Op.@Nullable Write> logged =
+              moved
+                  ? local.inspect((now, overlay) -> new AsOf<>(overlay.newest(key), now))
+                  : new AsOf<>(write, state);
+          LocalState.State asOf = logged.state();
+          asOf.catalog().require(table);
+          call.begin(asOf);
+          return new AsOf<>(
+              find(call, asOf.view(), logged.value(), table, index, key.bytes()), asOf);
+        });
+  }
+
+  /** Returns a key's entry, given the last write to it that the overlay had. */
+  private static @Nullable Entry find(
+      ReadCall call,
+      View view,
+      Op.@Nullable Write write,
+      TableInfo table,
+      Index index,
+      byte[] key) {
+    Memory memory = call.memoryOf(view);
+    FoundEntry found;
+    if (write != null && write.position() >= view.folded()) {
+      found = FoundEntry.of(write);
+    } else {
+      StoredTable stored = stored(table, view);
+      byte[] cell = stored == null ? null : index.get(memory, stored.anchor(), key);
+      found = cell == null ? null : FoundEntry.of(key, cell);
+    }
+    return found != null && found.isLive(call) ? found.load(key, memory) : null;
   }
 
   /** Reads several keys at one instant. */
@@ -137,14 +168,6 @@ public final class Reader implements AutoCloseable {
   /** Fills in the keys that the overlay did not have. */
   private static void searchIndex(
       Memory memory, Index index, long anchor, List<Key> keys, List<@Nullable FoundEntry> found) {
-    if (keys.size() == 1) {
-      byte[] key = keys.getFirst().bytes();
-      byte[] cell = found.getFirst() == null ? index.get(memory, anchor, key) : null;
-      if (cell != null) {
-        found.set(0, FoundEntry.of(key, cell));
-      }
-      return;
-    }
     NavigableMap<byte[], List<Integer>> places = new TreeMap<>(index::compare);
     for (int i = 0; i < keys.size(); i++) {
       if (found.get(i) == null) {

@@ -147,7 +147,7 @@ final class TransactionRun implements Transaction {
   @Override
   public @Nullable Entry getEntry(Table of, byte[] bytes) {
     TableHandle table = enter(of);
-    Key key = table.key(bytes);
+    Key key = table.key(bytes.clone());
     PartitionClient partition = single.enter(bytes);
     Write own = writes.get(key);
     if (own != null) {
@@ -155,12 +155,9 @@ final class TransactionRun implements Transaction {
       return entryOf(own);
     }
     ReadSet set = prepareRead(partition, key.hash());
-    Reader.AsOf<List<@Nullable Entry>> found =
-        read(
-            () ->
-                partition.reader.getAll(
-                    table.info(), table.index(), List.of(key), set.staleness()));
-    Entry entry = found.value().getFirst();
+    Reader.AsOf<@Nullable Entry> found =
+        read(() -> partition.reader.getAsOf(table.info(), table.index(), key, set.staleness()));
+    Entry entry = found.value();
     require(set.add(key.hash(), found.state(), entry == null));
     if (entry != null) {
       set.dependOn(entry);
