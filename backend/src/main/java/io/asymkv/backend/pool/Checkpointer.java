@@ -142,6 +142,7 @@ final class Checkpointer {
   Checkpoint capture() {
     return replaying.get(
         () -> {
+          replayer.requireWhole();
           ReplayState state = replayer.state();
           long opStart = opLog.unfoldedFrom();
           long stamp = opLog.committed().stamp();

@@ -62,6 +62,7 @@ public final class Pool implements AutoCloseable {
 
   private final CompletableFuture<StoreException> failure = new CompletableFuture<>();
   private volatile Runnable onProgress = () -> {};
+  private volatile Runnable onFoldShown = () -> {};
   private volatile int level;
 
   /** Makes a pool of the newest level on empty media. */
@@ -131,7 +132,16 @@ public final class Pool implements AutoCloseable {
     commits = new CommitTracker(opLog, memLog, replayWorker::wake, () -> onProgress.run());
     Medium data = media.data();
     replayer =
-        new Replayer(host, data, marks, opLog, memLog, commits, checkpoint.dataState(), publisher);
+        new Replayer(
+            host,
+            data,
+            marks,
+            opLog,
+            memLog,
+            commits,
+            checkpoint.dataState(),
+            publisher,
+            () -> onFoldShown.run());
     checkpointer =
         new Checkpointer(
             host, slots, identity, data, opLog, memLog, replayer, replaying, this::requireHealth);
@@ -208,8 +218,14 @@ public final class Pool implements AutoCloseable {
     return commits;
   }
 
+  /** How far the data area has all of the mem log's stores. */
   public ReplayState replayState() {
     return replayer.state();
+  }
+
+  /** The state that {@link #readBlocks} gives, which may be that of a replay under way. */
+  public DataState shownState() {
+    return replayer.shown().dataState();
   }
 
   /** See {@link Replayer#read}. */
@@ -232,6 +248,11 @@ public final class Pool implements AutoCloseable {
   /** Sets what the pool's threads run after a commit, replay, checkpoint, growth or failure. */
   public void onProgress(Runnable listener) {
     onProgress = listener;
+  }
+
+  /** Sets what runs when {@link #shownState} has moved ahead of the stores. It must not block. */
+  public void onFoldShown(Runnable listener) {
+    onFoldShown = listener;
   }
 
   /** Completes with the cause, if the pool fails. */

@@ -22,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Replays committed fold records into the data area, and lets others read it meanwhile. One thread
  * at a time replays.
+ *
+ * <p>Readers are shown a record's result as its stores begin, and only reads of the blocks that it
+ * changes wait for their end. So the next fold is made while this one is stored.
  */
 final class Replayer {
   /** How many changed blocks are remembered for readers who lag. */
@@ -44,7 +47,9 @@ final class Replayer {
   private final byte[] scratch = new byte[BlockRef.classCapacity(BlockRef.LARGEST_CLASS)];
   private final ReplayGuard guard = new ReplayGuard();
   private final GatheredStores stores;
+  private final Runnable onShown;
   private volatile ReplayState state;
+  private volatile ReplayState shown;
 
   /** The medium's fault that ended a replay, which every later one reports too. */
   private @Nullable UncheckedIOException fault;
@@ -57,7 +62,9 @@ final class Replayer {
       Log memLog,
       CommitTracker commits,
       DataState dataState,
-      HeaderPublisher publisher) {
+      HeaderPublisher publisher,
+      Runnable onShown) {
+    this.onShown = onShown;
     this.host = host;
     this.publisher = publisher;
     this.data = data;
@@ -67,10 +74,25 @@ final class Replayer {
     this.memLog = memLog;
     this.commits = commits;
     this.state = new ReplayState(dataState, memLog.start(), List.of());
+    this.shown = state;
   }
 
+  /** What the data area holds in full. */
   ReplayState state() {
     return state;
+  }
+
+  /** What readers get, which is one record ahead while that is being stored. */
+  ReplayState shown() {
+    return shown;
+  }
+
+  /** Throws if a replay has failed halfway. The caller must hold replays back. */
+  void requireWhole() {
+    if (fault != null) {
+      throw fault;
+    }
+    Invariant.check(!guard.isMidway(), "a replay that failed is never resumed", state.next());
   }
 
   /**
@@ -81,7 +103,7 @@ final class Replayer {
    */
   @Nullable ReplayState read(long[] references, List<byte[]> blocks) {
     if (references.length == 0) {
-      return state;
+      return shown;
     }
     ReplayState seen = guard.read(references, () -> load(references, blocks));
     return seen != null && marks.areIntact() ? seen : null;
@@ -93,15 +115,12 @@ final class Replayer {
       data.load(BlockRef.offset(reference), block, 0, block.length);
       blocks.add(block);
     }
-    return state;
+    return shown;
   }
 
   /** Replays the next record if it is committed, and says whether it was. */
   boolean replayNext() {
-    if (fault != null) {
-      throw fault;
-    }
-    Invariant.check(!guard.isMidway(), "a replay that failed is never resumed", state.next());
+    requireWhole();
     try {
       return replayIfCommitted();
     } catch (UncheckedIOException e) {
@@ -118,6 +137,7 @@ final class Replayer {
     LogRecord record = memLog.read(before.next(), memLog.committed(), 0).getFirst();
     if (record.type() != LogRecord.Type.FOLD) {
       state = new ReplayState(before.dataState(), record.end(), before.recentReplays());
+      shown = state;
       return true;
     }
     FoldRecord fold = new FoldRecord(record.payload());
@@ -140,16 +160,21 @@ final class Replayer {
     // Only committed writes are folded, which a recovering copy may learn in no other way.
     commits.learn(LogKind.OP, dataState.folded());
 
+    ReplayState after =
+        new ReplayState(dataState, record.end(), with(before.recentReplays(), replay));
     marks.begin(record.end());
     publisher.beginReplay();
     guard.replay(
         replay.blocks(),
         () -> {
+          // In this order, no space is counted as neither reserved nor claimed.
+          shown = after;
+          opLog.fold(folded);
+          onShown.run();
           fold.visit(new Stores(prepared.values));
           stores.finish();
-          opLog.fold(dataState.folded());
           publisher.endReplay(dataState);
-          state = new ReplayState(dataState, record.end(), with(before.recentReplays(), replay));
+          state = after;
         });
     marks.finish(record.end());
     return true;

@@ -39,7 +39,7 @@ final class Appender {
     this.baseMillis = Math.max(wallMillis, newestStamp);
     this.baseNanos = host.nanoTime();
     this.writesEnd = pool.reader(LogKind.OP).tail();
-    this.foldsEnd = pool.replayState().dataState().replayed();
+    this.foldsEnd = pool.shownState().replayed();
   }
 
   int epoch() {
@@ -56,9 +56,9 @@ final class Appender {
     return writesEnd;
   }
 
-  /** Whether every fold record so far is in the data area. */
+  /** Whether readers get the result of every fold record so far. */
   boolean isReplayed() {
-    return pool.replayState().dataState().replayed() == foldsEnd;
+    return pool.shownState().replayed() == foldsEnd;
   }
 
   /** The time of the last record in the op log, which may not be committed yet. */

@@ -33,7 +33,7 @@ record FoldAdmission(
       new Failure(Cause.FENCED, "This front-end does not hold the writer lock.");
 
   private DataState dataState() {
-    return pool.replayState().dataState();
+    return pool.shownState();
   }
 
   QueuedRequest lock(Session session, boolean demand, long now) {
@@ -47,7 +47,7 @@ record FoldAdmission(
         round -> new Reply.ClaimedSlabs(pool.growth().size(), dataState().slabs().toLongArray()));
   }
 
-  /** Runs a request under a fencing token, once the data area has caught up with the mem log. */
+  /** Runs a request under a fencing token, once reads have caught up with the mem log. */
   private QueuedRequest whenReplayed(long token, QueuedRequest queued) {
     return round -> {
       if (!lock.admits(token)) {

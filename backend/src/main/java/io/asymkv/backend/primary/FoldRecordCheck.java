@@ -32,7 +32,7 @@ final class FoldRecordCheck implements FoldRecord.Visitor {
 
   /** Returns what is wrong with a fold record, or null. */
   static @Nullable String faultOf(FoldRecord fold, Pool pool, BitSet reservedSlabs) {
-    DataState dataState = pool.replayState().dataState();
+    DataState dataState = pool.shownState();
     long folded = fold.folded();
     try {
       boolean foldable =

@@ -59,7 +59,7 @@ final class PinRegistry {
         if (obstacle != null) {
           return round.waitFor(obstacle);
         }
-        long replayed = pool.replayState().dataState().replayed();
+        long replayed = pool.shownState().replayed();
         session.pins.put(
             request.id(), new VersionRange(request.subject(), replayed, Long.MAX_VALUE));
         leases.notePin(session);

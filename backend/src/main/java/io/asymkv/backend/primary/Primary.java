@@ -85,6 +85,7 @@ public final class Primary {
     Primary primary = new Primary(host, pool, replication, leaseNanos, wallMillis);
     pool.commits().waitForReaders(primary.readLeases);
     pool.onProgress(primary::advance);
+    pool.onFoldShown(primary.timer::wake);
     primary.timer.start("asymkv-timer", primary::tick, pool::fail);
     return primary;
   }

@@ -148,8 +148,7 @@ final class ReadLeases implements CommitTracker.Participant {
     // A holder that asks nothing else hears of folds only here, and its overlay shrinks with them.
     boolean behind =
         progress.applied() < holder.from()
-            || (progress.wantsFolds()
-                && progress.replayed() < pool.replayState().dataState().replayed());
+            || (progress.wantsFolds() && progress.replayed() < pool.shownState().replayed());
     return new ReadLeaseGrant(
         appender.epoch(),
         Math.max(1, now - arrival + Math.min(leaseNanos, replication.leaseRemainingNanos())),

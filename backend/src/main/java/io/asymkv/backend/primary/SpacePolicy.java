@@ -41,7 +41,7 @@ final class SpacePolicy {
   static DataGrowth.Answer admits(Pool pool, Request.Append append, boolean pinned) {
     // Read in this order, a replay in between makes the need seem larger, never smaller.
     Reservation waiting = pool.opLogState().reserved();
-    DataState dataState = pool.replayState().dataState();
+    DataState dataState = pool.shownState();
     boolean foldDue = !waiting.equals(Reservation.NONE);
     Reservation all = waiting.plus(append.space());
 
@@ -71,7 +71,7 @@ final class SpacePolicy {
 
   private static boolean fitsUnderPins(Pool pool, long bytes) {
     Reservation waiting = pool.opLogState().reserved();
-    DataState dataState = pool.replayState().dataState();
+    DataState dataState = pool.shownState();
     long needed = bytesUnderPins(waiting, dataState) + CLASS_RESERVE_BYTES + bytes;
     return pool.growth().ensure(dataState.claimedBytes() + needed) == DataGrowth.Answer.YES;
   }
