@@ -6,8 +6,8 @@ package io.asymkv.frontend.fold;
  * loop.
  */
 final class FoldSize {
-  /** Beyond this, writers would wait long for the room that one fold makes. */
-  private static final int MAX_OPS = 1 << 15;
+  /** Half of the longest backlog, so that writers can fill the other half meanwhile. */
+  private static final int MAX_OPS = 48 << 10;
 
   /** About the most that one operation keeps on the heap: a leaf that is fetched, and a new one. */
   private static final int WORST_BYTES_PER_OP = 8 << 10;
