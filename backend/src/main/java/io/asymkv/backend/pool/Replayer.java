@@ -171,6 +171,7 @@ final class Replayer {
           shown = after;
           opLog.fold(folded);
           onShown.run();
+          stores.begin(before.dataState().slabs());
           fold.visit(new Stores(prepared.values));
           stores.finish();
           publisher.endReplay(dataState);

@@ -19,6 +19,7 @@ class GatheredStoresTest {
   private final BitSet pagesWritten = new BitSet();
   private final GatheredStores gathered = new GatheredStores(medium());
   private int writes;
+  private int loads;
 
   @Test
   void theDiskEndsUpWithTheStoresAndNoOtherPageIsWritten() {
@@ -28,6 +29,7 @@ class GatheredStoresTest {
       byte[] model = disk.clone();
       BitSet pagesStored = new BitSet();
       pagesWritten.clear();
+      gathered.begin(BitSet.valueOf(new long[] {1}));
       for (int step = 0, offset = 0; step < 40; step++) {
         byte[] bytes = new byte[1 + random.nextInt(random.nextInt(10) == 0 ? 65_000 : 200)];
         random.nextBytes(bytes);
@@ -39,6 +41,28 @@ class GatheredStoresTest {
       gathered.finish();
       assertThat(Arrays.mismatch(disk, model)).as("seed %d", seed).isEqualTo(-1);
       assertThat(pagesWritten).as("seed %d", seed).isEqualTo(pagesStored);
+    }
+  }
+
+  @Test
+  void inASlabThatWasFreeAllStoresLastAndRisingOnesLoadNothing() {
+    for (int seed = 0; seed < 300; seed++) {
+      Random random = new Random(seed);
+      boolean rising = seed % 2 == 0;
+      Arrays.fill(disk, (byte) 0);
+      byte[] model = disk.clone();
+      loads = 0;
+      gathered.begin(new BitSet());
+      for (int step = 0, offset = 0; step < 40; step++) {
+        byte[] bytes = new byte[1 + random.nextInt(200)];
+        random.nextBytes(bytes);
+        offset = Math.max(0, offset + random.nextInt(rising ? 200 : -5000, 6000));
+        gathered.store(offset, bytes, 0, bytes.length);
+        System.arraycopy(bytes, 0, model, offset, bytes.length);
+      }
+      gathered.finish();
+      assertThat(Arrays.mismatch(disk, model)).as("seed %d", seed).isEqualTo(-1);
+      assertThat(loads == 0).as("seed %d", seed).isEqualTo(rising);
     }
   }
 
@@ -62,6 +86,7 @@ class GatheredStoresTest {
           int length = (int) arguments[3];
           if (method.getName().equals("load")) {
             System.arraycopy(disk, offset, arguments[1], (int) arguments[2], length);
+            loads++;
           } else {
             System.arraycopy(arguments[1], (int) arguments[2], disk, offset, length);
             mark(pagesWritten, offset, length);
