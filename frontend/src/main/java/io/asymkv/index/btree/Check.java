@@ -90,6 +90,9 @@ record Check(Memory memory, Inspector inspector) {
           || (level > 0 && node.getShort(offset + Item.CELL_LENGTH) != Long.BYTES)) {
         return "entry " + slot + " is out of bounds";
       }
+      if (level > 0 && slot == 0 && node.getShort(offset + Item.KEY_LENGTH) != 0) {
+        return "the first entry of an inner node has a key";
+      }
       taken.set(offset, offset + Node.entryBytes(node, slot));
     }
     if (taken.cardinality() + count * Node.SLOT_BYTES != Node.used(node)) {

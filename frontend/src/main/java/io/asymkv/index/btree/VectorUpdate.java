@@ -155,12 +155,7 @@ final class VectorUpdate {
             && children.get(next).slot == child.slot + next - first) {
           next++;
         }
-        int length = next - first;
-        int parts = Math.ceilDiv(length, NODES_PACKED_AT_ONCE);
-        for (int i = 0; i < parts; i++) {
-          int from = first + length * i / parts;
-          repack(parent, children.subList(from, first + length * (i + 1) / parts), level);
-        }
+        repackInParts(parent, children.subList(first, next), level);
       } else {
         long reference = change(child, level);
         if (reference != child.reference) {
@@ -190,8 +185,19 @@ final class VectorUpdate {
     return node;
   }
 
-  /** Packs adjacent children anew, and gives their parent the splices for that. */
-  private void repack(Visit parent, List<Visit> run, int level) {
+  private void repackInParts(Visit parent, List<Visit> run, int level) {
+    int parts = Math.ceilDiv(run.size(), NODES_PACKED_AT_ONCE);
+    boolean anyLeft = false;
+    for (int i = 0; i < parts; i++) {
+      List<Visit> part = run.subList(run.size() * i / parts, run.size() * (i + 1) / parts);
+      // The first node that is left takes over the run's lower bound, which may be the empty key.
+      Item lowest = Item.at(parent.node, (anyLeft ? part : run).getFirst().slot);
+      anyLeft |= repack(parent, part, lowest, level);
+    }
+  }
+
+  /** Packs adjacent children anew, gives their parent the splices, and says if any node is left. */
+  private boolean repack(Visit parent, List<Visit> run, Item lowest, int level) {
     entries.clear();
     int overflows = 0;
     int lastAdded = 0;
@@ -209,7 +215,7 @@ final class VectorUpdate {
     }
     int slot = run.getFirst().slot;
     int[] cuts = Packing.cuts(entries, run.size(), overflows, lastAdded);
-    List<Item> leads = pack(run, cuts, Item.at(parent.node, slot), level);
+    List<Item> leads = pack(run, cuts, lowest, level);
     // One for one as far as possible, so that an entry of the same size is overwritten.
     int paired = Math.min(run.size(), leads.size());
     for (int i = 0; i < leads.size(); i++) {
@@ -218,6 +224,7 @@ final class VectorUpdate {
     if (run.size() > paired) {
       parent.splices.add(new Splice(slot + paired, run.size() - paired, null));
     }
+    return !leads.isEmpty();
   }
 
   private long settleRoot(Visit root, int level) {

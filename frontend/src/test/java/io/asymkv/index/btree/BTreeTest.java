@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.asymkv.index.IndexContract;
 import io.asymkv.structure.Index.Update;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -60,6 +61,25 @@ class BTreeTest extends IndexContract {
 
     table.applyAll(randomKeys(2000), 1, _ -> filled(3));
     assertThat((table.memory.changedBytes() - before) / 2000).isLessThan(450);
+  }
+
+  /** With a long common prefix, the separators have key blocks. */
+  @ParameterizedTest
+  @CsvSource({"0,0,900", "0,0,2500", "0,700,2900", "600,0,90", "600,0,250", "600,70,290"})
+  void oneVectorMayEmptyManyNeighbours(int prefixBytes, int from, int to) {
+    List<byte[]> keys = new ArrayList<>();
+    for (int i = 0; i < (prefixBytes == 0 ? 3000 : 300); i++) {
+      keys.add(
+          ByteBuffer.allocate(4 + prefixBytes + 4)
+              .putInt(i % 3 == 1 ? i - 1 : i)
+              .putInt(4 + prefixBytes, i)
+              .array());
+    }
+    table.applyAll(keys, 1000, _ -> filled(1));
+    table.apply(keys.subList(from, to).stream().map(key -> new Update(key, null)).toList());
+    table.verifyCheck();
+    table.applyAll(keys, 7, _ -> filled(2));
+    table.verifyCheck();
   }
 
   private static byte[] filled(int value) {
