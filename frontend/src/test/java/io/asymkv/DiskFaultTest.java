@@ -217,6 +217,35 @@ class DiskFaultTest {
   }
 
   @Test
+  void aFoldIsAnsweredBeforeItsStoresEndAndOnlyReadsOfItsBlocksWait() {
+    try (Store store = open()) {
+      Table other = store.table("other");
+      Table table = store.table("t");
+      other.put(bytes("k"), bytes(1));
+      store.check();
+      long folds = store.statistics().folds();
+      CompletableFuture<Void> disk = new CompletableFuture<>();
+      beforeDataStore =
+          offset -> {
+            if (offset >= BlockRef.SLAB_BYTES) {
+              disk.join();
+            }
+          };
+      CompletableFuture<byte[]> changed;
+      try {
+        table.put(bytes("k"), bytes(2));
+        await("the fold is answered", () -> store.statistics().folds() > folds);
+        changed = table.getAsync(bytes("k"));
+        assertThat(other.get(bytes("k"))).isEqualTo(bytes(1));
+        assertThat(changed).isNotDone();
+      } finally {
+        disk.complete(null);
+      }
+      assertThat(changed.join()).isEqualTo(bytes(2));
+    }
+  }
+
+  @Test
   void aReplayThatFailsIsNotResumedUntilARestart() {
     try (Store store = open()) {
       Table table = store.table("t");

@@ -105,7 +105,7 @@ record FoldAdmission(
         if (length > pool.reader(LogKind.MEM).maxPayloadBytes()) {
           return new Failure(Cause.TOO_LARGE, "The fold record is larger than the mem log takes.");
         }
-        if (leases.leased().stream().anyMatch(s -> s.holding && s.holdUntil - round.now > 0)) {
+        if (isHeld(round.now)) {
           return round.waitFor("a reader holds fold records back");
         }
         if (!pool.reader(LogKind.MEM).hasRoom(LogRecord.Type.FOLD, length)) {
@@ -125,6 +125,22 @@ record FoldAdmission(
     };
   }
 
+  /**
+   * A hold's time starts over for as long as its reader may be waiting for the last record's
+   * stores.
+   */
+  private boolean isHeld(long now) {
+    long stored = pool.replayState().dataState().replayed();
+    boolean held = false;
+    for (Session session : leases.leased()) {
+      if (session.holding && session.heldAt > stored) {
+        session.holdUntil = now + session.holdNanos;
+      }
+      held |= session.holding && session.holdUntil - now > 0;
+    }
+    return held;
+  }
+
   QueuedRequest hold(Session session, long nanos) {
     session.holding = false;
     return round -> {
@@ -133,7 +149,9 @@ record FoldAdmission(
           return round.waitFor(REPLAY);
         }
         session.holding = true;
-        session.holdUntil = round.now + Math.min(nanos, longestHoldNanos);
+        session.holdNanos = Math.min(nanos, longestHoldNanos);
+        session.holdUntil = round.now + session.holdNanos;
+        session.heldAt = dataState().replayed();
       }
       return new Reply.Done();
     };

@@ -58,6 +58,11 @@ final class Session {
 
   long holdUntil;
 
+  /** The length of that hold, and the replayed position at which it began. */
+  long holdNanos;
+
+  long heldAt;
+
   /** Its pins by id, which end with its lease, and the highest id that it has given up. */
   final Map<Long, VersionRange> pins = new LinkedHashMap<>();
 

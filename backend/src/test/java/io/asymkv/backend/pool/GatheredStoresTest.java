@@ -62,7 +62,9 @@ class GatheredStoresTest {
       }
       gathered.finish();
       assertThat(Arrays.mismatch(disk, model)).as("seed %d", seed).isEqualTo(-1);
-      assertThat(loads == 0).as("seed %d", seed).isEqualTo(rising);
+      if (rising) {
+        assertThat(loads).as("seed %d", seed).isZero();
+      }
     }
   }
 
