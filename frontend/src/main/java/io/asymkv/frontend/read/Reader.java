@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +40,7 @@ public final class Reader implements AutoCloseable {
   public static final long CURRENT_IF_LOCAL = -1;
 
   /** A result, and the state that it is exactly as of. */
-  public record AsOf<T extends @Nullable Object>(T value, LocalState.State state) {}
+  public record AsOf<T>(T value, LocalState.State state) {}
 
   private final Host host;
   private final LocalState local;
@@ -97,23 +98,22 @@ public final class Reader implements AutoCloseable {
   }
 
   /** The same, with the state that the result is exactly as of. */
-  public AsOf<@Nullable Entry> getAsOf(TableInfo table, Index index, Key key, long stalenessNanos) {
+  public AsOf<Optional<Entry>> getAsOf(TableInfo table, Index index, Key key, long stalenessNanos) {
     return runner.run(
         new ReadScope(table, List.of(key)),
         stalenessNanos,
-        (call, state) -> {
+        (call, before) -> {
+          before.catalog().require(table);
+          LocalState.State state = before;
           Op.Write write = local.newest(key);
-          boolean moved =
-              local.state() != state || (write != null && write.position() >= state.applied());
-          AsOf<Op.@Nullable Write> logged =
-              moved
-                  ? local.inspect((now, overlay) -> new AsOf<>(overlay.newest(key), now))
-                  : new AsOf<>(write, state);
-          LocalState.State asOf = logged.state();
-          asOf.catalog().require(table);
-          call.begin(asOf);
-          return new AsOf<>(
-              find(call, asOf.view(), logged.value(), table, index, key.bytes()), asOf);
+          if ((write != null && write.position() >= before.applied())
+              || local.state().view().replayed() != before.view().replayed()) {
+            List<Op.@Nullable Write> copy = new ArrayList<>(1);
+            state = copyOverlay(call, table, overlay -> copy.add(overlay.newest(key)));
+            write = copy.getFirst();
+          }
+          Entry entry = find(call, state.view(), write, table, index, key.bytes());
+          return new AsOf<>(Optional.ofNullable(entry), state);
         });
   }
 

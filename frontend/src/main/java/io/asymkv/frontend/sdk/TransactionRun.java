@@ -155,9 +155,9 @@ final class TransactionRun implements Transaction {
       return entryOf(own);
     }
     ReadSet set = prepareRead(partition, key.hash());
-    Reader.AsOf<@Nullable Entry> found =
+    Reader.AsOf<Optional<Entry>> found =
         read(() -> partition.reader.getAsOf(table.info(), table.index(), key, set.staleness()));
-    Entry entry = found.value();
+    Entry entry = found.value().orElse(null);
     require(set.add(key.hash(), found.state(), entry == null));
     if (entry != null) {
       set.dependOn(entry);
