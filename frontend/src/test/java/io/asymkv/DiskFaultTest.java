@@ -32,6 +32,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
@@ -242,6 +244,37 @@ class DiskFaultTest {
         disk.complete(null);
       }
       assertThat(changed.join()).isEqualTo(bytes(2));
+    }
+  }
+
+  @Test
+  void aScanWaitsOnlyForTheEarlierWritesThatItCovers() {
+    try (Store store = open()) {
+      Table table = store.table("t");
+      Stream.of("a", "b", "d", "e").forEach(key -> table.put(bytes(key), bytes(1)));
+      CompletableFuture<Void> disk = new CompletableFuture<>();
+      beforeOpLogFlush = disk::join;
+      List<CompletableFuture<List<Entry>>> covering;
+      try {
+        var _ = table.putAsync(bytes("c"), bytes(2));
+        KeyRange all = KeyRange.all();
+        for (KeyRange apart :
+            List.of(all.limit(2), all.reversed().limit(2), KeyRange.atLeast(bytes("d")))) {
+          assertThat(table.scanAsync(apart).join()).hasSize(2);
+        }
+        covering =
+            Stream.of(all.limit(3), all.reversed().limit(3), KeyRange.prefix(bytes("c")))
+                .map(table::scanAsync)
+                .toList();
+        CompletableFuture<Object> any =
+            CompletableFuture.anyOf(covering.toArray(CompletableFuture<?>[]::new));
+        assertThatThrownBy(() -> any.get(200, TimeUnit.MILLISECONDS))
+            .isInstanceOf(TimeoutException.class);
+      } finally {
+        disk.complete(null);
+      }
+      assertThat(covering)
+          .allSatisfy(scan -> assertThat(scan.join().getLast().key()).isEqualTo(bytes("c")));
     }
   }
 

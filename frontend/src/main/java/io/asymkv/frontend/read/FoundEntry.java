@@ -43,7 +43,10 @@ record FoundEntry(byte[] key, Op.@Nullable Write write, @Nullable Cell cell) {
         : new Entry(ownKey, requireNonNull(cell).value(memory), cell.version(), expiresAt);
   }
 
-  /** Makes the entries, with one round trip for the first block of all large values. */
+  /**
+   * Makes the entries, with one round trip for the first block of all large values. One from an
+   * index keeps its key's array.
+   */
   static List<@Nullable Entry> loadAll(List<? extends @Nullable FoundEntry> all, Memory memory) {
     long[] blocks = new long[all.size()];
     int count = 0;
@@ -57,7 +60,10 @@ record FoundEntry(byte[] key, Op.@Nullable Write write, @Nullable Cell cell) {
     }
     List<@Nullable Entry> entries = new ArrayList<>(all.size());
     for (FoundEntry found : all) {
-      entries.add(found == null ? null : found.load(found.key.clone(), memory));
+      entries.add(
+          found == null
+              ? null
+              : found.load(found.write != null ? found.key.clone() : found.key, memory));
     }
     return entries;
   }

@@ -17,12 +17,13 @@ import org.jspecify.annotations.Nullable;
 /** Makes one page of a scan, by merging a table's overlay with its index. */
 final class PageReader {
   private static final int PAGE_BYTES = 2 << 20;
+  private static final int USUAL_ENTRIES = 128;
 
   private final ScanRange range;
   private final Index index;
   private final int limit;
   private final List<FoundEntry> logged = new ArrayList<>();
-  private final List<FoundEntry> stored = new ArrayList<>();
+  private final List<FoundEntry> stored;
   private int storedKeyBytes;
 
   /** The first key after which one of the two lists may be incomplete. */
@@ -32,6 +33,7 @@ final class PageReader {
     this.range = range;
     this.index = index;
     this.limit = limit;
+    this.stored = new ArrayList<>(Math.min(limit, USUAL_ENTRIES));
   }
 
   /** Takes the overlay's share. The local state must hold still meanwhile. */
@@ -63,7 +65,7 @@ final class PageReader {
 
   ScanPage merge(ReadCall call, Memory memory, boolean withValues) {
     Comparator<byte[]> order = range.order(index);
-    List<FoundEntry> live = new ArrayList<>();
+    List<FoundEntry> live = new ArrayList<>(Math.min(limit, logged.size() + stored.size()));
     long bytes = 0;
     ScanRange rest = null;
     for (int l = 0, s = 0; rest == null && (l < logged.size() || s < stored.size()); ) {
@@ -78,10 +80,10 @@ final class PageReader {
         bytes += withValues ? next.valueLength() : 0;
       }
       if (live.size() == limit || bytes >= PAGE_BYTES || Arrays.equals(next.key(), horizon)) {
-        rest = range.past(next.key());
+        rest = range.past(next.key().clone());
       }
     }
-    List<Entry> entries = new ArrayList<>();
+    List<Entry> entries = new ArrayList<>(withValues ? live.size() : 0);
     if (withValues) {
       FoundEntry.loadAll(live, memory).forEach(entry -> entries.add(requireNonNull(entry)));
     }

@@ -29,6 +29,11 @@ public record ScanRange(
         : new ScanRange(key, true, end, false);
   }
 
+  public boolean contains(byte[] key, Index index) {
+    return (start == null || index.compare(key, start) >= (afterStart ? 1 : 0))
+        && (end == null || index.compare(key, end) < 0);
+  }
+
   /** The order in which the scan meets keys. */
   public Comparator<byte[]> order(Index index) {
     Comparator<byte[]> forward = index::compare;

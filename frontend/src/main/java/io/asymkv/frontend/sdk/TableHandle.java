@@ -203,9 +203,13 @@ final class TableHandle implements Table {
     ScanRange bounds = boundsOf(range);
     List<Iterator<Entry>> sources = new ArrayList<>();
     for (PartitionClient partition : partitionsOf(range)) {
-      partition.writer.awaitWrites(Hashes.ofTable(info.id()));
-      sources.add(
-          new Pages(bounds, range.limit(), (rest, size) -> page(partition, rest, size, true)));
+      PagesAfterWrites pages =
+          new PagesAfterWrites(
+              partition.writer,
+              info.id(),
+              index(),
+              (rest, size) -> page(partition, rest, size, true));
+      sources.add(new Pages(bounds, range.limit(), pages));
     }
     return new MergedCursor(client, sources, bounds.order(index()), range.limit());
   }
@@ -257,6 +261,9 @@ final class TableHandle implements Table {
 
   /** All partitions, or just one if every key in the range has the same tag. */
   List<PartitionClient> partitionsOf(KeyRange range) {
+    if (client.partitions() == 1) {
+      return client.open();
+    }
     byte[] start = range.start();
     int endOfTag = Hashes.endOfTag(start);
     if (endOfTag >= 0) {

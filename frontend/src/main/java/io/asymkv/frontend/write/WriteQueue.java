@@ -5,17 +5,20 @@ import io.asymkv.StoreException;
 import io.asymkv.fabric.Request;
 import io.asymkv.frontend.connection.Deadline;
 import io.asymkv.frontend.local.LocalState;
+import io.asymkv.frontend.op.Hashes;
 import io.asymkv.host.Host;
 import io.asymkv.host.Mutex;
 import io.asymkv.host.Signal;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -148,6 +151,27 @@ final class WriteQueue {
     return ticket > resolved && !hasTurn() ? ticket : 0;
   }
 
+  OpenWrites openWrites(long table) {
+    long ticket = ticketFor(Hashes.ofTable(table));
+    return ticket == 0 ? OpenWrites.NONE : mutex.get(() -> new OpenWrites(ticket, openKeys(table)));
+  }
+
+  private @Nullable List<byte[]> openKeys(long table) {
+    List<PendingWrite> taken = inFlight == null ? List.of() : inFlight.members;
+    if (taken.size() + queue.size() > OpenWrites.MOST_KEYS) {
+      return null;
+    }
+    List<byte[]> keys = new ArrayList<>();
+    for (Collection<PendingWrite> writes : List.of(taken, queue)) {
+      for (PendingWrite pending : writes) {
+        if (pending.writeSet == null || !pending.writeSet.addOnlyKey(table, keys)) {
+          return null;
+        }
+      }
+    }
+    return keys;
+  }
+
   boolean isEmpty() {
     return mutex.get(queue::isEmpty);
   }
@@ -156,14 +180,18 @@ final class WriteQueue {
     return issued;
   }
 
-  /** Waits, while it is open, for the outcomes up to a ticket, and says whether they have come. */
-  boolean awaitResolved(long ticket, Deadline deadline) {
+  /**
+   * Waits, while it is open, for the outcomes up to a ticket, and says whether they have come.
+   *
+   * @param park waits for a condition, and says whether there is time left
+   */
+  boolean awaitResolved(long ticket, Predicate<BooleanSupplier> park) {
     Thread self = Thread.currentThread();
     while (true) {
       mutex.run(() -> waiters.add(self));
       if (resolved >= ticket
           || closedBy != null
-          || !deadline.parkFor(() -> resolved >= ticket)
+          || !park.test(() -> resolved >= ticket)
           || resolved >= ticket) {
         mutex.run(() -> waiters.remove(self));
         return resolved >= ticket;

@@ -14,6 +14,7 @@ import io.asymkv.frontend.table.TableInfo;
 import io.asymkv.index.list.PagedList;
 import io.asymkv.structure.Index;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +37,11 @@ public final class WriteSet {
   private long[] hashes = new long[2];
   private int hashCount;
   private long lastTable;
+
+  /** Where the last put or delete has its key in the payload. */
+  private int keyOffset;
+
+  private int keyBytes;
   private long worstBytes;
   private long steadyBytes;
   private int ops;
@@ -52,7 +58,8 @@ public final class WriteSet {
     OpCodec.write(payload, key, value, expiry);
     addHash(key.hash());
     addTable(key.table());
-    int keyBytes = key.bytes().length;
+    keyBytes = key.bytes().length;
+    keyOffset = payload.size() - (value == null ? 0 : value.length) - keyBytes;
     if (value == null) {
       declare(index.worstCaseBytes(keyBytes, -1), 0);
     } else {
@@ -143,6 +150,17 @@ public final class WriteSet {
 
   boolean touchesEverything() {
     return touchesEverything;
+  }
+
+  /** Adds the key that it writes in a table, if any. It says no unless it is one put or delete. */
+  boolean addOnlyKey(long table, List<byte[]> keys) {
+    if (ops != 1 || keyOffset == 0) {
+      return false;
+    }
+    if (lastTable == table) {
+      keys.add(Arrays.copyOfRange(payload.array(), keyOffset, keyOffset + keyBytes));
+    }
+    return true;
   }
 
   void forEachHash(LongConsumer action) {

@@ -130,8 +130,21 @@ public final class Writer {
 
   /** Waits for this front-end's writes to a hash, which other front-ends may see already. */
   public void awaitWrites(long hash) {
-    long ticket = queue.ticketFor(hash);
-    if (ticket != 0 && !queue.awaitResolved(ticket, deadline())) {
+    awaitTicket(queue.ticketFor(hash));
+  }
+
+  /** The writes to a table that have no outcome yet. */
+  public OpenWrites openWrites(long table) {
+    return queue.openWrites(table);
+  }
+
+  /** Waits for their outcomes. */
+  public void awaitWrites(OpenWrites open) {
+    awaitTicket(open.ticket());
+  }
+
+  private void awaitTicket(long ticket) {
+    if (ticket != 0 && !awaitResolved(ticket)) {
       queue.requireOpen();
       throw Deadline.giveUp(
           "an earlier write has no outcome yet, because " + connection.obstacle());
@@ -141,6 +154,11 @@ public final class Writer {
   /** Parks a thread that waits for a commit, and says whether it may go on waiting after that. */
   public boolean parkForCommit(Deadline deadline, BooleanSupplier done) {
     return commitsQuickly ? deadline.parkFor(done) : deadline.park();
+  }
+
+  private boolean awaitResolved(long ticket) {
+    Deadline deadline = deadline();
+    return queue.awaitResolved(ticket, resolved -> parkForCommit(deadline, resolved));
   }
 
   private Deadline deadline() {
@@ -316,7 +334,7 @@ public final class Writer {
   /** Waits until the writes so far have their outcomes, or their deadlines have passed. */
   public void drain() {
     boolean interrupted = Thread.interrupted();
-    queue.awaitResolved(queue.lastTicket(), deadline());
+    awaitResolved(queue.lastTicket());
     if (interrupted) {
       Thread.currentThread().interrupt();
     }
